@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+SYNC := $(BIN)/uv sync --frozen --inexact --quiet --python $(BIN)/python
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: install run quick test test-slurm lint bench
+
+install: .venv/.installed
+
+run: install
+	$(BIN)/snakemake --profile profiles/local $(ARGS)
+
+quick: install
+	$(BIN)/snakemake --profile profiles/local --configfile workflow/presets/quick.yaml $(ARGS)
+
+test: install
+	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
+
+test-slurm: install
+	tests/cluster/with-slurm.sh $(BIN)/pytest -m slurm tests/cluster $(ARGS)
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/snakefmt --check Snakefile workflow/rules
+	$(BIN)/snakemake --lint --configfile workflow/presets/quick.yaml
+
+bench: install
+	$(SYNC) --group bench
+	$(BIN)/python -m benchmarks $(ARGS)
+
+.venv/.installed: uv.lock pyproject.toml | $(BIN)/uv
+	$(SYNC)
+	touch $@
+
+$(BIN)/uv:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "r2core needs Python 3.11 or newer: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet uv
