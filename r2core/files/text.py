@@ -1,0 +1,36 @@
+"""Keep users' text inert in spreadsheets, terminals and messages."""
+
+import re
+from collections.abc import Iterable
+
+_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
+_PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\ud800-\udfff]")
+
+
+def spreadsheet_safe(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula.
+
+    >>> spreadsheet_safe("=1+1"), spreadsheet_safe("-1.5"), spreadsheet_safe("nsga-2")
+    ("'=1+1", '-1.5', 'nsga-2')
+    """
+    is_formula = _FORMULA.match(text) and not _PLAIN_NUMBER.fullmatch(text)
+    return f"'{text}" if is_formula else text
+
+
+def printable(text: str) -> str:
+    """Spell out line breaks and other control characters, so that the text stays on its line."""
+    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def quoted(text: str) -> str:
+    """A cell or a name as a message shows it."""
+    text = text.strip()
+    return repr(text if len(text) <= 40 else f"{text[:39]}…")
+
+
+def listed(items: Iterable[object], most: int = 12) -> str:
+    """The first few items, for a message."""
+    words = [printable(str(item)) for item in items]
+    rest = f" and {len(words) - most:,} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest
