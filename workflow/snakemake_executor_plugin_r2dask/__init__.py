@@ -1,0 +1,19 @@
+"""The `r2dask` executor: Snakemake jobs on warm Dask workers.
+
+Every start of Snakemake imports this package, so Dask is loaded only once there is a job to run.
+"""
+
+from snakemake_interface_executor_plugins.settings import CommonSettings
+
+from .executor import Executor
+from .settings import ExecutorSettings
+
+__all__ = ["Executor", "ExecutorSettings", "common_settings"]
+
+# "Non-local" even on one machine: only then may Snakemake hand over more jobs than there are cores.
+common_settings = CommonSettings(
+    non_local_exec=True,
+    implies_no_shared_fs=False,
+    job_deploy_sources=False,
+    auto_deploy_default_storage_provider=False,
+)

@@ -1,0 +1,140 @@
+"""The three sources of Dask workers: this machine, Slurm, and a scheduler already running."""
+
+import asyncio
+import contextlib
+import importlib.util
+import logging
+from collections.abc import AsyncIterator, Callable, Coroutine
+from dataclasses import dataclass
+from typing import Any
+
+import dask
+from distributed import Client, Scheduler, Worker
+from distributed.comm import inproc
+from snakemake_interface_common.exceptions import WorkflowError
+
+from .settings import ExecutorSettings
+
+Demand = Callable[[], int]
+
+_DASK_CONFIG = {
+    # The dispatcher decides on retries: Dask would blame every task sent to a lost worker.
+    "distributed.scheduler.allowed-failures": 0,
+    "distributed.scheduler.active-memory-manager.start": False,
+    "distributed.worker.profile.enabled": False,
+    # Unless asked for, the web servers are stopped; their pages would only load pandas and NumPy.
+    "distributed.worker.http.routes": [],
+}
+
+
+@dataclass(frozen=True)
+class Cluster:
+    """An open cluster: `cores` counts those connected, and `tend` runs for as long as it is used."""
+
+    client: Client
+    cores: Callable[[], int]
+    tend: Callable[[], Coroutine[Any, Any, Any]]
+
+
+@contextlib.asynccontextmanager
+async def open_cluster(
+    settings: ExecutorSettings, cores: int, demand: Demand, logger: logging.Logger
+) -> AsyncIterator[Cluster]:
+    """The cluster that the settings ask for. `cores` is the size of a local one."""
+    if not logger.isEnabledFor(logging.DEBUG):
+        for name in ("distributed", "tornado"):
+            logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+    with dask.config.set(_DASK_CONFIG):
+        if settings.address:
+            opening = _attached(settings, logger)
+        elif settings.cluster == "slurm":
+            opening = _slurm(settings, demand, logger)
+        else:
+            opening = _local(settings, cores, logger)
+        async with opening as cluster:
+            yield cluster
+
+
+@contextlib.asynccontextmanager
+async def _local(
+    settings: ExecutorSettings, cores: int, logger: logging.Logger
+) -> AsyncIterator[Cluster]:
+    """Scheduler and worker live in this process, so there is no port for other users to reach."""
+    inproc.global_manager._ip = "127.0.0.1"  # Only a label, but Dask warns if it finds no network.
+    # With one worker there is nothing to balance, and no reason to hold tasks back.
+    alone = {"work-stealing": False, "worker-saturation": "inf", "worker-ttl": None}
+    with dask.config.set({f"distributed.scheduler.{key}": value for key, value in alone.items()}):
+        async with (
+            _scheduler(settings, logger, protocol="inproc") as scheduler,
+            Worker(
+                scheduler.address, nthreads=cores, memory_limit=0, dashboard_address="127.0.0.1:0"
+            ) as worker,
+            _client(scheduler.address) as client,
+        ):
+            worker.http_server.stop()
+            yield Cluster(client, lambda: cores, asyncio.Event().wait)
+
+
+@contextlib.asynccontextmanager
+async def _slurm(
+    settings: ExecutorSettings, demand: Demand, logger: logging.Logger
+) -> AsyncIterator[Cluster]:
+    from .fleet import Fleet
+    from .slurm import Slurm, host_address
+
+    host = host_address(settings.interface)
+    async with (
+        Slurm(settings) as slurm,
+        _scheduler(settings, logger, protocol="tls", host=host, security=slurm.security) as server,
+        _client(server.address, security=slurm.security) as client,
+    ):
+        fleet = Fleet(slurm, server, demand, logger)
+        yield Cluster(client, lambda: server.total_nthreads, fleet.tend)
+
+
+@contextlib.asynccontextmanager
+async def _attached(settings: ExecutorSettings, logger: logging.Logger) -> AsyncIterator[Cluster]:
+    address, cores = settings.address, 0
+
+    async def watch() -> None:
+        nonlocal cores
+        told = False
+        while True:
+            try:
+                cores = sum((await client.nthreads()).values())
+            except (OSError, RuntimeError, AttributeError):
+                raise WorkflowError(f"Lost the Dask scheduler at {address}.") from None
+            if not cores and not told:
+                logger.warning(f"Waiting for workers: the Dask scheduler at {address} has none.")
+            told = not cores
+            await asyncio.sleep(1)
+
+    try:
+        client = await _client(address, timeout=min(settings.connect_timeout, 10))
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise WorkflowError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
+    async with client:
+        yield Cluster(client, lambda: cores, watch)
+
+
+@contextlib.asynccontextmanager
+async def _scheduler(
+    settings: ExecutorSettings, logger: logging.Logger, **options: Any
+) -> AsyncIterator[Scheduler]:
+    port = settings.dashboard
+    with dask.config.set({} if port else {"distributed.scheduler.http.routes": []}):
+        scheduler = Scheduler(
+            port=0, dashboard=bool(port), dashboard_address=f"127.0.0.1:{port or 0}", **options
+        )
+    if port:
+        logger.info(f"Dask dashboard: http://127.0.0.1:{scheduler.http_server.port}/status")
+        if importlib.util.find_spec("bokeh") is None:
+            logger.warning("The dashboard's plots need bokeh: pip install bokeh")
+    else:
+        scheduler.http_server.stop()
+    async with scheduler:
+        yield scheduler
+
+
+def _client(address: str | None, **options: Any) -> Client:
+    return Client(address, asynchronous=True, set_as_default=False, **options)

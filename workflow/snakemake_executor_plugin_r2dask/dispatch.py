@@ -1,0 +1,145 @@
+"""The queue between Snakemake and Dask, served by an event loop on a thread of its own."""
+
+import asyncio
+import contextlib
+import itertools
+import threading
+import uuid
+from collections.abc import Awaitable, Callable
+from concurrent.futures import Future
+from contextlib import AbstractAsyncContextManager
+from typing import Any
+
+from distributed import Client, KilledWorker
+from snakemake_interface_common.exceptions import WorkflowError
+
+from .clusters import Cluster, Demand
+from .runner import run_task, stop_runners
+from .task import ATTEMPTS, Outcome, Task
+
+# Enough tasks in flight that no core waits for a round trip to the scheduler.
+_TASKS_PER_CORE = 4
+
+
+class Dispatcher:
+    """Opens a cluster, and feeds it jobs, highest priority first, until `stop`.
+
+    Parameters
+    ----------
+    cluster
+        Opens the cluster, given a function that counts the unfinished jobs.
+    prepare, report
+        Called just before a job goes to Dask, and once it has ended.
+    abort
+        Called with the error if the run cannot go on. The cluster is closed by then.
+    """
+
+    def __init__(
+        self,
+        cluster: Callable[[Demand], AbstractAsyncContextManager[Cluster]],
+        prepare: Callable[[Any], Awaitable[Task]],
+        report: Callable[[Any, Outcome], Awaitable[None]],
+        abort: Callable[[Exception], None],
+    ) -> None:
+        self._open, self._prepare, self._report, self._abort = cluster, prepare, report, abort
+        self._run = uuid.uuid4().hex
+        self._numbers = itertools.count()
+        self._queue: asyncio.PriorityQueue[tuple[int, int, Any]] = asyncio.PriorityQueue()
+        self._in_flight = 0
+        self._room = asyncio.Event()
+        self._last_chance = asyncio.Lock()
+        self._stopping = asyncio.Event()
+        loop: Future[asyncio.AbstractEventLoop] = Future()
+        self._thread = threading.Thread(target=asyncio.run, args=[self._serve(loop)], daemon=True)
+        self._thread.start()
+        self._loop = loop.result()
+
+    def add(self, job: Any, priority: int) -> None:
+        self._call(self._queue.put_nowait, (-priority, next(self._numbers), job))
+
+    def stop(self) -> None:
+        """Drop the unfinished jobs and release the workers."""
+        self._call(self._stopping.set)
+        self._thread.join()
+
+    def _call(self, function: Callable[..., None], *args: Any) -> None:
+        with contextlib.suppress(RuntimeError):  # The loop has ended, and `abort` has said why.
+            self._loop.call_soon_threadsafe(function, *args)
+
+    async def _serve(self, loop: Future[asyncio.AbstractEventLoop]) -> None:
+        loop.set_result(asyncio.get_running_loop())
+        try:
+            async with self._open(lambda: self._queue.qsize() + self._in_flight) as cluster:
+                try:
+                    await self._work(cluster)
+                finally:
+                    await self._stop_runners(cluster.client)
+        except Exception as error:
+            while isinstance(error, ExceptionGroup):
+                error = error.exceptions[0]
+            self._abort(error)
+
+    async def _work(self, cluster: Cluster) -> None:
+        async with asyncio.TaskGroup() as group:
+            tasks = [group.create_task(cluster.tend()), group.create_task(self._feed(cluster))]
+            await self._stopping.wait()
+            for task in tasks:
+                task.cancel()
+
+    async def _feed(self, cluster: Cluster) -> None:
+        async with asyncio.TaskGroup() as group:
+            while True:
+                await self._wait_for_room(cluster)
+                *_, job = await self._queue.get()
+                self._in_flight += 1
+                group.create_task(self._handle(cluster.client, job))
+
+    async def _wait_for_room(self, cluster: Cluster) -> None:
+        while self._in_flight >= _TASKS_PER_CORE * cluster.cores():
+            self._room.clear()
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(0.1):  # New workers make room too.
+                    await self._room.wait()
+
+    async def _handle(self, client: Client, job: Any) -> None:
+        try:
+            task = await self._prepare(job)
+        except OSError as error:
+            outcome = Outcome(str(error))
+        else:
+            outcome = await self._compute(client, task)
+        self._in_flight -= 1
+        self._room.set()
+        await self._report(job, outcome)
+
+    async def _compute(self, client: Client, task: Task) -> Outcome:
+        """Run a task, again if a whole Dask worker is lost under it."""
+        losses = 0
+        while losses < ATTEMPTS:
+            # Two suspects never share their last attempt, or one could take the other down.
+            last = losses == ATTEMPTS - 1
+            async with self._last_chance if last else contextlib.nullcontext():
+                key = f"job-{self._run}-{next(self._numbers)}"
+                future = client.submit(run_task, self._run, task, key=key)
+                try:
+                    return await future
+                except (KilledWorker, InterruptedError):
+                    pass
+                except ImportError as error:
+                    raise WorkflowError(f"The Dask cluster lacks r2core: {error}") from None
+                finally:
+                    future.release()
+            if task.is_done():
+                return Outcome()
+            if reason := task.logged_failure():
+                return Outcome(reason)
+            losses += task.may_have_started()  # Merely waiting on the lost worker is no offence.
+            if losses < ATTEMPTS:
+                task.forget_start()
+        return task.fail(f"lost its worker {ATTEMPTS} times (out of memory, or past the walltime?)")
+
+    async def _stop_runners(self, client: Client) -> None:
+        # If this fails, they end with their worker, or once they have been idle for a while.
+        with contextlib.suppress(Exception):
+            async with asyncio.timeout(5):
+                await client.run(stop_runners, self._run, on_error="ignore")

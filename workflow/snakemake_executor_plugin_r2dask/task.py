@@ -1,0 +1,76 @@
+"""What travels between Snakemake and a Dask worker."""
+
+import contextlib
+from dataclasses import dataclass
+from pathlib import Path
+
+ATTEMPTS = 3
+"""How often a task may lose its process before it counts as failed."""
+
+_FAILED = "FAILED: "
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Why a task failed (None if it did not), and what it printed outside its log."""
+
+    failure: str | None = None
+    output: str = ""
+
+
+@dataclass(frozen=True)
+class Task:
+    """One command, to be run in `folder`.
+
+    Attributes
+    ----------
+    shell
+        Whether the command needs a shell. If not, it is `PYTHON -m r2core step ...`.
+    proof
+        Files whose presence shows that the task is done.
+    """
+
+    command: str
+    folder: Path
+    log: str | None
+    shell: bool = False
+    proof: tuple[str, ...] = ()
+
+    def is_done(self) -> bool:
+        return bool(self.proof) and all((self.folder / file).exists() for file in self.proof)
+
+    def mark_started(self) -> None:
+        if self.log:
+            with contextlib.suppress(OSError):  # The task itself will meet this error and name it.
+                (self.folder / self.log).write_bytes(b"")
+
+    def may_have_started(self) -> bool:
+        return self.shell or not self.log or (self.folder / self.log).exists()
+
+    def forget_start(self) -> None:
+        if self.log:
+            (self.folder / self.log).unlink(missing_ok=True)
+
+    def logged_failure(self) -> str | None:
+        return logged_failure(self.folder / self.log) if self.log else None
+
+    def fail(self, reason: str, output: str = "") -> Outcome:
+        """End the log in a `FAILED:` line, unless the task has given its own reason there."""
+        if logged := self.logged_failure():
+            return Outcome(logged, output)
+        if self.log:
+            with contextlib.suppress(OSError), (self.folder / self.log).open("ab") as log:
+                log.write(f"\n{output}\n{_FAILED}{reason}\n".encode(errors="replace"))
+                return Outcome(reason)
+        return Outcome(reason, output)
+
+
+def logged_failure(log: Path) -> str | None:
+    """The reason on a log's last line, if that is a `FAILED:` line."""
+    try:
+        with log.open("rb") as file:
+            file.seek(max(0, log.stat().st_size - 65536))
+            last = file.read().decode(errors="replace").rstrip().rpartition("\n")[2]
+    except OSError:
+        return None
+    return last.removeprefix(_FAILED) if last.startswith(_FAILED) else None
