@@ -1,0 +1,63 @@
+"""The lines of a text file, and the cells of a line."""
+
+import csv
+import re
+from dataclasses import dataclass
+from itertools import compress, pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from r2core.files.reading import WHITESPACE
+from r2core.files.source import check_cells
+
+# A spreadsheet's error value, such as #N/A or #DIV/0!, is a bad cell and no comment.
+_NO_ROW = re.compile(r'([\s,;]|"")*+$|\s*(#(?!N/A|NV\b|[A-ZÄ/0]+[!?])|%|//|```)')
+_OPENS_CELL = re.compile(r'(^|[,;\t]) *"([^"]|"")*$')
+_CLOSES_CELL = re.compile(r'([^"]|"")*"\s*([,;\t]|$)')
+
+
+@dataclass(frozen=True)
+class Lines:
+    """The lines that hold cells, with their numbers, and the comments and blank lines by number."""
+
+    rows: list[str]
+    numbers: NDArray[np.intp]
+    others: dict[int, str]
+
+
+def split_lines(text: str, skip: int) -> Lines:
+    """Sort the lines after the first `skip` into rows and others."""
+    check_cells(text.count("\n"))
+    lines = text.split("\n")[skip:]
+    numbers = np.arange(len(lines)) + skip + 1
+    is_row = np.array([_NO_ROW.match(line) is None for line in lines], dtype=bool)
+    continued = _join_broken_cells(lines, is_row) if '"' in text else []
+    is_row[continued] = True
+    others = {int(numbers[index]): lines[index].strip() for index in np.flatnonzero(~is_row)}
+    is_row[continued] = False
+    return Lines(list(compress(lines, is_row.tolist())), numbers[is_row], others)
+
+
+def split_cells(line: str, delimiter: str) -> list[str]:
+    """The cells of one row, without their quotes."""
+    if '"' not in line:
+        return line.split(None if delimiter == WHITESPACE else delimiter)
+    if delimiter == WHITESPACE:
+        line = line.strip().replace("\t", " ")
+    try:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        return [line]
+
+
+def _join_broken_cells(lines: list[str], is_row: NDArray[np.bool_]) -> list[int]:
+    """Mend, in place, the rows with a line break inside quotes; return the lines they took in."""
+    continued: list[int] = []
+    odd = [index for index, line in enumerate(lines) if line.count('"') % 2]
+    for start, end in pairwise(odd):
+        opens = is_row[start] and continued[-1:] != [start] and _OPENS_CELL.search(lines[start])
+        if opens and _CLOSES_CELL.match(lines[end]):
+            lines[start] = "\n".join(lines[start : end + 1])
+            continued.extend(range(start + 1, end + 1))
+    return continued

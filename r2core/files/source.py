@@ -1,0 +1,117 @@
+"""From a path or standard input to bytes and on to text, within the size limits."""
+
+import codecs
+import gzip
+import io
+import lzma
+import os
+import re
+import stat
+import sys
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+
+from r2core.files.reading import Reading
+
+MAX_BYTES = 512 * 2**20
+MAX_CELLS = 20_000_000
+STDIN = "-"
+
+_DECOMPRESSORS: dict[bytes, Callable] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\x00": lzma.open}
+_UNREADABLE = {
+    b"PK\x03\x04": "a zip archive (.xlsx, .ods, .npz); save the table as CSV or .npy",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the table as CSV",
+    b"BZh9": "compressed with bzip2; unpack it, or use gzip or xz",
+    b"PAR1": "a Parquet file; save the table as CSV",
+    b"MATLAB 5": "a MATLAB file; save the points with writematrix",
+}
+# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_ESCAPED_AS_CP1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
+
+
+def load(path: str | os.PathLike[str]) -> bytes:
+    """The content of a file, or of standard input for ``"-"``, decompressed."""
+    if path == STDIN:
+        data = _read_within_limit(sys.stdin.buffer.read)
+    else:
+        with Path(path).open("rb") as file:
+            status = os.fstat(file.fileno())
+            if stat.S_ISREG(status.st_mode):
+                check_bytes(status.st_size)
+            data = _read_within_limit(file.read)
+    for magic, decompress in _DECOMPRESSORS.items():
+        if data.startswith(magic):
+            try:
+                with decompress(io.BytesIO(data)) as stream:
+                    return _read_within_limit(stream.read)
+            except (EOFError, gzip.BadGzipFile, lzma.LZMAError, zlib.error) as error:
+                raise ValueError(f"the compressed data is damaged or cut short ({error})") from None
+    return data
+
+
+def check_bytes(count: int) -> None:
+    """Refuse more than `MAX_BYTES`."""
+    if count > MAX_BYTES:
+        raise ValueError(
+            f"larger than the limit of {MAX_BYTES / 2**20:g} MiB (after decompression); split it"
+        )
+
+
+def check_cells(count: int) -> None:
+    """Refuse more than `MAX_CELLS`: short cells take far more room in memory than in a file."""
+    if count > MAX_CELLS:
+        raise ValueError(f"more than the limit of {MAX_CELLS:,} cells or lines; split it")
+
+
+def decode(data: bytes, reading: Reading) -> str:
+    """The text in `data`, with no byte-order marks and with plain line ends."""
+    for magic, kind in _UNREADABLE.items():
+        if data.startswith(magic):
+            raise ValueError(f"this is {kind}")
+    encoding = reading.encoding or _marked_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise ValueError(f"--encoding {encoding!r} is no known text encoding") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        if encoding:
+            raise ValueError(f"line {line} is not {encoding} text; see --encoding") from None
+        # Numbers and separators are the same in every Windows code page; only names can suffer.
+        text = data.decode("utf-8", "surrogateescape").translate(_ESCAPED_AS_CP1252)
+        reading.notices.append(
+            f"line {line} is not UTF-8 and was read as cp1252; if names look wrong, give --encoding"
+        )
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise ValueError(f"line {line} holds a NUL byte: the file is damaged or is not text")
+    # Python's csv module, used carelessly on Windows, ends lines with \r\r\n.
+    for line_end in ("\r\r\n", "\r\n", "\r"):
+        text = text.replace(line_end, "\n")
+    return text.replace("\ufeff", "")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    if re.match(rb"([^\0]\0){3}", data):
+        return "utf-16-le"
+    return "utf-16-be" if re.match(rb"(\0[^\0]){3}", data) else None
+
+
+def _read_within_limit(read: Callable[[int], bytes]) -> bytes:
+    content = io.BytesIO()
+    while chunk := read(2**20):
+        content.write(chunk)
+        check_bytes(content.tell())
+    return content.getvalue()
