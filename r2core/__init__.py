@@ -1,1 +1,84 @@
+"""The R2 indicator for multiobjective optimization.
+
+The names in `__all__` are the public interface. Each loads on first use, so that the command line
+starts quickly.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
 __version__ = "1.0.0"
+
+__all__ = [
+    "MOEAD",
+    "MSOPS",
+    "R2",
+    "R2EMOA",
+    "SMSEMOA",
+    "ExactR2",
+    "Front",
+    "GreedyWarning",
+    "Hypervolume",
+    "IdealMovedWarning",
+    "Indicator",
+    "Problem",
+    "PymooAlgorithm",
+    "Search",
+    "SearchError",
+    "Variation",
+    "angle_weights",
+    "approximate_distribution",
+    "get_problem",
+    "lattice_weights",
+    "minimize",
+    "optimal_distribution",
+    "read_sets",
+    "refine_distribution",
+    "restrict_weights",
+    "select_subset",
+    "skew_weights",
+    "uniform_weights",
+]
+
+if TYPE_CHECKING:
+    from r2core.algorithms import (
+        MOEAD,
+        MSOPS,
+        R2EMOA,
+        SMSEMOA,
+        IdealMovedWarning,
+        PymooAlgorithm,
+        Search,
+        SearchError,
+        Variation,
+        minimize,
+    )
+    from r2core.files import read_sets
+    from r2core.indicators import R2, ExactR2, Hypervolume, Indicator
+    from r2core.optimal import (
+        GreedyWarning,
+        approximate_distribution,
+        optimal_distribution,
+        refine_distribution,
+        select_subset,
+    )
+    from r2core.problems import Front, Problem, get_problem
+    from r2core.weights import (
+        angle_weights,
+        lattice_weights,
+        restrict_weights,
+        skew_weights,
+        uniform_weights,
+    )
+else:
+
+    def __getattr__(name: str) -> object:
+        if name in __all__:
+            for home in ("weights", "indicators", "problems", "optimal", "algorithms", "files"):
+                module = importlib.import_module(f"r2core.{home}")
+                if hasattr(module, name):
+                    return getattr(module, name)
+        raise AttributeError(f"module 'r2core' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

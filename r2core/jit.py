@@ -1,0 +1,91 @@
+"""How r2core compiles: numba without fast-math, cached safely on disk.
+
+Without fast-math, NaN checks work and arithmetic gives the same bits on every processor.
+"""
+
+import contextlib
+import functools
+import hashlib
+import os
+import pickle
+import sys
+import uuid
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import serialize
+from numba.core.caching import FunctionCache
+
+# Code that allocates nothing needs no reference counts, which would dominate the hot loops.
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+INNER_OPTIONS = OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+def compiled(function: Callable[..., Any]) -> Any:
+    """Compile a function that Python calls. It cannot allocate: pass it its output arrays."""
+    return cached(numba.njit(no_cfunc_wrapper=True, nogil=True, **OPTIONS)(function), function)
+
+
+def inner(function: Callable[..., Any]) -> Any:
+    """Compile a function that only compiled code calls."""
+    return numba.njit(**INNER_OPTIONS)(function)
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """Like `inner`, for the hot paths, where passing the arguments would cost more than the work."""
+    return numba.njit(forceinline=True, **INNER_OPTIONS)(function)
+
+
+def cached(target: Any, function: Callable[..., Any]) -> Any:
+    """Give a numba object a disk cache, if there is any folder to write to."""
+    with contextlib.suppress(RuntimeError):
+        cache: Any = FunctionCache(function)
+        cache._cache_file = _CacheFiles(Path(cache.cache_path), function.__name__)
+        target._cache = cache
+    return target
+
+
+class _CacheFiles:
+    """One file per compiled function, named by all that it depends on.
+
+    numba's own index misses edits to a function called from another file, and processes that
+    start together can overwrite each other's entries in it.
+    """
+
+    def __init__(self, folder: Path, name: str) -> None:
+        self.folder, self.name = folder, name
+
+    def load(self, key: object) -> Any:
+        try:
+            return pickle.loads(self._path(key).read_bytes())
+        except (OSError, EOFError, pickle.UnpicklingError):
+            return None
+
+    def save(self, key: object, data: object) -> None:
+        draft = self.folder / uuid.uuid4().hex
+        try:
+            draft.write_bytes(serialize.dumps(data))
+            os.replace(draft, self._path(key))  # noqa: PTH105
+        except OSError:  # a full disk costs the next process a compilation, no more
+            draft.unlink(missing_ok=True)
+
+    def _path(self, key: object) -> Path:
+        identity = repr((key, _source_digest(), numba.__version__, sys.version))
+        return self.folder / f"{self.name}-{hashlib.sha256(identity.encode()).hexdigest()[:24]}.nbc"
+
+
+@functools.cache
+def _source_digest() -> str:
+    package = Path(__file__).parent
+    folders = ("indicators", "problems", "optimal", "algorithms")
+    files = [Path(__file__), *(f for name in folders for f in sorted(package.glob(f"{name}/*.py")))]
+    texts = (file.read_bytes() for file in files)
+    return hashlib.sha256(
+        b"".join(t for t in texts if b"r2core.jit" in t or b"numba" in t)
+    ).hexdigest()
+
+
+# Read now: the files may be updated while this process still runs the old code.
+_source_digest()

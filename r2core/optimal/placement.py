@@ -1,0 +1,70 @@
+"""Placing points on a front: the problem that the certified and the heuristic search both solve."""
+
+import numpy as np
+
+from r2core.checks import Floats, RowError
+from r2core.indicators import Indicator
+from r2core.optimal.layers import Layers, cheapest, sweep
+from r2core.optimal.path import nodes_of
+from r2core.problems import Front
+
+MAX_MU = 10_000
+
+
+class Placement:
+    """A front seen through an indicator. Sets are arrays of f1, and costs are minimised."""
+
+    def __init__(self, front: Front, indicator: Indicator) -> None:
+        if not isinstance(front, Front):
+            raise ValueError(
+                f"expected a Front, not {front!r}; a problem has one only if it has two objectives "
+                "and its front is known"
+            )
+        if indicator.n_objectives not in (None, 2) or indicator.maximise.any():
+            raise ValueError(f"a front has two minimised objectives, unlike {indicator!r}")
+        self.front, self.indicator, self.chain = front, indicator, indicator._chain
+        for outline in front._outline:
+            self.anchored(outline)
+
+    def anchored(self, points: Floats) -> Floats:
+        try:
+            return self.indicator._anchored(points)
+        except RowError as error:
+            where = points[error.row].tolist()
+            raise ValueError(f"the front's point {where} {error.reason}") from None
+
+    def nodes(self, f1: Floats) -> Floats:
+        """Return the chain's nodes for real points at the rising positions `f1`."""
+        points = self.front._on_curve(f1)
+        self.front._check_decreasing(points)
+        return nodes_of(self.chain, self.anchored(points))
+
+    def corners(self, left: Floats, right: Floats) -> Floats:
+        """Return the nodes of the corners that dominate the cells between anchored points."""
+        # Rounding may break the order of y; lowering a corner keeps it a bound.
+        y = np.minimum.accumulate(np.minimum(left[:, 1], right[:, 1]))
+        return nodes_of(self.chain, np.column_stack([left[:, 0], y]))
+
+    def cost(self, f1: Floats) -> float:
+        return float(self.indicator._costs(self.anchored(self.front._on_curve(f1))[None])[0])
+
+    def polish(self, f1: Floats, step: Floats) -> Floats:
+        """Move all points at once to the best of their nearby positions, in ever smaller steps."""
+        reach, cost = np.arange(-8, 9), self.cost(f1)
+        offsets = np.arange(len(f1) + 1) * len(reach)
+        low, high = self.front.segments.T[:, self.front.segment_of(f1), None]
+        for _ in range(17):
+            for _ in range(20 + len(f1) // 10):
+                nearby = np.clip(f1[:, None] + step[:, None] * reach, low, high)
+                positions, members = np.unique(nearby.ravel(), return_inverse=True)
+                nodes, layers = self.nodes(positions), Layers(members, offsets)
+                ahead = sweep(self.chain, nodes, layers, forward=True)
+                moved = positions[cheapest(self.chain, nodes, layers, ahead)[0]]
+                if not (moved_cost := self.cost(moved)) < cost:
+                    break
+                went_far = (np.abs(moved - f1) > 6.5 * step).any()
+                f1, cost = moved, moved_cost
+                if not went_far:
+                    break
+            step = step / 6
+        return f1

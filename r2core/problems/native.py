@@ -1,0 +1,99 @@
+"""Objective functions as machine code, which the compiled search calls by address.
+
+A *kernel* is `kernel(x, n, out, m)`: it reads n variables at the pointer x, and writes m objectives
+at the pointer out, followed by the constraint violation if there are constraints.
+"""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numba
+import numpy as np
+from numba import types
+from numba.core.ccallback import CFunc
+from numba.extending import intrinsic, is_jitted, overload
+
+from r2core.checks import Floats
+from r2core.jit import OPTIONS, cached, compiled
+
+Pointer = Any
+Kernel = Callable[[Pointer, int, Pointer, int], None]
+
+_POINTER = types.CPointer(types.float64)
+_ARGUMENTS = (_POINTER, types.intp, _POINTER, types.intp)
+
+
+@functools.cache
+def address_of(kernel: Kernel) -> int:
+    """Compile a built-in kernel, or load it from the cache."""
+    code = CFunc(kernel, (_ARGUMENTS, types.void), locals={}, options=dict(OPTIONS))
+    cached(code, kernel).compile()
+    return code.address
+
+
+@functools.cache
+def wrap(function: Any, constraints: Any) -> CFunc | None:
+    """Make a kernel of a user's functions, if all are numba-compiled.
+
+    Any fault shows as NaN. The search then calls the functions from Python, to name it.
+    """
+    if not is_jitted(function) or not (constraints is None or is_jitted(constraints)):
+        return None
+    constraints = constraints or _unconstrained
+
+    @numba.cfunc(types.void(*_ARGUMENTS))
+    def kernel(x: Pointer, n: int, out: Pointer, m: int) -> None:
+        try:
+            objectives = _as_array(function(numba.carray(x, n).copy()))
+            limits = _as_array(constraints(numba.carray(x, n).copy()))
+            for j in range(m):
+                out[j] = objectives[j] if len(objectives) == m else np.nan
+            out[m] = 0.0
+            for limit in limits:
+                out[m] += max(limit, 0.0) if np.isfinite(limit) else np.nan
+        except Exception:
+            out[0] = np.nan
+
+    return kernel
+
+
+@numba.njit
+def _unconstrained(x: Floats) -> tuple[float]:
+    return (0.0,)
+
+
+def _as_array(values: Any) -> Any:
+    """Return something to index and loop over, whatever a compiled function returned."""
+
+
+@overload(_as_array)
+def _choose_conversion(values):  # type: ignore[no-untyped-def]
+    if isinstance(values, types.Number):
+        return lambda values: (values,)
+    if isinstance(values, types.Tuple):
+        return lambda values: np.array(values)
+    return lambda values: values
+
+
+@intrinsic
+def call(_context: Any, address: Any, x: Any, out: Any, m: Any) -> Any:
+    """Call the kernel at `address` on two contiguous arrays."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        from llvmlite import ir
+
+        source, target = (
+            context.make_array(signature.args[i])(context, builder, values[i]) for i in (1, 2)
+        )
+        arguments = [source.data, source.nitems, target.data, values[3]]
+        kind = ir.FunctionType(ir.VoidType(), [argument.type for argument in arguments])
+        builder.call(builder.inttoptr(values[0], kind.as_pointer()), arguments)
+
+    return types.void(types.intp, x, out, types.intp), generate
+
+
+@compiled
+def fill_objectives(address: int, X: Floats, F: Floats) -> None:
+    for i in range(len(X)):
+        call(address, X[i], F[i], F.shape[1])
