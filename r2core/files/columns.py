@@ -41,6 +41,9 @@ def choose_columns(table: Table, reading: Reading) -> Columns:
         objectives = _find_objectives(table, free)
     else:
         objectives = [table.column(wanted) for wanted in reading.columns]
+        for wanted, column in zip(reading.columns, objectives, strict=True):
+            if str(wanted) in (table.names or []) and table.name(column) != str(wanted):
+                reading.notices.append(f"--columns {wanted} is taken as a position, not as a name")
         if len(set(objectives)) < len(objectives):
             raise ValueError("--columns names a column twice")
         labels = [column for column in labels if column not in objectives]
@@ -69,11 +72,14 @@ def _find_objectives(table: Table, roles: dict[int, Role | None]) -> list[int]:
 
     numeric = [column for column in roles if holds_numbers(table, column)]
     found = [column for column in numeric if roles[column] in (None, Role.OBJECTIVE)]
-    if len(found) < 2 and len(numeric) == len(table.cells) == 2:
-        return numeric
+    if len(found) < 2 and len(numeric) == 2:
+        found = [
+            column for column in numeric if roles[column] in (None, Role.OBJECTIVE, Role.VARIABLE)
+        ]
     if len(found) < 2:
         text = [column for column, role in roles.items() if role is None and column not in numeric]
         if found and len(table.cells) == 2 and text:
+            # Parsing will name the first cell that is no number.
             return [0, 1]
         only = f"only {quoted(table.name(found[0]))}" if found else "no column"
         choice = listed(map(table.name, range(len(table.cells))))

@@ -18,7 +18,9 @@ def read_delimited(lines: Lines, reading: Reading) -> Table:
     layout = find_layout(lines, reading)
     rows, numbers = lines.rows[layout.start :], lines.numbers[layout.start :]
     breaks = list(lines.others)
-    if layout.names and layout.start and (header := lines.rows[layout.start - 1]) in rows:
+    # A header of numbers cannot be told from a point with the same numbers.
+    has_words = layout.names and not any(map(looks_numeric, layout.names))
+    if has_words and layout.start and (header := lines.rows[layout.start - 1]) in rows:
         again = np.array([row == header for row in rows])
         breaks = sorted(breaks + numbers[again].tolist())
         rows, numbers = [row for row in rows if row != header], numbers[~again]
@@ -42,7 +44,6 @@ def read_delimited(lines: Lines, reading: Reading) -> Table:
         numbers,
         blocks,
         [{"set": str(block + 1)} for block in range(len(starts))] if len(starts) > 1 else [{}],
-        blocks_are_certain=not names,
         delimiter=layout.delimiter,
     )
 

@@ -5,15 +5,16 @@ from numpy.typing import NDArray
 
 from r2core.files.columns import Columns, holds_numbers
 from r2core.files.labels import Codes, encode_labels
-from r2core.files.names import Role, role_of
+from r2core.files.names import Role, plain, role_of
 from r2core.files.reading import Reading
 from r2core.files.rows import is_optuna
 from r2core.files.table import Table
 from r2core.files.text import listed, quoted
 
 
-def refuse_counters(table: Table, objectives: list[int], points: NDArray[np.float64]) -> None:
+def refuse_counters(table: Table, columns: Columns, points: NDArray[np.float64]) -> None:
     """Refuse where a guessed objective at either end may as well number the rows or the sets."""
+    objectives = columns.objectives
     if len(objectives) < 3 or len(points) < 3:
         return
     whole = (points == np.round(points)).all(axis=0)
@@ -23,15 +24,16 @@ def refuse_counters(table: Table, objectives: list[int], points: NDArray[np.floa
         if named or not whole[end] or values[0] not in (0, 1):
             continue
         steps = np.diff(values)
-        restarts = (values[1:] == values[0]) & (np.diff(table.blocks) > 0)
-        rest = ",".join(str(other + 1) for other in objectives if other != column)
-        if ((steps == 1) | restarts).all() and (end == 0 or not whole.all()):
+        # Among whole numbers only, a small objective can look like any such pattern.
+        restarts = (values[1:] == values[0]) & ((np.diff(table.blocks) > 0) | ~whole.all())
+        rest = _numbers([other for other in objectives if other != column])
+        if ((steps == 1) | restarts).all() and steps.any() and (end == 0 or not whole.all()):
             doubt = f"the rows (--columns {rest})"
-        elif np.isin(steps, (0, 1)).all() and steps.any() and not whole.all():
-            doubt = f"the sets (--group-by {column + 1})"
+        elif (np.isin(steps, (0, 1)) | restarts).all() and steps.any() and not whole.all():
+            doubt = f"the sets (--group-by {_numbers([*columns.labels, column])})"
         else:
             continue
-        everything = ",".join(str(other + 1) for other in objectives)
+        everything = _numbers(objectives)
         raise ValueError(
             f"column {column + 1} may number {doubt} or be an objective (--columns {everything})"
         )
@@ -42,12 +44,11 @@ def account_for_unused(table: Table, columns: Columns, groups: Codes, reading: R
     understood = {Role.INDEX, Role.LABEL, Role.FEASIBLE, Role.VIOLATION}
     if all(role_of(table.name(column)) is Role.OBJECTIVE for column in columns.objectives):
         understood.add(Role.VARIABLE)
-    if is_optuna(table):
-        understood.add(Role.STATE)
+    bookkeeping = ("state", "duration") if is_optuna(table) else ()
     unused: list[str] = []
     constraints: list[str] = []
     for column, role in columns.others.items():
-        if role in understood:
+        if role in understood or plain(table.name(column)) in bookkeeping:
             continue
         distinct = set(table.cells[column])
         if len(distinct) <= 1 and (not table.names or "".join(distinct).strip()):
@@ -75,13 +76,16 @@ def _doubt_grouping(
     parts = len(np.unique(groups * len(values) + codes))
     if parts in (len(np.unique(groups)), len(table)):
         return
-    known = [str(label + 1) for label in columns.labels]
     doubt = (
         f"column {quoted(table.name(column))} ({listed(values, 3)}) may tell sets apart "
-        f"(--group-by {','.join([*known, str(column + 1)])}) or not "
-        f"(--group-by {','.join(known) or 'none'})"
+        f"(--group-by {_numbers([*columns.labels, column])}) or not "
+        f"(--group-by {_numbers(columns.labels) or 'none'})"
     )
     # A column with gaps is a remark; and whoever chose the objectives has seen the other columns.
     if "" not in values and reading.columns is None:
         raise ValueError(doubt)
     reading.notices.append(f"{doubt}; it was ignored")
+
+
+def _numbers(columns: list[int]) -> str:
+    return ",".join(str(column + 1) for column in columns)

@@ -1,13 +1,14 @@
 """From a table of cells to sets of points."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from r2core.files.columns import Columns, choose_columns
 from r2core.files.doubts import account_for_unused, refuse_counters
 from r2core.files.labels import Codes, as_label, encode_labels
-from r2core.files.names import plain
+from r2core.files.names import names_a_run, plain
 from r2core.files.numbers import parse_columns
 from r2core.files.reading import Reading
 from r2core.files.rows import is_optuna, refuse_totals, usable_rows
@@ -27,7 +28,7 @@ def table_to_sets(table: Table, reading: Reading) -> list[PointSet]:
     table, groups = table.keep(usable), groups[usable]
     points = parse_columns(table, columns.objectives, reading)
     if reading.columns is None:
-        refuse_counters(table, columns.objectives, points)
+        refuse_counters(table, columns, points)
     account_for_unused(table, columns, groups, reading)
 
     fallback = numbered_names(len(columns.objectives))
@@ -75,6 +76,8 @@ def _filter_rows(table: Table, where: Mapping[str, str]) -> tuple[Table, dict[st
         if as_label(value) not in values:
             raise _no_match(name, value, values)
         table = table.keep(codes == values.index(as_label(value)))
+        left, blocks = np.unique(table.blocks, return_inverse=True)
+        table = replace(table, blocks=blocks, block_labels=[table.block_labels[i] for i in left])
     return table, rest
 
 
@@ -85,16 +88,7 @@ def _no_match(name: str, value: str, values: list[str]) -> ValueError:
 
 def _group(table: Table, columns: Columns, reading: Reading) -> tuple[Codes, list[dict[str, str]]]:
     """Each row's set, and each set's labels."""
-    if not columns.labels and reading.group_by is None and not is_optuna(table):
-        if len(table.block_labels) > 1 and not table.blocks_are_certain:
-            reading.notices.append(
-                f"blank lines or comments divide the table into {len(table.block_labels):,} sets; "
-                "--group-by none makes them one"
-            )
-        return table.blocks, table.block_labels
-
-    groups = np.zeros(len(table), dtype=np.intp)
-    encoded = {}
+    keys: dict[str, tuple[Codes, list[str]]] = {}
     for column in columns.labels:
         codes, values = encode_labels(table.cells[column])
         if values == [""]:
@@ -103,11 +97,34 @@ def _group(table: Table, columns: Columns, reading: Reading) -> tuple[Codes, lis
             _check_labels(table, column, codes, values, reading)
         named = table.names and plain(table.names[column])
         key = named.removeprefix("set_") if named else f"column_{column + 1}"
-        encoded[key if key not in encoded else f"{key}_{column + 1}"] = codes, values
+        keys[key if key not in keys else f"{key}_{column + 1}"] = codes, values
+    groups, labels = _combine(keys, len(table))
+    if reading.group_by is not None or is_optuna(table) or any(map(names_a_run, keys)):
+        return groups, labels
+
+    if keys:
+        keys["set"] = table.blocks, [label.get("set", "") for label in table.block_labels]
+    finer = _combine(keys, len(table)) if keys else (table.blocks, table.block_labels)
+    if keys and len(finer[1]) == len(labels):
+        return groups, labels
+    if table.names and table.delimiter and len(finer[1]) > 1:
+        reading.notices.append(
+            f"blank lines or comments divide the table into {len(finer[1]):,} sets; "
+            f"--group-by {','.join(map(table.name, columns.labels)) or 'none'} ignores them"
+        )
+    return finer
+
+
+def _combine(
+    keys: dict[str, tuple[Codes, list[str]]], n_rows: int
+) -> tuple[Codes, list[dict[str, str]]]:
+    """Number the combinations of labels in the order of their first rows."""
+    groups = np.zeros(n_rows, dtype=np.intp)
+    for codes, values in keys.values():
         groups = np.unique(groups * len(values) + codes, return_inverse=True)[1]
     firsts = np.unique(groups, return_index=True)[1]
     labels = [
-        {key: values[codes[row]] for key, (codes, values) in encoded.items()}
+        {key: values[codes[row]] for key, (codes, values) in keys.items()}
         for row in np.sort(firsts)
     ]
     return np.argsort(np.argsort(firsts))[groups], labels

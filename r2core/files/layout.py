@@ -40,8 +40,8 @@ def find_layout(lines: Lines, reading: Reading) -> Layout:
     ]
     if not data:
         raise ValueError(
-            "found no row with two or more numbers; if cells are separated in another way than by "
-            "commas, semicolons, tabs or spaces, give --delimiter"
+            "there are no points: no row has two numbers (if anything but commas, "
+            "semicolons, tabs or spaces separates them, give --delimiter)"
         )
     width = _most_common([len(_trimmed(row)) for row in data])
     if reading.header:

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from enum import Enum
 
+_RUN = r"set|(run|(random_)?seed|replicate|repetition|rep)(_?(id|no|number))?"
+
 
 class Role(Enum):
     """The kinds of column that are known by name, each with the pattern of its `plain` names."""
@@ -11,12 +13,11 @@ class Role(Enum):
     OBJECTIVE = r"(f|obj|objective|value)_?\d+|values_.+"
     LABEL = (
         r"(algorithm|algo|alg|method|optimi[sz]er|solver|problem|instance|study|experiment)(_name)?"
-        r"|(run|seed|replicate|repetition|rep)(_?(id|no|number))?|random_seed"
-        r"|file|set(_.+)?|scheme|n_weights"
+        rf"|{_RUN}|file|set_.+|scheme|n_weights"
     )
     INDEX = r"|unnamed_\d+|index|idx|id|no|nr|number|row|line|point"
     COUNTER = r"(n_|trial_)?(gen|generation|iter|iteration|step|eval|evaluation|nfe|trial|rank)s?"
-    VARIABLE = r"(x|var|variable)_?\d+|(params|user_attrs|datetime)_.+|duration"
+    VARIABLE = r"(x|var|variable)_?\d+|(params|user_attrs|datetime)_.+"
     VIOLATION = r"cv|(constraint_)?violation|system_attrs_constraints"
     FEASIBLE = r"(is_)?feasible"
     CONSTRAINT = r"(g|con|constr|constraint)_?\d+"
@@ -30,6 +31,11 @@ def plain(name: str) -> str:
     ('values_0', 'f1')
     """
     return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", name).casefold()).strip("_")
+
+
+def names_a_run(label: str) -> bool:
+    """Whether this label counts the repeats of one experiment."""
+    return bool(re.fullmatch(_RUN, label))
 
 
 def role_of(name: str) -> Role | None:

@@ -24,7 +24,6 @@ class Table:
     lines: NDArray[np.intp]
     blocks: NDArray[np.intp]
     block_labels: list[dict[str, str]] = field(default_factory=lambda: [{}])
-    blocks_are_certain: bool = True
     delimiter: str | None = None
     maximise: dict[int, bool] = field(default_factory=dict)
     row_word: str = "line"
@@ -40,6 +39,8 @@ class Table:
         """The column with this number (from 1) or name. An exact name goes before a similar one."""
         names = self.names or []
         word = unicodedata.normalize("NFC", str(wanted).strip())
+        if word == "0":
+            raise ValueError("columns are numbered from 1, so there is no column 0")
         if word.isdecimal() and 1 <= int(word) <= len(self.cells):
             return int(word) - 1
         matches = [column for column, name in enumerate(names) if name == word] or [

@@ -1,0 +1,53 @@
+"""What the commands print: results on standard output, notes on standard error."""
+
+import argparse
+import io
+import sys
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+
+def add_format_argument(parser: argparse.ArgumentParser) -> None:
+    """Offer `--format`."""
+    parser.add_argument(
+        "--format",
+        type=str.lower,
+        choices=("table", "csv", "json"),
+        default="table",
+        help="how to print the result, always with all digits (default: table)",
+    )
+
+
+def print_rows(
+    names: Sequence[str], rows: Sequence[Sequence[str | int | float]], form: str
+) -> None:
+    """Print in UTF-8, whatever the locale."""
+    from r2core.files.write import write_rows
+
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    write_rows(names, rows, form, sys.stdout)
+    # A full disk or a closed pipe must fail now, while it can still be reported.
+    sys.stdout.flush()
+
+
+def note(message: object) -> None:
+    """Tell the user something that is no result and no error."""
+    print(f"r2core: note: {message}", file=sys.stderr)
+
+
+@contextmanager
+def warnings_as_notes() -> Iterator[None]:
+    """Show each of the library's warnings once, as a note."""
+    shown: set[str] = set()
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            note(message)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", UserWarning)
+        warnings.showwarning = show
+        yield
