@@ -1,0 +1,163 @@
+"""Section 4.2: R2's optimal distributions beside the hypervolume's, on disconnected fronts."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from r2core.analysis import names
+from r2core.analysis.claims.claim import (
+    DISCONNECTED,
+    LEAST_RUNS,
+    MU,
+    SMALL,
+    WEIGHTS,
+    Case,
+    claim,
+    paper_problems,
+    require_paper_weights,
+    settings,
+)
+from r2core.analysis.claims.hypervolume import SWEEP_SAMPLES, both_optima, both_schemes
+from r2core.analysis.geometry import (
+    Sweep,
+    displacement,
+    f1_range,
+    neighbour_sweeps,
+    per_segment,
+    places,
+    sweep,
+)
+from r2core.analysis.results import Array, Results
+from r2core.indicators import Indicator
+from r2core.problems import Front
+
+_NEEDS = f"ZDT3 or DTLZ7 at |Λ| = {WEIGHTS}"
+
+
+def _crossings(results: Results) -> Iterator[tuple[str, Front, Indicator, Array]]:
+    """Yield each indicator with the other's optimum."""
+    require_paper_weights(results)
+    for where, problem, scheme, by_r2, by_hv in both_optima(results, DISCONNECTED):
+        front = results.fronts[problem]
+        yield f"{where} by R2", front, results.r2(problem, scheme), by_hv
+        yield f"{where} by HV", front, results.hypervolume(problem), by_r2
+
+
+@claim(
+    "4.2",
+    "On disconnected fronts, each indicator mainly moves the other's optimal points to another "
+    "segment.",
+    "The least-contributing point would contribute most on another segment than its own.",
+    _NEEDS,
+)
+def points_change_segment(results: Results) -> Iterator[Case]:
+    for where, front, indicator, points in _crossings(results):
+        least = indicator.contributions(points).argmin()
+        f1 = places(front, front.segments.min(), front.segments.max(), SWEEP_SAMPLES)
+        best = sweep(front, indicator, np.delete(points, least, axis=0), f1).best_f1
+        before, after = front.segment_of(np.array([points[least, 0], best])) + 1
+        yield Case(where, f"segment {before} to {after}", before != after)
+
+
+@claim(
+    "4.2",
+    "On disconnected fronts, the shifts within a segment are small.",
+    "A point's best place on its own segment, between its neighbours, is on average within 1% of "
+    "where it is.",
+    _NEEDS,
+)
+def small_shifts_within_segments(results: Results) -> Iterator[Case]:
+    for where, front, indicator, points in _crossings(results):
+        shifts = []
+        sweeps = neighbour_sweeps(front, indicator, points, SWEEP_SAMPLES)
+        for f1, segment, moved in zip(
+            points[:, 0], front.segment_of(points[:, 0]), sweeps, strict=True
+        ):
+            own = front.segment_of(moved.f1) == segment
+            shifts.append(abs(Sweep(moved.f1[own], moved.contribution[own]).best_f1 - f1))
+        shift = float(np.mean(shifts)) / f1_range(front)
+        yield Case(where, f"{shift:.2%}", shift <= SMALL)
+
+
+@claim(
+    "4.2",
+    "On disconnected fronts, the points tend towards the segments' right ends.",
+    "Most of R2's optimal points lie in the right half of their segment.",
+    _NEEDS,
+)
+def points_lean_right(results: Results) -> Iterator[Case]:
+    for where, problem, _, by_r2, _ in both_optima(results, DISCONNECTED):
+        front = results.fronts[problem]
+        middles = front.segments.mean(axis=1)[front.segment_of(by_r2[:, 0])]
+        right = (by_r2[:, 0] > middles).sum()
+        yield Case(where, f"{right} of {MU}", right > MU / 2)
+
+
+@claim(
+    "4.2",
+    "On disconnected fronts, R2's and HV's optima differ only by points that switch segment; the "
+    "rest stay the same.",
+    "On the segments where both have equally many points, these are on average within 1% of each "
+    "other.",
+    f"{_NEEDS}, with a segment on which both optima have equally many points",
+)
+def other_points_stay(results: Results) -> Iterator[Case]:
+    for where, problem, _, *optima in both_optima(results, DISCONNECTED):
+        front = results.fronts[problem]
+        equal = np.equal(per_segment(front, optima[0]), per_segment(front, optima[1]))
+        by_r2, by_hv = (points[equal[front.segment_of(points[:, 0])]] for points in optima)
+        if len(by_r2):
+            apart = displacement(front, by_r2, by_hv)
+            yield Case(where, f"{apart:.2%} over {len(by_r2)} points", apart <= SMALL)
+
+
+@claim(
+    "4.2",
+    "On DTLZ7, weight space and angle space give very similar points.",
+    "The two optima's mean distance in f1 is at most 1%.",
+    f"DTLZ7 at |Λ| = {WEIGHTS} in both schemes",
+)
+def dtlz7_schemes_agree(results: Results) -> Iterator[Case]:
+    for problem, optima in both_schemes(results, ["dtlz7"]).items():
+        apart = displacement(results.fronts[problem], *optima)
+        yield Case(names.problem_name(problem), f"{apart:.2%}", apart <= SMALL)
+
+
+@claim(
+    "4.2",
+    "On DTLZ7, the best CMA-ES result stays almost the same for |Λ| > 50.",
+    "At each |Λ| > 50, the best run's mean distance in f1 from the best run at the largest |Λ| is "
+    "at most 1%.",
+    "three CMA-ES runs on DTLZ7 at two |Λ| above 50",
+)
+def dtlz7_best_run_stays(results: Results) -> Iterator[Case]:
+    for where, problem, scheme in settings(results, ["dtlz7"]):
+        ranked = (
+            results.ranked_sets("cmaes", problem=problem, scheme=scheme, n_weights=n)
+            for n in sorted(results.labels("cmaes", "n_weights"))
+            if n > 50
+        )
+        best = [runs[0] for runs in ranked if len(runs) >= LEAST_RUNS]
+        if len(best) > 1:
+            moved = max(displacement(results.fronts[problem], run, best[-1]) for run in best)
+            yield Case(where, f"{moved:.2%}", moved <= SMALL)
+
+
+@claim(
+    "4.2",
+    "On ZDT3, R2 puts a third point on the central segment, and only one on an outer segment.",
+    "In at least one scheme (the paper names none), the optimum has three points on the third of "
+    "the five segments and one on another.",
+    f"ZDT3 at |Λ| = {WEIGHTS} in both schemes",
+)
+def zdt3_third_point(results: Results) -> Iterator[Case]:
+    for problem in paper_problems(results, ["zdt3"]).values():
+        counts = {
+            scheme: per_segment(results.fronts[problem], points)
+            for scheme in results.plain_schemes
+            if len(points := results.optimum(problem, scheme, WEIGHTS))
+        }
+        holds = any(count[2] == 3 and 1 in count for count in counts.values())
+        if holds or len(counts) == len(names.PLAIN_SCHEMES):
+            figures = (f"{'-'.join(map(str, counts[s]))} in {s} space" for s in counts)
+            yield Case(names.problem_name(problem), ", ".join(figures), holds)

@@ -1,0 +1,159 @@
+"""Gaps to the reference: the paper's Figure 10, convergence, and the effect of |Λ|."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from r2core.analysis import names
+from r2core.analysis.figures.axes import LogScale, algorithm_look
+from r2core.analysis.results import Array, Results
+from r2core.analysis.sheet import Panel, Plot, columns_for, room_for
+from r2core.analysis.statistics import quartiles
+from r2core.analysis.style import BLACK, series, shorten
+
+_ENDS = "Gaps of zero or less are drawn at “≤ 0”, and runs with no feasible point at “∞”."
+
+
+def figure_10(results: Results) -> Iterator[Plot]:
+    """Yield box plots of each algorithm's final gaps."""
+    ran = {algorithm for samples in results.gaps.values() for algorithm in samples}
+    algorithms = [a for a in results.labels("comparison", "algorithm") if a in ran]
+    labels = [shorten(names.algorithm_name(algorithm), 26) for algorithm in algorithms]
+    yield Plot(
+        "figure_10_gaps",
+        "Figure 10: gaps of the final populations",
+        f"R2 less the reference's R2, at |Λ| = {names.count(results.comparison_weights)}; left "
+        "is better. Boxes span the quartiles, with the median in black; whiskers span all runs, "
+        f"and dots are single runs. {_ENDS}",
+        _panels(results, results.gaps, partial(_boxes, results, algorithms, labels)),
+        _columns(results, results.gaps),
+        height=max(0.6, 0.22 * len(algorithms)),
+        left=room_for(labels),
+        row_labels=True,
+    )
+
+
+def convergence(results: Results) -> Iterator[Plot]:
+    """Yield each algorithm's gap over the course of the search."""
+    histories: dict[tuple[str, str], dict[str, Array]] = {}
+    for (problem, scheme), samples in results.gaps.items():
+        at = {"problem": problem, "scheme": scheme}
+        for algorithm in samples:
+            runs = results.array("comparison", "history", algorithm=algorithm, **at)
+            if runs.size and len(runs := runs[~np.isnan(runs).any(axis=1)]):
+                reference = results.number("comparison", "reference", **at)
+                gaps = np.where(np.isinf(runs), np.inf, runs - reference)
+                histories.setdefault((problem, scheme), {})[algorithm] = gaps
+    yield Plot(
+        "convergence",
+        "Convergence",
+        f"The population's gap during the search: median and quartiles over the runs. {_ENDS}",
+        _panels(results, histories, partial(_histories, results)),
+        _columns(results, histories),
+        height=1.25,
+    )
+
+
+def by_weights(results: Results) -> Iterator[Plot]:
+    """Yield CMA-ES's and R2-EMOA's gaps over the grid of weights."""
+    grids: dict[tuple[str, str], dict[str, dict[float, Array]]] = {}
+    for problem in results.problems:
+        for scheme in results.schemes:
+            for family in ("r2emoa", "cmaes"):
+                if len(gaps := results.gaps_by_weights(family, problem, scheme)) > 1:
+                    grids.setdefault((problem, scheme), {})[family] = gaps
+    yield Plot(
+        "gaps_by_weights",
+        "Gaps by the number of weights",
+        "Each search's gap in the indicator that it optimizes: median and quartiles over the "
+        f"runs. {_ENDS}",
+        _panels(results, grids, partial(_grid, results)),
+        _columns(results, grids),
+        height=1.15,
+    )
+
+
+def _panels(
+    results: Results, settings: dict[tuple[str, str], Any], draw: Callable[..., None]
+) -> list[Panel | None]:
+    return [
+        Panel(names.setting_name(problem, scheme), partial(draw, problem, scheme, data))
+        for (problem, scheme), data in settings.items()
+    ]
+
+
+def _columns(results: Results, settings: dict[tuple[str, str], Any]) -> int:
+    schemes = {scheme for _, scheme in settings}
+    return columns_for(len(schemes) if len(schemes) > 1 else len(settings))
+
+
+def _gap_label(results: Results, problem: str) -> str:
+    certified = results.reference_kind(problem) == "certified"
+    return "Gap to optimum" if certified else "Gap to pooled best"
+
+
+def _boxes(
+    results: Results,
+    algorithms: list[str],
+    labels: list[str],
+    problem: str,
+    scheme: str,
+    samples: dict[str, Array],
+    axes: Axes,
+) -> None:
+    scale = LogScale(samples.values())
+    for algorithm, sample in samples.items():
+        row, colour = algorithms.index(algorithm), algorithm_look(results, algorithm)["color"]
+        first, middle, third = scale(quartiles(sample))
+        axes.plot(scale([sample.min(), sample.max()]), [row, row], color=colour, lw=0.7)
+        axes.fill_between([first, third], row - 0.3, row + 0.3, color=colour, alpha=0.35, lw=0.6)
+        spread = np.linspace(-0.25, 0.25, len(sample) + 2)[1:-1]
+        axes.plot(scale(sample), row + spread, "o", ms=2.4, mew=0, color=colour)
+        axes.plot([middle, middle], [row - 0.3, row + 0.3], color=BLACK, lw=1)
+    axes.set_yticks(range(len(labels)), labels)
+    axes.set_ylim(len(labels) - 0.5, -0.5)
+    scale.label(axes.xaxis, _gap_label(results, problem))
+
+
+def _bands(axes: Axes, bands: list[tuple[Array, Array, dict[str, Any]]], label: str) -> None:
+    """Draw (x, the three quartiles at each x, look) for each series."""
+    scale = LogScale(levels for _, levels, _ in bands)
+    for x, levels, look in bands:
+        first, middle, third = scale(levels)
+        axes.fill_between(x, first, third, color=look["color"], alpha=0.18, lw=0)
+        axes.plot(x, middle, **look, lw=1, ms=3)
+    scale.label(axes.yaxis, label)
+
+
+def _histories(
+    results: Results, problem: str, scheme: str, histories: dict[str, Array], axes: Axes
+) -> None:
+    evaluations = results.array("comparison", "evaluations")
+    scale = LogScale([evaluations])
+    bands = []
+    for index, (algorithm, gaps) in enumerate(histories.items()):
+        look = algorithm_look(results, algorithm) | {"label": names.algorithm_name(algorithm)}
+        marked = slice(len(evaluations) - 1 - min(index, len(evaluations) - 1), None, -12)
+        bands.append((scale(evaluations), quartiles(gaps), look | {"markevery": marked}))
+    _bands(axes, bands, _gap_label(results, problem))
+    scale.label(axes.xaxis, "Evaluations")
+    axes.set(xlim=scale(evaluations[[0, -1]]) + np.array([-0.1, 0.1]))
+
+
+def _grid(
+    results: Results, problem: str, scheme: str, grid: dict[str, dict[float, Array]], axes: Axes
+) -> None:
+    scale = LogScale(list(gaps) for gaps in grid.values())
+    bands = [
+        (
+            scale(list(gaps)),
+            np.transpose([quartiles(sample) for sample in gaps.values()]),
+            series(3 * (family == "cmaes")) | {"label": names.algorithm_name(family)},
+        )
+        for family, gaps in grid.items()
+    ]
+    _bands(axes, bands, _gap_label(results, problem))
+    scale.label(axes.xaxis, "Weights |Λ|")

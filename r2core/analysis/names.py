@@ -1,0 +1,95 @@
+"""How problems, algorithms and numbers are called in tables, figures and sentences."""
+
+import math
+import re
+from collections.abc import Iterable
+
+_ALGORITHMS = {
+    "cmaes": "CMA-ES",
+    "r2emoa": "R2-EMOA",
+    "smsemoa": "SMS-EMOA",
+    "moead": "MOEA/D",
+    "msops": "MSOPS",
+    "nsga2": "NSGA-II",
+    "nsga3": "NSGA-III",
+}
+_SOURCES = {
+    "cmaes": "CMA-ES",
+    "local": "local search",
+    "cmaes+local": "CMA-ES + local",
+    "r2emoa+local": "R2-EMOA + local",
+}
+_INDICATORS = {
+    "r2_weight": "R2, weight space",
+    "r2_angle": "R2, angle space",
+    "r2_exact": "exact R2",
+    "hv": "HV",
+}
+PLAIN_SCHEMES = ("weight", "angle")
+
+
+def problem_name(label: str) -> str:
+    """Write the test suites' problems in capitals, and leave a user's own label as it is."""
+    return label.upper() if re.fullmatch(r"(zdt|dtlz)\d", label) else label
+
+
+def algorithm_name(label: str) -> str:
+    """Return an algorithm's usual spelling.
+
+    >>> algorithm_name("r2emoa_angle"), algorithm_name("nsga2"), algorithm_name("my tool")
+    ('R2-EMOA (angle)', 'NSGA-II', 'my tool')
+    """
+    if label.startswith("r2emoa_"):
+        return f"R2-EMOA ({label.removeprefix('r2emoa_')})"
+    return _ALGORITHMS.get(label, label)
+
+
+def scheme_name(label: str) -> str:
+    """Return "weight space", "angle space", or a named scheme's own name."""
+    return f"{label} space" if label in PLAIN_SCHEMES else label
+
+
+def setting_name(problem: str, scheme: str) -> str:
+    """Name a problem under one scheme of weights."""
+    return f"{problem_name(problem)}, {scheme_name(scheme)}"
+
+
+def source_name(label: str) -> str:
+    """Name one of the searches that make up the paper's baseline."""
+    return _SOURCES.get(label, label)
+
+
+def indicator_name(label: str) -> str:
+    """Name one of the atlas's indicators."""
+    return _INDICATORS.get(label, label)
+
+
+def count(number: float) -> str:
+    """Write a whole number; an infinite count of weights is the exact R2."""
+    return "∞" if math.isinf(number) else f"{number:,.0f}"
+
+
+def small(number: float) -> str:
+    """Write a gap with three significant digits.
+
+    >>> small(0.0000123456), small(0), small(math.inf)
+    ('1.23e-5', '0', '∞')
+    """
+    if math.isinf(number):
+        return "∞" if number > 0 else "-∞"
+    return re.sub(r"e\+?(-?)0*(\d)", r"e\1\2", f"{number:.2e}") if number else "0"
+
+
+def listing(words: Iterable[str]) -> str:
+    """Join words as a sentence does.
+
+    >>> listing(["a", "b", "c"]), listing(["a"])
+    ('a, b and c', 'a')
+    """
+    *others, last = words
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def plural(number: int, noun: str) -> str:
+    """Return "1 run" or "2 runs"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,234 @@
+"""A study's merged datasets, read so that whatever is absent is simply empty.
+
+A family that is switched off, a scheme that does not fit a problem and an unfinished run all
+look alike from here: NaN for a number, no entries for a sample or a set.
+"""
+
+import json
+from dataclasses import dataclass
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from r2core.analysis.names import PLAIN_SCHEMES
+from r2core.indicators import R2, ExactR2, Hypervolume
+from r2core.problems import Front, get_problem
+from r2core.study.config import Config, parse_config
+from r2core.study.schemes import scheme_weights
+
+Array = NDArray[np.float64]
+
+_FAMILIES = ("problems", "optimum", "cmaes", "r2emoa", "baseline", "comparison", "atlas")
+
+
+@dataclass(frozen=True)
+class Results:
+    """The datasets by family: `datasets["cmaes"]` is data/cmaes.nc."""
+
+    datasets: dict[str, xr.Dataset]
+
+    @classmethod
+    def load(cls, folder: Path) -> Self:
+        """Read a `data/` folder."""
+        paths = {family: folder / f"{family}.nc" for family in _FAMILIES}
+        if not paths["problems"].is_file():
+            raise ValueError(f"{folder} holds no merged study: problems.nc is missing")
+        return cls({name: xr.load_dataset(path) for name, path in paths.items() if path.exists()})
+
+    def has(self, family: str) -> bool:
+        """Whether the study ran this family of experiments."""
+        return family in self.datasets
+
+    def labels(self, family: str, dimension: str) -> list[Any]:
+        """Return the labels along one dimension."""
+        dataset = self.datasets.get(family, xr.Dataset())
+        return dataset[dimension].values.tolist() if dimension in dataset.dims else []
+
+    def array(self, family: str, variable: str, **at: Any) -> NDArray[Any]:
+        """Return a variable's cells at the given labels, with their NaN."""
+        try:
+            dataset = self.datasets[family]
+            stored = dataset.variables[variable]
+            index: dict[Any, Any] = {
+                name: dataset.indexes[name].get_loc(label) for name, label in at.items()
+            }
+        except KeyError:
+            return np.empty(0)
+        return np.asarray(stored.values[tuple(index.get(d, slice(None)) for d in stored.dims)])
+
+    def number(self, family: str, variable: str, **at: Any) -> float:
+        """Return one cell, or NaN."""
+        cell = self.array(family, variable, **at)
+        return float(cell) if cell.size else np.nan
+
+    def text(self, family: str, variable: str, **at: Any) -> str:
+        """Return one cell of text, or ""."""
+        cell = self.array(family, variable, **at)
+        return str(cell.item()) if cell.size else ""
+
+    def sample(self, family: str, variable: str, **at: Any) -> Array:
+        """Return the values of the runs that exist."""
+        cells = self.array(family, variable, **at)
+        return cells[~np.isnan(cells)]
+
+    def points(self, family: str, variable: str = "points", **at: Any) -> Array:
+        """Return one set, without padding."""
+        width = self.n_objectives(at["problem"])
+        cells = self.array(family, variable, **at)
+        return _unpadded(cells[:, :width]) if cells.size else np.empty((0, width))
+
+    def sets(self, family: str, **at: Any) -> list[Array]:
+        """Return each run's set, leaving out runs that have no point."""
+        width = self.n_objectives(at["problem"])
+        runs = (_unpadded(run[:, :width]) for run in self.array(family, "points", **at))
+        return [points for points in runs if len(points)]
+
+    def ranked_sets(self, family: str, judge: str | None = None, **at: Any) -> list[Array]:
+        """Return each run's set, best first; in the comparison, by the scheme `judge`."""
+        width = self.n_objectives(at["problem"])
+        values = self.array(family, "value", **at, **({"scheme": judge} if judge else {}))
+        runs = self.array(family, "points", **at)
+        return [_unpadded(runs[i, :, :width]) for i in np.argsort(values) if np.isfinite(values[i])]
+
+    @property
+    def attrs(self) -> dict[Any, Any]:
+        """The study's config text, versions and the like."""
+        return self.datasets["problems"].attrs
+
+    @cached_property
+    def config(self) -> Config:
+        """The config that the study ran with."""
+        return parse_config(self.attrs["config"])
+
+    @property
+    def mu(self) -> int:
+        """The size of the sets."""
+        return int(self.attrs["mu"])
+
+    @property
+    def comparison_weights(self) -> float:
+        """The |Λ| at which algorithms are compared."""
+        return float(self.attrs["comparison_weights"])
+
+    @property
+    def missing(self) -> list[str]:
+        """The experiments that were asked for and have not finished."""
+        return list(json.loads(self.attrs["missing"]))
+
+    @property
+    def problems(self) -> list[str]:
+        """The problems' labels."""
+        return self.labels("problems", "problem")
+
+    @property
+    def schemes(self) -> list[str]:
+        """The schemes' names."""
+        return self.labels("problems", "scheme")
+
+    @property
+    def plain_schemes(self) -> list[str]:
+        """Those of the paper's two schemes that the study has."""
+        return [scheme for scheme in PLAIN_SCHEMES if scheme in self.schemes]
+
+    @property
+    def named_schemes(self) -> list[str]:
+        """The schemes that state a preference."""
+        return [scheme for scheme in self.schemes if scheme not in PLAIN_SCHEMES]
+
+    def n_objectives(self, problem: str) -> int:
+        """Return a problem's number of objectives."""
+        return int(self.number("problems", "n_objectives", problem=problem))
+
+    def vector(self, variable: str, problem: str, **at: Any) -> Array:
+        """Return a problem's `ideal`, `maximise` or the like, one entry for each objective."""
+        return self.array("problems", variable, problem=problem, **at)[: self.n_objectives(problem)]
+
+    def reference_kind(self, problem: str) -> str:
+        """Return what a problem's gaps are measured against: "certified" or "pooled"."""
+        return self.text("problems", "reference_kind", problem=problem)
+
+    def comparison_size(self, scheme: str) -> float:
+        """Return a scheme's |Λ| in the comparison; weights from a file have their own."""
+        return self.number("problems", "comparison_size", scheme=scheme)
+
+    @cached_property
+    def fronts(self) -> dict[str, Front]:
+        """The known fronts, by problem."""
+        known = (p for p in self.problems if self.number("problems", "has_front", problem=p))
+        return {problem: self._front(problem) for problem in known}
+
+    def _front(self, problem: str) -> Front:
+        builtin = self.text("problems", "builtin", problem=problem)
+        if builtin and (front := get_problem(builtin, n_objectives=2).front):
+            return front
+        # A user's front is redrawn from its samples: reading results must not run their code.
+        samples = self.array("problems", "front", problem=problem)[:, :2]
+        parts = map(_unpadded, np.split(samples, np.flatnonzero(np.isnan(samples[:, 0]))))
+        f1, f2 = _unpadded(samples).T
+        return Front(partial(np.interp, xp=f1, fp=f2), [p[[0, -1], 0] for p in parts if len(p)])
+
+    @property
+    def problems_by_shape(self) -> dict[str, list[str]]:
+        """The problems with a "connected" front, and those with a "disconnected" one."""
+        return {
+            "connected": [p for p, front in self.fronts.items() if front.connected],
+            "disconnected": [p for p, front in self.fronts.items() if not front.connected],
+        }
+
+    def r2(self, problem: str, scheme: str) -> R2 | ExactR2:
+        """Return the comparison's R2 in a plain scheme, for a problem with a known front."""
+        ideal, n = self.vector("ideal", problem), self.comparison_weights
+        if np.isinf(n):
+            return ExactR2(ideal, space=scheme)
+        return R2(scheme_weights(self.config.scheme(scheme), int(n), 2), ideal)
+
+    def hypervolume(self, problem: str) -> Hypervolume:
+        """Return the hypervolume indicator of a problem with a known front."""
+        return Hypervolume(self.vector("hv_reference", problem))
+
+    def optimum(self, problem: str, scheme: str, n_weights: float | None = None) -> Array:
+        """Return the R2-optimal points, by default for the comparison's weights."""
+        n = n_weights or self.comparison_size(scheme)
+        return self.points("optimum", problem=problem, scheme=scheme, n_weights=n)
+
+    def hv_optimum(self, problem: str) -> Array:
+        """Return the hypervolume-optimal points."""
+        return self.points("optimum", "hv_points", problem=problem)
+
+    def r2emoa_sets(self, problem: str, scheme: str) -> list[Array]:
+        """Return R2-EMOA's final populations for the comparison's weights, best first."""
+        n = self.comparison_size(scheme)
+        return self.ranked_sets("r2emoa", problem=problem, scheme=scheme, n_weights=n)
+
+    @cached_property
+    def gaps(self) -> dict[tuple[str, str], dict[str, Array]]:
+        """The comparison's gaps, by (problem, scheme that scores) and then by algorithm."""
+        found: dict[tuple[str, str], dict[str, Array]] = {}
+        for problem in self.problems:
+            for scheme in self.schemes:
+                for algorithm in self.labels("comparison", "algorithm"):
+                    at = {"problem": problem, "scheme": scheme, "algorithm": algorithm}
+                    if len(sample := self._gaps("comparison", **at)):
+                        found.setdefault((problem, scheme), {})[algorithm] = sample
+        return found
+
+    def gaps_by_weights(self, family: str, problem: str, scheme: str) -> dict[float, Array]:
+        """Return the gaps of "cmaes" or "r2emoa" by |Λ|."""
+        return {
+            n: sample
+            for n in self.labels(family, "n_weights")
+            if len(sample := self._gaps(family, problem=problem, scheme=scheme, n_weights=n))
+        }
+
+    def _gaps(self, family: str, **at: Any) -> Array:
+        values = self.sample(family, "value", **at)
+        # Where no run at all is feasible there is no reference, yet those runs must be reported.
+        return values if np.isinf(values).all() else self.sample(family, "gap", **at)
+
+
+def _unpadded(points: Array) -> Array:
+    return points[~np.isnan(points).any(axis=1)]

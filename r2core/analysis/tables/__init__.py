@@ -1,0 +1,23 @@
+"""The study's tables. A new one is a function from `Results` to `Table`, listed here."""
+
+from r2core.analysis.results import Results
+from r2core.analysis.table import Table
+from r2core.analysis.tables import claims, comparison, optima, placement
+
+
+def all_tables(results: Results) -> list[Table]:
+    """Return the tables for which the study has data, in the report's order."""
+    tables = [
+        claims.claims(results),
+        comparison.gaps(results),
+        comparison.pairwise_tests(results),
+        comparison.friedman_ranks(results),
+        placement.centre_or_extremes(results),
+        placement.preferences(results),
+        comparison.hypervolumes(results),
+        optima.baseline(results),
+        optima.gaps_by_weights(results),
+        optima.optima(results),
+        *optima.atlas(results),
+    ]
+    return [table for table in tables if table.rows]

@@ -1,0 +1,278 @@
+"""How the algorithms compare: gaps, pairwise tests, ranks across problems, and hypervolume."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from r2core.analysis import names
+from r2core.analysis.results import Results
+from r2core.analysis.statistics import (
+    ALPHA,
+    effect_size,
+    friedman,
+    holm,
+    interquartile_range,
+    median,
+    quartiles,
+    rank_sum,
+)
+from r2core.analysis.table import ALGORITHM, PROBLEM, RUNS, SCHEME, Column, Row, Table, number
+
+REFERENCES = {
+    "certified": "A certified reference is the proven optimum for μ points on the true front.",
+    "pooled": "A pooled reference is the best μ points found among all runs' points, for want "
+    "of a known front: the true gaps are at least as large.",
+}
+
+
+def explain_references(results: Results) -> str:
+    """Say what each kind of reference in this study is."""
+    kinds = {results.reference_kind(problem) for problem, _ in results.gaps}
+    return " ".join(sentence for kind, sentence in REFERENCES.items() if kind in kinds)
+
+
+def gaps(results: Results) -> Table:
+    """Each algorithm's gap to the reference and to the paper's baseline."""
+    rows: list[Row] = []
+    for (problem, scheme), samples in results.gaps.items():
+        at = {"problem": problem, "scheme": scheme}
+        reference = results.number("comparison", "reference", **at)
+        baseline_gap = results.number("comparison", "baseline", **at) - reference
+        for algorithm, sample in samples.items():
+            first, middle, third = quartiles(sample)
+            infeasible = int(np.isinf(sample).sum())
+            rows.append(
+                at
+                | {
+                    "algorithm": algorithm,
+                    "runs": len(sample),
+                    "infeasible_runs": infeasible,
+                    "median_value": median(
+                        results.sample("comparison", "value", algorithm=algorithm, **at)
+                    ),
+                    "median_gap": middle,
+                    "q1_gap": first,
+                    "q3_gap": third,
+                    "iqr_gap": interquartile_range(sample),
+                    "best_gap": sample.min(),
+                    "reference_kind": results.reference_kind(problem),
+                    "reference": reference,
+                    "baseline_gap": baseline_gap,
+                    "median_gap_to_baseline": middle - baseline_gap,
+                }
+            )
+    failed = sum(row["infeasible_runs"] for row in rows)
+    return Table(
+        "comparison",
+        "Gap to the reference",
+        f"R2 of each final population less the reference's R2, at μ = {results.mu} and "
+        f"|Λ| = {names.count(results.comparison_weights)}; lower is better. "
+        + explain_references(results)
+        + " The baseline is the paper's best known approximation (its Section 5.3)."
+        * results.has("baseline")
+        + " A run with no feasible point has an infinite gap." * bool(failed),
+        rows,
+        [
+            PROBLEM,
+            SCHEME,
+            ALGORITHM,
+            RUNS,
+            *[number("infeasible_runs", "Infeasible", names.count)] * bool(failed),
+            number("median_gap", "Median gap"),
+            number("iqr_gap", "IQR"),
+            Column("reference_kind", "Reference"),
+            number("baseline_gap", "Baseline's gap"),
+            number("median_gap_to_baseline", "Median gap to baseline"),
+        ],
+        [*_leaders(results), *_infeasible(rows)],
+    )
+
+
+def _leaders(results: Results) -> Iterator[str]:
+    for scheme in results.labels("comparison", "scheme"):
+        led: dict[str, list[str]] = {}
+        contested = False
+        for (problem, judge), samples in results.gaps.items():
+            medians = {algorithm: median(sample) for algorithm, sample in samples.items()}
+            least = min(medians.values())
+            if judge != scheme or np.isinf(least):
+                continue
+            contested |= len(samples) > 1
+            best = " = ".join(names.algorithm_name(a) for a in medians if medians[a] == least)
+            pooled = ", pooled reference" * (results.reference_kind(problem) == "pooled")
+            led.setdefault(best, []).append(
+                f"{names.problem_name(problem)} ({names.small(least)}{pooled})"
+            )
+        if led:
+            parts = "; ".join(f"{best} on {names.listing(where)}" for best, where in led.items())
+            what = "Smallest median gap" if contested else "Median gap"
+            yield f"{what} in R2 ({names.scheme_name(scheme)}): {parts}."
+
+
+def _infeasible(rows: list[Row]) -> Iterator[str]:
+    # Every scheme scores the same runs, so each is counted once.
+    failed = {(row["problem"], row["algorithm"]): row["infeasible_runs"] for row in rows}
+    problems: Counter[str] = Counter()
+    for (problem, _), runs in failed.items():
+        problems[problem] += runs
+    for problem, runs in (+problems).items():
+        yield (
+            f"On {names.problem_name(problem)}, {names.plural(runs, 'run')} ended without a "
+            "feasible point."
+        )
+
+
+def pairwise_tests(results: Results) -> Table:
+    """Rank-sum tests between all pairs of algorithms."""
+    rows = []
+    for (problem, scheme), samples in results.gaps.items():
+        pairs = list(combinations(samples, 2))
+        tests = [rank_sum(samples[a], samples[b]) for a, b in pairs]
+        for (a, b), test, p in zip(pairs, tests, holm([t.p for t in tests]), strict=True):
+            rows.append(
+                {
+                    "problem": problem,
+                    "scheme": scheme,
+                    "algorithm_a": a,
+                    "algorithm_b": b,
+                    "runs_a": len(samples[a]),
+                    "runs_b": len(samples[b]),
+                    "p": test.p,
+                    "p_holm": p,
+                    "a12": test.a12,
+                    "effect": effect_size(test.a12),
+                    "better": "" if p >= ALPHA else a if test.a12 > 0.5 else b,
+                }
+            )
+    significant = sum(row["better"] != "" for row in rows)
+    most_runs = max((max(row["runs_a"], row["runs_b"]) for row in rows), default=0)
+    # Even fully separated samples of three give p = 0.1.
+    caveat = f" With {names.plural(most_runs, 'run')} each, none can be." * (most_runs < 4)
+    return Table(
+        "rank_sum_tests",
+        "Pairwise tests",
+        "Two-sided Wilcoxon rank-sum tests on the gaps, Holm-corrected over the pairs of one "
+        "problem and one set of weights. A12 is the chance that a run of A beats a run of B. "
+        f"An algorithm is named better where the corrected p is below {ALPHA}.",
+        rows,
+        [
+            PROBLEM,
+            SCHEME,
+            Column("algorithm_a", "A", names.algorithm_name),
+            Column("algorithm_b", "B", names.algorithm_name),
+            number("p", "p", ".2g"),
+            number("p_holm", "Holm p", ".2g"),
+            number("a12", "A12", ".2f"),
+            Column("effect", "Effect"),
+            Column("better", "Better", names.algorithm_name),
+        ],
+        [
+            f"Pairwise differences that are significant at {ALPHA:.0%} after Holm's correction: "
+            f"{significant} of {len(rows)}.{caveat}"
+        ],
+    )
+
+
+def friedman_ranks(results: Results) -> Table:
+    """Mean ranks across problems, wherever three or more algorithms ran."""
+    rows, findings, notes = [], [], {}
+    for scheme in results.labels("comparison", "scheme"):
+        blocks = {p: samples for (p, judge), samples in results.gaps.items() if judge == scheme}
+        problems, algorithms = _complete_design(blocks)
+        if not problems:
+            continue
+        test = friedman([[median(blocks[p][a]) for a in algorithms] for p in problems])
+        ranked = sorted(zip(test.mean_ranks, algorithms, strict=True))
+        rows += [
+            {
+                "scheme": scheme,
+                "algorithm": algorithm,
+                "mean_rank": rank,
+                "problems": len(problems),
+                "chi_square": test.statistic,
+                "p": test.p,
+            }
+            for rank, algorithm in ranked
+        ]
+        left_out = [names.problem_name(p) for p in blocks if p not in problems] + sorted(
+            {names.algorithm_name(a) for p in blocks for a in blocks[p] if a not in algorithms}
+        )
+        if left_out:
+            notes[f" Left out, for want of runs in every pairing: {names.listing(left_out)}."] = 1
+        if len(problems) > 1:
+            order = ", ".join(f"{names.algorithm_name(a)} {rank:.2f}" for rank, a in ranked)
+            findings.append(
+                f"Mean ranks in R2 ({names.scheme_name(scheme)}) over {len(problems)} problems: "
+                f"{order} (Friedman p = {test.p:.2g})."
+            )
+    return Table(
+        "friedman_ranks",
+        "Ranks across problems",
+        "Algorithms are ranked on each problem by their median gap; 1 is best. The p-value is "
+        "Friedman's χ² approximation, which needs two problems and is rough for few."
+        + "".join(notes),
+        rows,
+        [
+            SCHEME,
+            ALGORITHM,
+            number("mean_rank", "Mean rank", ".2f"),
+            number("problems", "Problems", names.count),
+            number("chi_square", "χ²", ".2f"),
+            number("p", "p", ".2g"),
+        ],
+        findings,
+    )
+
+
+def _complete_design(blocks: dict[str, dict[str, np.ndarray]]) -> tuple[list[str], list[str]]:
+    """Choose the most problems, then the most algorithms (three at least), with no empty cell."""
+    everywhere = set.intersection(*map(set, blocks.values())) if blocks else set()
+    choices = [[a for a in samples if a in everywhere] for samples in blocks.values()]
+    choices += [list(samples) for samples in blocks.values()]
+    designs = [
+        ([p for p, samples in blocks.items() if set(algorithms) <= set(samples)], algorithms)
+        for algorithms in choices
+        if len(algorithms) >= 3
+    ]
+    return max(designs, key=lambda design: tuple(map(len, design)), default=([], []))
+
+
+def hypervolumes(results: Results) -> Table:
+    """The same populations, scored by the other indicator."""
+    rows = []
+    for problem in results.problems:
+        optimum = results.number("optimum", "hv_value", problem=problem)
+        for algorithm in results.labels("comparison", "algorithm"):
+            sample = results.sample("comparison", "hv", problem=problem, algorithm=algorithm)
+            if len(sample):
+                rows.append(
+                    {
+                        "problem": problem,
+                        "algorithm": algorithm,
+                        "runs": len(sample),
+                        "median_hv": median(sample),
+                        "iqr_hv": interquartile_range(sample),
+                        "median_gap": optimum - median(sample),
+                        "reference_point": ", ".join(
+                            map("{:.10g}".format, results.vector("hv_reference", problem))
+                        ),
+                    }
+                )
+    return Table(
+        "hypervolume",
+        "Hypervolume",
+        "Hypervolume of the same final populations; higher is better. Where the front is known, "
+        "the gap is the certified optimum's hypervolume less the median.",
+        rows,
+        [
+            PROBLEM,
+            ALGORITHM,
+            RUNS,
+            number("median_hv", "Median HV", ".9g"),
+            number("iqr_hv", "IQR"),
+            number("median_gap", "Median gap"),
+            Column("reference_point", "Reference point"),
+        ],
+    )

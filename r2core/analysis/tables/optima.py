@@ -1,0 +1,221 @@
+"""The certified optima, and how far the paper's ways of approximating them are off."""
+
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+
+from r2core.analysis import names
+from r2core.analysis.results import Results
+from r2core.analysis.statistics import interquartile_range, median
+from r2core.analysis.table import ALGORITHM, PROBLEM, RUNS, SCHEME, Column, Row, Table, number
+
+N_WEIGHTS = number("n_weights", "|Λ|", names.count)
+_ATLAS_SIZES = (2, 3, 5, 10, 20, 50, 100)
+
+
+def optima(results: Results) -> Table:
+    """Value and bound of every certified optimum."""
+    rows = []
+    for problem in results.problems:
+        cells = [
+            ("r2", "", {"scheme": scheme, "n_weights": n})
+            for scheme in results.labels("optimum", "scheme")
+            for n in results.labels("optimum", "n_weights")
+        ]
+        for indicator, prefix, at in [*cells, ("hv", "hv_", {})]:
+            value, bound = (
+                results.number("optimum", prefix + variable, problem=problem, **at)
+                for variable in ("value", "bound")
+            )
+            if not np.isnan(value):
+                rows.append(
+                    {
+                        "problem": problem,
+                        "indicator": indicator,
+                        "scheme": at.get("scheme", ""),
+                        "n_weights": at.get("n_weights", np.nan),
+                        "value": value,
+                        "bound": bound,
+                        "width": abs(value - bound),
+                    }
+                )
+    widest = {
+        name: max(widths)
+        for name in ("R2", "HV")
+        if (widths := [row["width"] for row in rows if row["indicator"] == name.lower()])
+    }
+    margins = [f"{names.small(width)} in {name}" for name, width in widest.items()]
+    return Table(
+        "optima",
+        "Certified optima",
+        f"The best {names.plural(results.mu, 'point')} on each front. The value is attained; no "
+        "set of that size beats the bound.",
+        rows,
+        [
+            PROBLEM,
+            Column("indicator", "Indicator", str.upper),
+            SCHEME,
+            N_WEIGHTS,
+            number("value", "Value", ".12g"),
+            number("bound", "Bound", ".12g"),
+            number("width", "Difference"),
+        ],
+        [f"No set beats a certified optimum by more than {names.listing(margins)}."]
+        if rows
+        else [],
+    )
+
+
+def baseline(results: Results) -> Table:
+    """How far the baseline of the paper's Section 5.3 is from the optimum, source by source."""
+    sources = results.labels("baseline", "source_kind")
+    rows: list[Row] = []
+    for problem, scheme in product(results.problems, results.labels("baseline", "scheme")):
+        at = {"problem": problem, "scheme": scheme}
+        value = results.number("baseline", "value", **at)
+        if np.isnan(value):
+            continue
+        optimum = results.number(
+            "optimum", "value", n_weights=results.comparison_size(scheme), **at
+        )
+        rows.append(
+            at
+            | {
+                "optimum": optimum,
+                "baseline": value,
+                "gap": value - optimum,
+                "source": results.text("baseline", "source", **at),
+            }
+            | {
+                f"gap_{source}": results.number(
+                    "baseline", "source_value", source_kind=source, **at
+                )
+                - optimum
+                for source in sources
+            }
+            | {"median_local_gain": median(results.sample("baseline", "r2emoa_gain", **at))}
+        )
+    findings = []
+    if graded := [row for row in rows if not np.isnan(row["gap"])]:
+        worst = max(graded, key=lambda row: row["gap"])
+        findings.append(
+            f"The paper's baseline is off the certified optimum by at most "
+            f"{names.small(worst['gap'])} "
+            f"({names.setting_name(worst['problem'], worst['scheme'])})."
+        )
+    return Table(
+        "baseline",
+        "The paper's baseline",
+        f"The best known approximation of the paper's Section 5.3 at |Λ| = "
+        f"{names.count(results.comparison_weights)}: its gap to the certified optimum, which "
+        "search found it, and the gap of each search's best. The last column is the median gain "
+        "of local search on R2-EMOA's populations.",
+        rows,
+        [
+            PROBLEM,
+            SCHEME,
+            number("gap", "Gap"),
+            Column("source", "Found by", names.source_name),
+            *(number(f"gap_{source}", names.source_name(source)) for source in sources),
+            number("median_local_gain", "Local gain"),
+        ],
+        findings,
+    )
+
+
+def gaps_by_weights(results: Results) -> Table:
+    """CMA-ES and R2-EMOA over the whole grid of weights."""
+    rows = [
+        {
+            "problem": problem,
+            "scheme": scheme,
+            "n_weights": n,
+            "algorithm": family,
+            "runs": len(sample),
+            "best_gap": sample.min(),
+            "median_gap": median(sample),
+            "iqr_gap": interquartile_range(sample),
+            "reference_kind": results.reference_kind(problem),
+        }
+        for problem in results.problems
+        for family in ("cmaes", "r2emoa")
+        for scheme in results.labels(family, "scheme")
+        for n, sample in results.gaps_by_weights(family, problem, scheme).items()
+    ]
+    return Table(
+        "gaps_by_weights",
+        "Gaps by number of weights",
+        "How far each search ends from the reference for the indicator it optimizes. CMA-ES "
+        "moves points along the known front; R2-EMOA searches the decision space.",
+        rows,
+        [
+            PROBLEM,
+            SCHEME,
+            ALGORITHM,
+            N_WEIGHTS,
+            RUNS,
+            number("best_gap", "Best gap"),
+            number("median_gap", "Median gap"),
+            number("iqr_gap", "IQR"),
+            Column("reference_kind", "Reference"),
+        ],
+        list(_cmaes_findings(results, rows)),
+    )
+
+
+def _cmaes_findings(results: Results, rows: list[Row]) -> Iterator[str]:
+    parts = []
+    for shape, problems in results.problems_by_shape.items():
+        best = [
+            row["best_gap"]
+            for row in rows
+            if (row["algorithm"], row["n_weights"]) == ("cmaes", results.comparison_weights)
+            and row["problem"] in problems
+        ]
+        if best:
+            span = " to ".join(dict.fromkeys(map(names.small, (min(best), max(best)))))
+            parts.append(f"{span} on {shape} fronts")
+    if parts:
+        yield (
+            f"At |Λ| = {names.count(results.comparison_weights)}, the best CMA-ES run misses the "
+            f"certified optimum by {names.listing(parts)}."
+        )
+
+
+def atlas(results: Results) -> Iterator[Table]:
+    """The optimal values and points for every μ, and an excerpt for readers."""
+    sizes = results.labels("atlas", "mu")
+    chosen = [mu for mu in sizes if mu in _ATLAS_SIZES or mu in (sizes[0], sizes[-1])]
+    values, points, excerpt = [], [], []
+    for problem, indicator in product(results.problems, results.labels("atlas", "indicator")):
+        at = {"problem": problem, "indicator": indicator}
+        optimal = {}
+        for mu in sizes:
+            value = results.number("atlas", "value", mu=mu, **at)
+            if np.isnan(value):
+                continue
+            optimal[mu] = value
+            bound = results.number("atlas", "bound", mu=mu, **at)
+            values.append(at | {"mu": mu, "value": value, "bound": bound})
+            points += [
+                at | {"mu": mu, "point": i, "f1": f1, "f2": f2}
+                for i, (f1, f2) in enumerate(results.points("atlas", mu=mu, **at).tolist(), 1)
+            ]
+        if optimal:
+            excerpt.append(at | {f"mu_{mu}": optimal.get(mu, np.nan) for mu in chosen})
+    yield Table(
+        "atlas_excerpt",
+        "Atlas of optimal values",
+        f"Optimal indicator values by number of points; the discrete R2 has |Λ| = "
+        f"{names.count(results.comparison_weights)}. atlas_values.csv has every μ with its bound, "
+        "and atlas_points.csv the points.",
+        excerpt,
+        [
+            PROBLEM,
+            Column("indicator", "Indicator", names.indicator_name),
+            *(number(f"mu_{mu}", f"μ = {mu}", "#.7g") for mu in chosen),
+        ],
+    )
+    yield Table("atlas_values", "Atlas: values and bounds", "", values)
+    yield Table("atlas_points", "Atlas: points", "", points)

@@ -1,0 +1,320 @@
+"""Each claim meets made-up data on which it must hold, and data on which it must fail."""
+
+import numpy as np
+import pytest
+
+from r2core import ExactR2, Hypervolume, optimal_distribution
+from r2core.analysis.claims import CLAIMS
+from r2core.analysis.claims.claim import FAILS, HOLDS, NOT_COVERED
+
+PAPER = ["zdt1", "dtlz1", "dtlz2", "zdt3", "dtlz7"]
+BY_NAME = {claim.name: claim for claim in CLAIMS}
+EVEN = np.linspace(0, 1, 10)
+OUTER = (1 - np.cos(np.pi * EVEN)) / 2
+CENTRAL = 0.5 + 2 * (EVEN - 0.5) * np.abs(EVEN - 0.5)
+SCENARIOS = {}
+
+
+def scenario(build):
+    SCENARIOS[build.__name__] = build
+    return build
+
+
+def on_segments(study, problem, counts, low=0.6, high=1.0):
+    """So many points on each segment, between two shares of its width."""
+    segments = zip(study.fronts[problem].segments, counts, strict=True)
+    return np.concatenate([a + (b - a) * np.linspace(high, low, n) for (a, b), n in segments])
+
+
+def scatter(study, problem, n, wide):
+    """Three runs that are alike, or far apart."""
+    front = study.fronts[problem]
+    study.grid_runs(problem, [front.from_unit(EVEN ** (1 + wide * i)) for i in range(3)], n)
+
+
+def contest(study, problem, scheme, own, others=(3, 4, 5), lost=(False,) * 3):
+    for algorithm in ("r2emoa_weight", "r2emoa_angle", "smsemoa"):
+        sets = None
+        if problem == "dtlz7":
+            counts = [[0, 4, 3, 3] if loses else [1, 3, 3, 3] for loses in lost]
+            sets = [study.on_front(problem, on_segments(study, problem, c)) for c in counts]
+        gaps = own if algorithm == f"r2emoa_{scheme}" else others
+        study.compare(problem, algorithm, gaps, scheme, sets)
+
+
+def baseline(study, problem, gain=1e-7, winner="r2emoa+local"):
+    at = {"problem": problem, "scheme": "weight"}
+    study.put("baseline", at, value=1.0, source=winner)
+    for source in ("local", "r2emoa+local"):
+        study.put("baseline", at | {"source_kind": source}, source_value=1 + (source != winner) / 9)
+    for seed in (1, 2, 3):
+        study.put("baseline", at | {"seed": seed}, r2emoa_gain=gain)
+
+
+@scenario
+def scatter_falls(study, true):
+    scatter(study, "zdt1", 20, wide=true)
+    scatter(study, "zdt1", 500, wide=not true)
+
+
+@scenario
+def scatter_vanishes(study, true):
+    scatter(study, "zdt1", 200, wide=True)
+    scatter(study, "zdt1", 500, wide=not true)
+
+
+@scenario
+def scatter_persists(study, true):
+    scatter(study, "zdt3", 1000, wide=true)
+
+
+@scenario
+def scatter_higher_with_few_weights(study, true):
+    scatter(study, "zdt3", 500, wide=1)
+    scatter(study, "zdt3", 1000, wide=0.05 if true else 0.9)
+
+
+@scenario
+def points_stay_near_start(study, true):
+    study.optimum("zdt1", EVEN, n=10)
+    study.optimum("zdt1", 0.02 + 0.96 * EVEN if true else CENTRAL)
+
+
+@scenario
+def dtlz1_moves_inwards(study, true):
+    study.optimum("dtlz1", EVEN / 2, n=10)
+    study.optimum("dtlz1", np.r_[0.01 * true, 0.01 + 0.48 * EVEN[1:]])
+
+
+@scenario
+def dtlz2_moves_right(study, true):
+    study.optimum("dtlz2", EVEN, n=10)
+    study.optimum("dtlz2", EVEN ** (0.3 if true else 2))
+
+
+@scenario
+def dtlz2_empty_interval(study, true):
+    study.optimum("dtlz2", EVEN, n=100)
+    study.optimum("dtlz2", np.r_[0, np.linspace(0.31 if true else 0.29, 1, 9)])
+
+
+@scenario
+def two_points_on_first_segment(study, true):
+    runs = [on_segments(study, "zdt3", counts) for counts in ([2] * 5, [3, 2, 2, 2, 1])]
+    study.grid_runs("zdt3", runs if true else runs[::-1], 500)
+
+
+@scenario
+def weights_matter_less_if_disconnected(study, true):
+    for problem, moves in (("zdt1", true), ("zdt3", not true)):
+        study.optimum(problem, study.fronts[problem].from_unit(EVEN), n=20)
+        study.optimum(problem, study.fronts[problem].from_unit(CENTRAL if moves else EVEN))
+
+
+@scenario
+def stable_beyond_10_mu(study, true):
+    study.optimum("zdt1", CENTRAL, n=100)
+    study.optimum("zdt1", EVEN * (0.99 if true else 0.97), n=200)
+    study.optimum("zdt1", EVEN, n=np.inf)
+
+
+@scenario
+def sum_approximates_integral(study, true):
+    exact = ExactR2((0, 0))(study.on_front("zdt1", EVEN))
+    study.optimum("zdt1", EVEN, value=exact * (0.995 if true else 0.98))
+
+
+@scenario
+def r2_pulls_inwards(study, true):
+    study.optimum("dtlz1", EVEN / 2)
+    study.hv_optimum("dtlz1", (OUTER if true else CENTRAL) / 2)
+
+
+@scenario
+def hv_pulls_outwards(study, true):
+    study.optimum("dtlz1", (CENTRAL if true else OUTER) / 2)
+    study.hv_optimum("dtlz1", EVEN / 2)
+
+
+@scenario
+def shift_shrinks_towards_centre(study, true):
+    f1 = EVEN.copy()
+    f1[[1, 8] if true else [4, 5]] += [-0.08, 0.08]
+    study.optimum("dtlz1", f1 / 2)
+    study.hv_optimum("dtlz1", f1 / 2)
+
+
+def central_or_outer(study, true):
+    study.optimum("dtlz1", (CENTRAL if true else OUTER) / 2)
+    study.hv_optimum("dtlz1", EVEN / 2)
+
+
+SCENARIOS |= dict.fromkeys(
+    ["centre_bias", "wider_at_extremes", "sine_shaped_differences"], central_or_outer
+)
+
+
+@scenario
+def stronger_in_angle_space(study, true):
+    study.optimum("dtlz1", EVEN / 2)
+    study.optimum("dtlz1", (CENTRAL if true else OUTER) / 2, "angle")
+
+
+@scenario
+def scheme_difference_ignores_shape(study, true):
+    for problem, place, shift in (
+        ("dtlz1", lambda t: t / 2, 0.01),
+        ("dtlz2", lambda t: np.sin(np.pi / 2 * t), 0.015 if true else 0.03),
+    ):
+        study.optimum(problem, place(0.9 * EVEN))
+        study.optimum(problem, place(0.9 * EVEN + shift), "angle")
+
+
+@scenario
+def closer_on_concave_fronts(study, true):
+    for problem, width, far in (("dtlz1", 0.5, true), ("dtlz2", 1, not true)):
+        study.hv_optimum(problem, width * EVEN)
+        study.optimum(problem, width * (CENTRAL if far else EVEN))
+
+
+def at_own_optima(study, disturb):
+    """Give each indicator its own optimum to judge, which it has no wish to change."""
+    front = study.fronts["dtlz7"]
+    for store, indicator in (
+        (study.hv_optimum, ExactR2((0, 0))),
+        (study.optimum, Hypervolume((11, 11))),
+    ):
+        store("dtlz7", disturb(optimal_distribution(front, 10, indicator).points[:, 0]))
+
+
+@scenario
+def points_change_segment(study, true):
+    crowded = on_segments(study, "dtlz7", [1, 7, 1, 1])
+    at_own_optima(study, lambda f1: crowded if true else f1)
+
+
+@scenario
+def small_shifts_within_segments(study, true):
+    at_left_ends = on_segments(study, "dtlz7", [3, 3, 2, 2], 0.01, 0.05)
+    at_own_optima(study, lambda f1: f1 if true else at_left_ends)
+
+
+@scenario
+def points_lean_right(study, true):
+    study.optimum("zdt3", on_segments(study, "zdt3", [2] * 5, 0.6 if true else 0.4))
+    study.hv_optimum("zdt3", on_segments(study, "zdt3", [2] * 5))
+
+
+@scenario
+def other_points_stay(study, true):
+    study.optimum("zdt3", on_segments(study, "zdt3", [2] * 5, 0.6 if true else 0.05))
+    study.hv_optimum("zdt3", on_segments(study, "zdt3", [2, 2, 2, 3, 1]))
+
+
+@scenario
+def dtlz7_schemes_agree(study, true):
+    study.optimum("dtlz7", on_segments(study, "dtlz7", [1, 3, 3, 3]))
+    study.optimum("dtlz7", on_segments(study, "dtlz7", [2 - true, 3, 3, 2 + true]), "angle")
+
+
+@scenario
+def dtlz7_best_run_stays(study, true):
+    best, other = (on_segments(study, "dtlz7", c) for c in ([1, 3, 3, 3], [3, 3, 3, 1]))
+    study.grid_runs("dtlz7", [other] * 3, 50)
+    study.grid_runs("dtlz7", [best, other, other], 100)
+    study.grid_runs("dtlz7", [best if true else other, best, best], 500)
+
+
+@scenario
+def zdt3_third_point(study, true):
+    study.optimum("zdt3", on_segments(study, "zdt3", [2] * 5))
+    study.optimum("zdt3", on_segments(study, "zdt3", [2, 2, 2 + true, 2, 2 - true]), "angle")
+
+
+@scenario
+def own_indicator_wins(study, true):
+    contest(study, "zdt1", "angle", (1, 2, 9) if true else (1, 5, 9))
+    contest(study, "zdt3", "angle", (7, 8, 9))
+
+
+@scenario
+def angle_space_exceptions(study, true):
+    contest(study, "zdt3", "angle", (7, 8, 9) if true else (1, 2, 3))
+
+
+@scenario
+def large_variance_if_disconnected(study, true):
+    contest(study, "zdt1", "angle", (1, 2, 3))
+    contest(study, "zdt3", "angle", (1, 2, 30), (1, 2, 30) if true else (3, 4, 5))
+
+
+@scenario
+def runs_lose_segments(study, true):
+    contest(study, "dtlz7", "weight", range(10), range(10), [true] + [False] * 9)
+
+
+@scenario
+def lost_segments_explain_variance(study, true):
+    contest(study, "dtlz7", "angle", (1, 2, 30), (1, 2, 30), (not true, not true, true))
+
+
+@scenario
+def local_search_gain(study, true):
+    baseline(study, "zdt1", gain=1e-7 if true else 1e-5)
+
+
+@scenario
+def refined_r2emoa_is_best(study, true):
+    baseline(study, "dtlz1", winner="local")
+    baseline(study, "zdt1", winner="r2emoa+local" if true else "local")
+
+
+@pytest.mark.parametrize("name", BY_NAME)
+@pytest.mark.parametrize(("true", "expected"), [(True, HOLDS), (False, FAILS)])
+def test_verdict_follows_the_data(new_study, name, true, expected):
+    study = new_study(PAPER)
+    SCENARIOS[name](study, true)
+    verdict, measured = BY_NAME[name].judge(study.results())
+    assert verdict == expected, measured
+
+
+def test_a_study_without_data_covers_nothing(new_study):
+    results = new_study(PAPER).results()
+    for claim in CLAIMS:
+        assert claim.judge(results) == (NOT_COVERED, f"Needs {claim.needs}.")
+
+
+@pytest.mark.parametrize(
+    ("problem", "settings", "needs"),
+    [
+        ("zdt1", {"mu": 12}, "μ = 10"),
+        ("zdt1", {"evaluations": 2000}, "150,000 evaluations"),
+        ("zdt1", {"comparison_weights": 50}, "|Λ| = 500"),
+        ("zdt1", {"emoa": {"offspring": 5}}, "variation"),
+        ({"name": "zdt1", "n_variables": 5}, {}, "30 variables"),
+        ({"name": "zdt1", "ideal": [-1, -1]}, {}, "three runs"),
+        ({"name": "zdt2", "label": "zdt1"}, {}, "three runs"),
+    ],
+)
+def test_another_design_does_not_contradict_the_paper(new_study, problem, settings, needs):
+    study = new_study([problem], **settings)
+    contest(study, "zdt1", "weight", (7, 8, 9))
+    verdict, measured = BY_NAME["own_indicator_wins"].judge(study.results())
+    assert verdict == NOT_COVERED
+    assert needs in measured
+
+
+def test_one_failing_case_is_enough_and_is_named_first(new_study):
+    study = new_study(PAPER)
+    baseline(study, "zdt1", gain=1e-7)
+    baseline(study, "dtlz2", gain=1e-4)
+    assert BY_NAME["local_search_gain"].judge(study.results()) == (
+        FAILS,
+        "Not met in 1 of 2. DTLZ2 weight: 1.00e-4. Met in 1 of 2. ZDT1 weight: 1.00e-7.",
+    )
+
+
+def test_a_few_runs_cannot_show_that_none_loses_a_segment(new_study):
+    study = new_study(PAPER)
+    contest(study, "dtlz7", "weight", (1, 2, 3))
+    assert BY_NAME["runs_lose_segments"].judge(study.results())[0] == NOT_COVERED
