@@ -82,6 +82,9 @@ class _BuiltinProblem(Problem):
     def front(self) -> Front | None:
         return _front_of(self.name) if self.n_objectives == 2 else None
 
+    def _portable(self) -> Problem:
+        return self
+
     def _address(self) -> int:
         return address_of(_DEFINITIONS[self.name].kernel)
 

@@ -114,10 +114,16 @@ class Problem:
             raise ValueError("this problem has no function; drive it with Search.ask and tell")
         return np.array([self._call(self.function, "function", x, self.n_objectives) for x in X])
 
-    def _violation(self, x: Floats) -> float:
+    def _outcome(self, x: Floats) -> list[float]:
+        """Return one vector's objectives, and last its violation."""
+        objectives = self._objectives(x[None])[0].tolist()
         if self.constraints is None:
-            return 0.0
-        return total_violation(self._call(self.constraints, "constraints", x, None))
+            return [*objectives, 0.0]
+        return [*objectives, total_violation(self._call(self.constraints, "constraints", x, None))]
+
+    def _portable(self) -> "Problem":
+        """Return what can be pickled of the problem."""
+        return Problem(None, self.lower, self.upper, self.n_objectives, maximise=self.maximise)
 
     def _address(self) -> int:
         """Return the address of the problem's kernel, or 0 if Python has to evaluate it."""

@@ -1,0 +1,25 @@
+"""Evolutionary search."""
+
+from r2core.algorithms.emoa import MAX_SMS_OBJECTIVES, R2EMOA, SMSEMOA
+from r2core.algorithms.moead import MOEAD
+from r2core.algorithms.msops import MSOPS
+from r2core.algorithms.pymoo_algorithm import PymooAlgorithm
+from r2core.algorithms.result import History, IdealMovedWarning, Result, SearchError
+from r2core.algorithms.search import Search, minimize
+from r2core.algorithms.variation import Variation
+
+__all__ = [
+    "MAX_SMS_OBJECTIVES",
+    "MOEAD",
+    "MSOPS",
+    "R2EMOA",
+    "SMSEMOA",
+    "History",
+    "IdealMovedWarning",
+    "PymooAlgorithm",
+    "Result",
+    "Search",
+    "SearchError",
+    "Variation",
+    "minimize",
+]

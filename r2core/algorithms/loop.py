@@ -1,0 +1,86 @@
+"""The one compiled loop behind every search: breed, evaluate, select.
+
+It is compiled once per kind of *selection*: a named tuple of arrays with a `survive` function, and
+optionally a `mate` function, registered here. It hands back to Python for what only Python can
+compute, and goes on from there when called again.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numba.extending import overload
+
+from r2core.algorithms.population import Population, place_all, rescale, tournament, welcome
+from r2core.algorithms.variation import Breeder, breed, mating_draws
+from r2core.jit import INNER_OPTIONS, compiled
+from r2core.problems.native import call
+
+PAUSED, NEEDS_OBJECTIVES, NEEDS_LOSSES = range(3)
+
+_SURVIVAL: dict[type, Callable[..., Any]] = {}
+_MATING: dict[type, Callable[..., Any]] = {}
+
+
+def survival_of(kind: type) -> Callable[[Any], Any]:
+    """Register `survive(selection, population)`, which cuts the members down to μ.
+
+    It returns False if Python has to fill in losses first.
+    """
+    return lambda function: _SURVIVAL.setdefault(kind, function)
+
+
+def mating_of(kind: type) -> Callable[[Any], Any]:
+    """Register `mate(selection, population, bits)`, which returns two parents' slots."""
+    return lambda function: _MATING.setdefault(kind, function)
+
+
+def _survive(selection: Any, population: Population) -> Any:
+    """Stands for the selection's own function in compiled code."""
+
+
+def _mate(selection: Any, population: Population, bits: tuple[np.uint64, np.uint64]) -> Any:
+    """Stands for the selection's own function in compiled code; by default, two tournaments."""
+    return tournament(population, bits[0]), tournament(population, bits[1])
+
+
+_INLINED = {"jit_options": INNER_OPTIONS | {"forceinline": True}, "strict": False}
+overload(_survive, **_INLINED)(lambda selection, _: _SURVIVAL[selection.instance_class])
+overload(_mate, **_INLINED)(lambda selection, _, __: _MATING.get(selection.instance_class, _mate))
+
+
+@compiled
+def advance(
+    population: Population, breeder: Breeder, selection: Any, address: int, stop: int
+) -> int:
+    """Run whole generations up to `stop` evaluations. With `address` 0, Python evaluates."""
+    state, members, X, F = population.state[0], population.members, population.X, population.F
+    while True:
+        if state.pending:
+            for position in range(state.size, state.size + state.pending):
+                welcome(population, members[position])
+            state.size, state.pending, state.selecting = state.size + state.pending, 0, True
+            if state.stale:
+                place_all(population)
+        if state.selecting:
+            if not _survive(selection, population):
+                return NEEDS_LOSSES
+            state.selecting = state.stale = False
+            if state.normalise:
+                rescale(population)
+
+        count = min(state.offspring, state.budget - state.evaluations)
+        if count == 0 or state.evaluations + count > stop:
+            return PAUSED
+        state.pending, sound = count, address != 0
+        for position in range(state.size, state.size + count):
+            child = members[position]
+            first, second = _mate(selection, population, mating_draws(breeder))
+            breed(breeder, X[first], X[second], X[child])
+            if sound:
+                call(address, X[child], F[child], F.shape[1] - 1)
+                for j in range(F.shape[1]):
+                    sound &= np.isfinite(F[child, j])
+        # After a fault Python evaluates the same children, and names it.
+        if not sound:
+            return NEEDS_OBJECTIVES

@@ -1,0 +1,174 @@
+"""A search's population as compiled code sees it, and the rules that all selections share."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from r2core.algorithms.randomness import below, halves
+from r2core.checks import Floats, Indices
+from r2core.jit import inlined, inner
+
+# What becomes of the anchor: it stays; it stays until a point beats it in every objective; it
+# follows the best feasible value of each objective.
+FIXED, TRUSTED, ESTIMATED = range(3)
+
+_STATE = np.dtype(
+    [(name, np.int64) for name in ("mu", "offspring", "budget", "evaluations", "anchoring")]
+    # Of `members`, the first `size` are alive and the first `settled` known to the selection.
+    # The next `pending` wait for their objectives.
+    + [(name, np.int64) for name in ("size", "settled", "pending")]
+    # Anchored coordinates are clipped to this range.
+    + [("floor", np.float64), ("ceiling", np.float64)]
+    # `stale`: the anchor or the scale has changed since the selection last looked.
+    + [(name, np.bool_) for name in ("normalise", "selecting", "stale", "ideal_moved")],
+    align=True,
+)
+
+
+class Population(NamedTuple):
+    """Individuals live in numbered slots, the rows of the arrays from `X` on."""
+
+    state: NDArray[Any]
+    signs: Floats
+    anchor: Floats
+    scale: Floats
+    members: Indices
+    X: Floats
+    # The objectives, all minimised, and last the constraint violation.
+    F: Floats
+    # The objectives as the indicator sees them: anchored, scaled and clipped.
+    points: Floats
+    rank: Indices
+    birth: Indices
+    loss: Floats
+
+
+def new_population(mu: int, offspring: int, n_variables: int, signs: Floats) -> Population:
+    slots, m = mu + offspring, len(signs)
+    state = np.zeros(1, _STATE)
+    state["mu"], state["offspring"], state["pending"] = mu, offspring, mu
+    state["floor"], state["ceiling"] = -np.inf, np.inf
+    return Population(
+        state,
+        signs,
+        anchor=np.zeros(m),
+        scale=np.ones(m),
+        members=np.arange(slots),
+        X=np.zeros((slots, n_variables)),
+        F=np.zeros((slots, m + 1)),
+        points=np.zeros((slots, m)),
+        rank=np.zeros(slots, np.intp),
+        birth=np.zeros(slots, np.intp),
+        loss=np.zeros(slots),
+    )
+
+
+def anchor_at_ideal(population: Population, ideal: Floats | None) -> None:
+    """Measure from an ideal point in the user's orientation, or from an estimate of it."""
+    population.state["floor"] = 0
+    population.state["anchoring"] = ESTIMATED if ideal is None else TRUSTED
+    population.anchor[:] = np.inf if ideal is None else ideal * population.signs
+
+
+@inlined
+def violation(population: Population, slot: int) -> float:
+    return population.F[slot, len(population.signs)]
+
+
+@inlined
+def welcome(population: Population, slot: int) -> None:
+    """Take in a slot whose objectives were just written, in the user's orientation."""
+    state, anchor, objectives = population.state[0], population.anchor, population.F[slot]
+    population.birth[slot], population.rank[slot] = state.evaluations, 0
+    state.evaluations += 1
+    beyond = 0
+    for j in range(len(anchor)):
+        objectives[j] *= population.signs[j]
+        beyond += objectives[j] < anchor[j]
+    if beyond and state.anchoring != FIXED and violation(population, slot) == 0:
+        if state.anchoring == TRUSTED and beyond == len(anchor):
+            state.anchoring, state.ideal_moved = ESTIMATED, True
+        if state.anchoring == ESTIMATED:
+            state.stale = True
+            for j in range(len(anchor)):
+                anchor[j] = min(anchor[j], objectives[j])
+    place(population, slot)
+
+
+@inlined
+def place(population: Population, slot: int) -> None:
+    state = population.state[0]
+    for j in range(len(population.anchor)):
+        distance = (population.F[slot, j] - population.anchor[j]) * population.scale[j]
+        population.points[slot, j] = min(max(distance, state.floor), state.ceiling)
+
+
+@inner
+def place_all(population: Population) -> None:
+    for slot in population.members[: population.state[0].size]:
+        place(population, slot)
+
+
+@inner
+def rescale(population: Population) -> None:
+    """Scale each objective so that the first front reaches 1 (the population, if that is flat)."""
+    state = population.state[0]
+    for j in range(len(population.anchor)):
+        front_span = whole_span = 0.0
+        for slot in population.members[: state.size]:
+            if violation(population, slot) == 0:
+                distance = population.F[slot, j] - population.anchor[j]
+                whole_span = max(whole_span, distance)
+                front_span = max(front_span, distance if population.rank[slot] == 0 else 0.0)
+        scale = 1 / (front_span if front_span > 0 else whole_span)
+        if scale < np.inf and scale != population.scale[j]:
+            population.scale[j], state.stale = scale, True
+
+
+@inlined
+def tournament(population: Population, bits: np.uint64) -> int:
+    """Return the better of two random members: by violation, then by rank.
+
+    The two are drawn alike, so giving a tie to the first is a coin flip.
+    """
+    one, other = halves(bits)
+    mu = population.state[0].mu
+    first, second = population.members[below(one, mu)], population.members[below(other, mu)]
+    lead = violation(population, first) - violation(population, second)
+    second_wins = (lead > 0) | ((lead == 0) & (population.rank[second] < population.rank[first]))
+    return second if second_wins else first
+
+
+@inlined
+def goes_first(population: Population, slot: int, other: int) -> bool:
+    """Whether `slot` loses less than `other`. On a tie the older goes, which lets the rest drift."""
+    if population.loss[slot] != population.loss[other]:
+        return population.loss[slot] < population.loss[other]
+    return population.birth[slot] < population.birth[other]
+
+
+@inner
+def worst_violator(population: Population) -> int:
+    """Return the slot that violates the constraints most (the older of equals), or −1."""
+    worst, most = -1, 0.0
+    for slot in population.members[: population.state[0].size]:
+        amount = violation(population, slot)
+        if amount > most or (
+            amount == most > 0 and population.birth[slot] < population.birth[worst]
+        ):
+            worst, most = slot, amount
+    return worst
+
+
+@inlined
+def remove(population: Population, slot: int) -> None:
+    """Free a member's slot, keeping the others in order."""
+    state, members = population.state[0], population.members
+    state.size -= 1
+    state.settled = state.size
+    moving, position = members[state.size], state.size
+    while moving != slot:
+        position -= 1
+        members[position], moving = moving, members[position]
+    members[state.size] = slot

@@ -1,0 +1,158 @@
+"""pymoo's algorithms, by name, held to the same seeds and budgets as our own."""
+
+import copy
+import difflib
+import functools
+import importlib
+import inspect
+import math
+import pkgutil
+import re
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from r2core.algorithms.algorithm import MAX_POPULATION
+from r2core.algorithms.result import Recorder, Result, SearchError, progress_bar, start_population
+from r2core.checks import Floats, as_count
+from r2core.problems import Problem
+from r2core.weights import uniform_weights
+
+
+class PymooAlgorithm:
+    """One of pymoo's multiobjective algorithms, with pymoo's own operators, for `minimize`.
+
+    A last generation that would overrun the budget is cut short. Should an algorithm keep fewer
+    than `mu` members, the last is repeated.
+
+    Parameters
+    ----------
+    name
+        Its class name, in any case and with any dashes: "nsga2", "NSGA-III", "spea2", "rvea", …
+    mu
+        The population size. Reference directions, where needed, are `uniform_weights(mu, m)`.
+    options
+        Passed on to the class.
+    """
+
+    def __init__(self, name: str, mu: int = 10, **options: Any) -> None:
+        self.name = re.sub(r"[\W_]", "", name.lower()).replace("iii", "3").replace("ii", "2")
+        if self.name not in _classes():
+            nearest = difflib.get_close_matches(self.name, _classes(), n=1)
+            hint = f"did you mean {nearest[0]}?" if nearest else f"it has {', '.join(_classes())}"
+            raise ValueError(f"pymoo has no algorithm {name!r}; {hint}")
+        self.mu, self.options = as_count(mu, "mu", 2, MAX_POPULATION), options
+        # pymoo ignores keywords that it does not know.
+        known = {key for kind in _classes()[self.name].__mro__ for key in _parameters(kind)}
+        for key in sorted(set(options) - (known - {"pop_size", "seed", "termination"})):
+            raise ValueError(f"{key!r} is no option that pymoo's {self.name} takes here")
+
+    def __repr__(self) -> str:
+        return f"PymooAlgorithm({self.name!r}, mu={self.mu})"
+
+    def _run(
+        self,
+        problem: Problem,
+        budget: int,
+        random: np.random.Generator,
+        initial: ArrayLike | None,
+        progress: bool,
+    ) -> Result:
+        from pymoo.core.population import Population
+
+        signs = np.append(np.where(problem.maximise, -1.0, 1.0), 1)
+        recorder, used = Recorder(self.mu, budget, problem.n_objectives), 0
+        X, F = np.empty((0, problem.n_variables)), np.empty((0, len(signs)))
+        with progress_bar(progress, problem.name, budget) as show:
+            algorithm = self._set_up(problem, budget, random, initial)
+            while used < budget:
+                with warnings.catch_warnings(action="ignore"):
+                    asked = algorithm.ask()
+                if asked is None or (isinstance(asked, Population) and not len(asked)):
+                    break  # it finds no children that are new
+                batch = asked if isinstance(asked, Population) else Population.create(asked)
+                if len(batch) > budget - used:
+                    asked = batch = batch[: budget - used]
+                if used:
+                    recorder.record(F, until=used + len(batch))
+                try:
+                    algorithm.evaluator.eval(algorithm.problem, batch)
+                except ValueError as error:
+                    raise SearchError(str(error), recorder.result(X, F, used)) from error
+                with warnings.catch_warnings(action="ignore"):
+                    algorithm.tell(infills=asked)
+                used += len(batch)
+                X, F = self._population(algorithm)
+                F *= signs
+                show(used)
+        recorder.record(F, until=math.inf)
+        return recorder.result(X, F, used)
+
+    def _set_up(
+        self, problem: Problem, budget: int, random: np.random.Generator, initial: ArrayLike | None
+    ) -> Any:
+        kind = _classes()[self.name]
+        defaults = {"sampling": start_population(problem, self.mu, initial, random)}
+        if "ref_dirs" in _parameters(kind):
+            defaults["ref_dirs"] = uniform_weights(self.mu, problem.n_objectives)
+        else:
+            defaults["pop_size"] = self.mu  # type: ignore[assignment]
+        try:
+            # A copy, since pymoo's default operators are shared and keep state between runs.
+            algorithm = copy.deepcopy(kind(**defaults | self.options))
+            # Some plan by generations; the extra one keeps them from ending before the budget.
+            termination = ("n_gen", budget // self.mu + 2)
+            seed = int(random.integers(2**32))
+            return algorithm.setup(_for_pymoo(problem), seed=seed, termination=termination)
+        except (TypeError, AssertionError) as error:
+            raise ValueError(f"pymoo cannot run {self.name} on {problem.name}: {error}") from None
+
+    def _population(self, algorithm: Any) -> tuple[Floats, Floats]:
+        members = algorithm.pop
+        if len(members) > self.mu:
+            raise ValueError(f"pymoo's {self.name} keeps {len(members)} members, not {self.mu}")
+        X, F, violation = members.get("X", "F", "CV")
+        rows = np.minimum(np.arange(self.mu), len(members) - 1)
+        return X[rows], np.column_stack([F, violation])[rows]
+
+
+def _for_pymoo(problem: Problem) -> Any:
+    from pymoo.core.problem import Problem as PymooProblem
+
+    signs, constrained = np.where(problem.maximise, -1.0, 1.0), problem.constraints is not None
+
+    class Adapter(PymooProblem):
+        def _evaluate(self, X: Floats, out: dict[str, Floats], *args: Any, **kwargs: Any) -> None:
+            if constrained:
+                outcomes = np.array([problem._outcome(x) for x in X])
+                out["F"], out["G"] = outcomes[:, :-1] * signs, outcomes[:, -1:]
+            else:
+                out["F"] = problem.evaluate(X) * signs
+
+    shape = {"n_var": problem.n_variables, "n_obj": problem.n_objectives}
+    return Adapter(**shape, n_ieq_constr=int(constrained), xl=problem.lower, xu=problem.upper)
+
+
+def _parameters(kind: type) -> list[str]:
+    return list(inspect.signature(kind.__init__).parameters)  # type: ignore[misc]
+
+
+@functools.cache
+def _classes() -> dict[str, type]:
+    try:
+        from pymoo.algorithms import moo
+        from pymoo.core.algorithm import Algorithm
+    except ImportError:
+        raise ValueError("pymoo is not installed: pip install pymoo") from None
+    found = {}
+    for entry in pkgutil.iter_modules(moo.__path__):
+        try:
+            module = importlib.import_module(f"{moo.__name__}.{entry.name}")
+        except Exception:  # it needs a package that is missing
+            continue
+        for name, kind in inspect.getmembers(module, inspect.isclass):
+            if issubclass(kind, Algorithm) and kind.__module__ == module.__name__:
+                found[name.lower().replace("_", "")] = kind
+    return found

@@ -1,0 +1,34 @@
+"""Selection by an indicator whose losses Python computes: hypervolume or exact R2 beyond two."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from r2core.algorithms.loop import survival_of
+from r2core.algorithms.population import Population, remove
+from r2core.algorithms.ranking import least_loss, rank_newcomers, worst_front
+from r2core.checks import Indices
+
+
+class OutsideSelection(NamedTuple):
+    front: Indices
+    # For how many slots of `front` losses were asked; 0 if for none.
+    asked: Indices
+
+
+def new_outside_selection(slots: int) -> OutsideSelection:
+    return OutsideSelection(np.zeros(slots, np.intp), np.zeros(1, np.intp))
+
+
+@survival_of(OutsideSelection)
+def _survive(selection: OutsideSelection, population: Population) -> bool:
+    state = population.state[0]
+    rank_newcomers(population, selection.front)
+    while state.size > state.mu:
+        size = worst_front(population, selection.front)
+        if size > 1 and not selection.asked[0]:
+            selection.asked[0] = size
+            return False
+        selection.asked[0] = 0
+        remove(population, least_loss(population, selection.front[:size]))
+    return True

@@ -1,0 +1,125 @@
+"""R2 selection for any number of objectives, as in the paper's Section 5.2.
+
+Each point's utilities are computed once. The best and second best point per weight are kept up to
+date as points join and leave the worst front.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from r2core.algorithms.loop import survival_of
+from r2core.algorithms.population import Population, remove
+from r2core.algorithms.ranking import least_loss, rank_newcomers, worst_front
+from r2core.checks import Floats, Indices
+from r2core.indicators.r2 import fill_utilities
+from r2core.jit import inner
+
+
+class Podium(NamedTuple):
+    """Per weight, the two best utilities among the slots that are `listed`, and whose they are."""
+
+    listed: NDArray[np.bool_]
+    best: Floats
+    second: Floats
+    winner: Indices
+    runner_up: Indices
+
+
+class TableSelection(NamedTuple):
+    columns: Floats
+    utilities: Floats
+    known: NDArray[np.bool_]
+    front: Indices
+    # The first front has a podium of its own, which outlasts the short lives of later fronts.
+    podiums: tuple[Podium, Podium]
+
+
+def new_table_selection(columns: Floats, slots: int) -> TableSelection:
+    n = columns.shape[1]
+
+    def podium() -> Podium:
+        return Podium(np.zeros(slots, bool), *np.full((2, n), np.inf), *np.full((2, n), -1))
+
+    utilities, known = np.zeros((slots, n)), np.zeros(slots, bool)
+    return TableSelection(columns, utilities, known, np.zeros(slots, np.intp), (podium(), podium()))
+
+
+@survival_of(TableSelection)
+def _survive(selection: TableSelection, population: Population) -> bool:
+    state = population.state[0]
+    if state.stale:
+        for slot in range(len(selection.known)):
+            selection.known[slot] = False
+        for podium in selection.podiums:
+            _clear(podium)
+    rank_newcomers(population, selection.front)
+    while state.size > state.mu:
+        front = selection.front[: worst_front(population, selection.front)]
+        if len(front) > 1:
+            _fill_losses(selection, population, front)
+        gone = least_loss(population, front)
+        remove(population, gone)
+        selection.known[gone] = False
+        for podium in selection.podiums:
+            if podium.listed[gone]:
+                _strike(podium, selection.utilities, gone)
+    return True
+
+
+@inner
+def _fill_losses(selection: TableSelection, population: Population, front: Indices) -> None:
+    rank = population.rank[front[0]]
+    podium = selection.podiums[min(rank, 1)]
+    for slot in range(len(podium.listed)):
+        if podium.listed[slot] and population.rank[slot] != rank:
+            if rank > 0:
+                _clear(podium)
+            else:
+                _strike(podium, selection.utilities, slot)
+    for slot in front:
+        population.loss[slot] = 0.0
+        if not selection.known[slot]:
+            fill_utilities(selection.columns, population.points[slot], selection.utilities[slot])
+            selection.known[slot] = True
+        if not podium.listed[slot]:
+            _list(podium, selection.utilities[slot], slot)
+    for w in range(len(podium.best)):
+        population.loss[np.uint64(podium.winner[w])] += podium.second[w] - podium.best[w]
+
+
+@inner
+def _list(podium: Podium, utilities: Floats, slot: int) -> None:
+    listed, best, second, winner, runner_up = podium
+    listed[slot] = True
+    for w in range(len(best)):
+        if utilities[w] < second[w]:
+            if utilities[w] < best[w]:
+                second[w], runner_up[w], best[w], winner[w] = best[w], winner[w], utilities[w], slot
+            else:
+                second[w], runner_up[w] = utilities[w], slot
+
+
+@inner
+def _strike(podium: Podium, utilities: Floats, gone: int) -> None:
+    listed, best, second, winner, runner_up = podium
+    listed[gone] = False
+    for w in range(len(best)):
+        if (winner[w] == gone) | (runner_up[w] == gone):
+            if winner[w] == gone:
+                best[w], winner[w] = second[w], runner_up[w]
+            least, holder = np.inf, -1
+            for slot in range(len(listed)):
+                if utilities[slot, w] < least and listed[slot] and slot != winner[w]:
+                    least, holder = utilities[slot, w], slot
+            second[w], runner_up[w] = least, holder
+
+
+@inner
+def _clear(podium: Podium) -> None:
+    for slot in range(len(podium.listed)):
+        podium.listed[slot] = False
+    for w in range(len(podium.best)):
+        podium.best[w] = podium.second[w] = np.inf
+        podium.winner[w] = podium.runner_up[w] = -1

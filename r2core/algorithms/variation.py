@@ -1,0 +1,148 @@
+"""The authors' variation: simulated binary crossover, polynomial mutation, then clipping.
+
+No random number depends on the parents, so they are drawn ahead in vectorised blocks.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from r2core.algorithms.randomness import draw, exp, halves, log_uniform
+from r2core.checks import Floats, Indices
+from r2core.jit import inlined, inner
+
+_BLOCK = 1024
+_NEVER = 2.0**60
+
+
+@dataclass(frozen=True)
+class Variation:
+    """How a child is made of two parents. The defaults are the paper's.
+
+    Attributes
+    ----------
+    crossover_eta, crossover_probability
+        The distribution index of unbounded SBX, and its chance per variable.
+    swap_probability
+        The chance per variable, crossed or not, that the child takes after the second parent.
+    mutation_eta, mutation_probability
+        The distribution index of polynomial mutation, scaled by the variable's range, and its
+        chance per variable: by default 1/n.
+    """
+
+    crossover_eta: float = 15
+    crossover_probability: float = 0.9
+    swap_probability: float = 0.5
+    mutation_eta: float = 20
+    mutation_probability: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            most = math.inf if name.endswith("eta") else 1
+            if not (value is None and name == "mutation_probability") and not 0 <= value <= most:
+                raise ValueError(f"{name} must lie between 0 and {most}, not {value}")
+
+
+_STATE = np.dtype(
+    [(name, np.uint64) for name in ("mating_key", "crossover_key", "mutation_key")]
+    + [(name, np.float64) for name in ("crossover_power", "mutation_power", "gap_scale")]
+    # A 32-bit number below `crossed` crosses; below `swapped` or in [crossed, copied) it swaps.
+    + [(name, np.int64) for name in ("swapped", "crossed", "copied")]
+    + [(name, np.int64) for name in ("matings", "shares_drawn", "share", "steps_drawn", "step")]
+    # How many variables are left alone before the next mutation.
+    + [("skip", np.int64)],
+    align=True,
+)
+
+
+class Breeder(NamedTuple):
+    state: NDArray[Any]
+    lower: Floats
+    upper: Floats
+    # Per variable of the coming children: its way from the first parent to the second.
+    shares: Floats
+    # Per coming mutation: its size as a part of the range, and the distance to the next.
+    steps: Floats
+    gaps: Indices
+
+
+def new_breeder(
+    variation: Variation, lower: Floats, upper: Floats, random: np.random.Generator
+) -> Breeder:
+    n = len(lower)
+    cross, swap = variation.crossover_probability, variation.swap_probability
+    mutate = 1 / n if variation.mutation_probability is None else variation.mutation_probability
+    gap_scale = -_NEVER * 2**32 if mutate == 0 else 0 if mutate == 1 else 1 / math.log1p(-mutate)
+    shares, steps = np.zeros(max(1, _BLOCK // n) * n), np.zeros(_BLOCK // 4)
+    state = (
+        *random.bit_generator.random_raw(3),
+        *(1 / (variation.crossover_eta + 1), 1 / (variation.mutation_eta + 1), gap_scale),
+        *(round(2**32 * p) for p in (cross * swap, cross, cross + (1 - cross) * swap)),
+        *(0, 0, len(shares), 0, len(steps)),
+        int(min(math.log(1 - random.random()) * gap_scale, _NEVER)),
+    )
+    gaps = np.zeros(len(steps), np.intp)
+    return Breeder(np.array([state], _STATE), lower.copy(), upper.copy(), shares, steps, gaps)
+
+
+@inlined
+def mating_draws(breeder: Breeder) -> tuple[np.uint64, np.uint64]:
+    """Return the random bits for choosing one child's parents."""
+    state = breeder.state[0]
+    state.matings += 2
+    return draw(state.mating_key, state.matings - 1), draw(state.mating_key, state.matings)
+
+
+@inlined
+def breed(breeder: Breeder, first: Floats, second: Floats, child: Floats) -> None:
+    state, n = breeder.state[0], len(child)
+    if state.share == len(breeder.shares):
+        _draw_shares(breeder.state, breeder.shares)
+    shares = breeder.shares[state.share :]
+    state.share += n
+    for j in range(n):
+        child[j] = first[j] + shares[j] * (second[j] - first[j])
+
+    j = state.skip
+    while j < n:
+        if state.step == len(breeder.steps):
+            _draw_steps(breeder.state, breeder.steps, breeder.gaps)
+        child[j] += breeder.steps[state.step] * (breeder.upper[j] - breeder.lower[j])
+        j += 1 + breeder.gaps[state.step]
+        state.step += 1
+    state.skip = j - n
+
+    for j in range(n):
+        child[j] = min(max(child[j], breeder.lower[j]), breeder.upper[j])
+
+
+@inner
+def _draw_shares(states: NDArray[Any], shares: Floats) -> None:
+    state = states[0]
+    key, start, power = state.crossover_key, state.shares_drawn, state.crossover_power
+    swapped, crossed, copied = state.swapped, state.crossed, state.copied
+    for i in range(len(shares)):
+        size, kind = halves(draw(key, start + i))
+        # The spread β is u^power or its reciprocal, at even odds.
+        spread = exp(log_uniform(size) * (power if size & 1 else -power))
+        spread = spread if kind < crossed else 1.0
+        swap = (kind < swapped) | ((kind >= crossed) & (kind < copied))
+        shares[i] = 0.5 + (0.5 if swap else -0.5) * spread
+    state.shares_drawn += len(shares)
+    state.share = 0
+
+
+@inner
+def _draw_steps(states: NDArray[Any], steps: Floats, gaps: Indices) -> None:
+    state = states[0]
+    key, start = state.mutation_key, state.steps_drawn
+    power, gap_scale = state.mutation_power, state.gap_scale
+    for i in range(len(steps)):
+        size, wait = halves(draw(key, start + i))
+        steps[i] = (1 - exp(log_uniform(size) * power)) * (1.0 if size & 1 else -1.0)
+        gaps[i] = np.int64(min(log_uniform(wait) * gap_scale, _NEVER))
+    state.steps_drawn += len(steps)
+    state.step = 0
