@@ -11,7 +11,7 @@ from typing import Any
 import dask
 from distributed import Client, Scheduler, Worker
 from distributed.comm import inproc
-from snakemake_interface_common.exceptions import WorkflowError
+from snakemake_interface_common.exceptions import ApiError
 
 from .settings import ExecutorSettings
 
@@ -103,7 +103,7 @@ async def _attached(settings: ExecutorSettings, logger: logging.Logger) -> Async
             try:
                 cores = sum((await client.nthreads()).values())
             except (OSError, RuntimeError, AttributeError):
-                raise WorkflowError(f"Lost the Dask scheduler at {address}.") from None
+                raise ApiError(f"Lost the Dask scheduler at {address}.") from None
             if not cores and not told:
                 logger.warning(f"Waiting for workers: the Dask scheduler at {address} has none.")
             told = not cores
@@ -112,7 +112,7 @@ async def _attached(settings: ExecutorSettings, logger: logging.Logger) -> Async
     try:
         client = await _client(address, timeout=min(settings.connect_timeout, 10))
     except (OSError, ValueError, TypeError, RuntimeError) as error:
-        raise WorkflowError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
+        raise ApiError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
     async with client:
         yield Cluster(client, lambda: cores, watch)
 

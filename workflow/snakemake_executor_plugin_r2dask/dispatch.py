@@ -11,7 +11,7 @@ from contextlib import AbstractAsyncContextManager
 from typing import Any
 
 from distributed import Client, KilledWorker
-from snakemake_interface_common.exceptions import WorkflowError
+from snakemake_interface_common.exceptions import ApiError
 
 from .clusters import Cluster, Demand
 from .runner import run_task, stop_runners
@@ -60,7 +60,8 @@ class Dispatcher:
     def stop(self) -> None:
         """Drop the unfinished jobs and release the workers."""
         self._call(self._stopping.set)
-        self._thread.join()
+        with contextlib.suppress(KeyboardInterrupt):  # They also go when this process does.
+            self._thread.join()
 
     def _call(self, function: Callable[..., None], *args: Any) -> None:
         with contextlib.suppress(RuntimeError):  # The loop has ended, and `abort` has said why.
@@ -126,7 +127,7 @@ class Dispatcher:
                 except (KilledWorker, InterruptedError):
                     pass
                 except ImportError as error:
-                    raise WorkflowError(f"The Dask cluster lacks r2core: {error}") from None
+                    raise ApiError(f"The Dask cluster lacks r2core: {error}") from None
                 finally:
                     future.release()
             if task.is_done():

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import os
 import re
 import shlex
 import signal
@@ -9,7 +10,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from snakemake_interface_common.exceptions import WorkflowError
+from snakemake_interface_common.exceptions import ApiError
 from snakemake_interface_executor_plugins.executors.base import SubmittedJobInfo
 from snakemake_interface_executor_plugins.executors.real import RealExecutor
 from snakemake_interface_executor_plugins.settings import ExecMode
@@ -61,11 +62,15 @@ class Executor(RealExecutor):
         from .clusters import open_cluster
         from .dispatch import Dispatcher
 
-        # On SIGTERM Snakemake waits for the jobs it has handed over: here, the whole study.
+        if self.executor_settings.cluster == "slurm":
+            import dask_jobqueue  # noqa: F401
+        # dask-jobqueue seizes Ctrl-C on import, and fails to on any other thread. And on SIGTERM
+        # Snakemake would wait for all the jobs it has handed over, which here is the whole study.
         with contextlib.suppress(ValueError):  # Not on the main thread.
-            signal.signal(signal.SIGTERM, signal.default_int_handler)
+            for number in (signal.SIGINT, signal.SIGTERM):
+                signal.signal(number, signal.default_int_handler)
         limits = self.workflow.resource_settings
-        cores = min(limits.cores or limits.local_cores, limits.nodes)
+        cores = min(limits.cores or os.cpu_count() or 1, limits.nodes)
         return Dispatcher(
             cluster=lambda demand: open_cluster(self.executor_settings, cores, demand, self.logger),
             prepare=self._prepare,
@@ -104,7 +109,7 @@ class Executor(RealExecutor):
             return
         await asyncio.to_thread(self.report_job_error, info, outcome.failure)
         if not self.workflow.execution_settings.keep_going and job.attempt > job.restart_times:
-            raise WorkflowError("Stopped at the first failed job; --keep-going runs the others.")
+            raise ApiError("Stopped at the first failed job; --keep-going runs the others.")
 
     def _abort(self, error: Exception) -> None:
         self.workflow.scheduler.executor_error_callback(error)

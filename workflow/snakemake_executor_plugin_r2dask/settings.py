@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Any, Optional
 
-from snakemake_interface_common.exceptions import WorkflowError
+from snakemake_interface_common.exceptions import ApiError
 from snakemake_interface_executor_plugins.settings import ExecutorSettingsBase
 
 _SECONDS = {"m": 60, "h": 3600, "d": 86400}
@@ -31,7 +31,9 @@ class ExecutorSettings(ExecutorSettingsBase):
     workers: int = _option(8, "Most Slurm jobs at a time. Each is one Dask worker.")
     cores: int = _option(1, "Cores of a worker. Each runs one experiment at a time.")
     interface: Optional[str] = _option(None, "Network interface on which workers reach this host.")
-    setup: Optional[list[str]] = _option(None, "Shell commands run before a worker.", nargs="+")
+    setup: Optional[list[str]] = _option(
+        None, "Shell commands run before a worker.", nargs="+", parse_func=list, unparse_func=list
+    )
     sbatch: Optional[str] = _option(None, "Further options of sbatch, such as --qos=long.")
     connect_timeout: int = _option(120, "Seconds a started worker may take to connect.")
 
@@ -66,6 +68,6 @@ class ExecutorSettings(ExecutorSettingsBase):
             return round(float(match[1]) * _MEGABYTES[match[2]])
         raise self._refusal("memory", "like 500MB or 2GB")
 
-    def _refusal(self, name: str, expected: str) -> WorkflowError:
+    def _refusal(self, name: str, expected: str) -> ApiError:
         option = f"r2dask-{name.replace('_', '-')}"
-        return WorkflowError(f"{option} must be {expected}, not {getattr(self, name)!r}")
+        return ApiError(f"{option} must be {expected}, not {getattr(self, name)!r}")
