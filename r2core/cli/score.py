@@ -54,7 +54,7 @@ def run(args: argparse.Namespace) -> None:
     if problem is not None and problem.front is not None:
         results |= _gaps(inputs, values, problem.front, indicator)
     elif problem is not None:
-        note("there is no gap: certified optima exist for two objectives only")
+        note(f"there is no gap: certified optima are for 2 objectives, not {len(maximise)}")
     rows = zip(labels, *results.values(), strict=True)
     print_rows([*names, *results], [[*label, *cells] for label, *cells in rows], args.format)
 

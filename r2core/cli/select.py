@@ -52,7 +52,7 @@ def run(args: argparse.Namespace) -> None:
 def _best(each: Input, k: int, indicator: Indicator) -> Sequence[int]:
     from r2core import select_subset
 
-    if len(each.set) <= k:
-        return range(len(each.set))
+    if not len(each.set):
+        return []
     with each.named_in_errors():
-        return select_subset(each.set.points, k, indicator).tolist()
+        return select_subset(each.set.points, min(k, len(each.set)), indicator).tolist()

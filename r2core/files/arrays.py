@@ -2,6 +2,7 @@
 
 import io
 import math
+from tokenize import TokenError
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -24,11 +25,15 @@ NETCDF_MAGIC = (b"\x89HDF\r\n\x1a\n", b"CDF\x01", b"CDF\x02")
 def read_npy(data: bytes, reading: Reading) -> list[PointSet]:
     """One set from an array (point, objective), or several from (set, point, objective)."""
     stream = io.BytesIO(data)
-    is_old = npy.read_magic(stream) == (1, 0)
-    shape, _, dtype = (npy.read_array_header_1_0 if is_old else npy.read_array_header_2_0)(stream)
+    try:
+        is_old = npy.read_magic(stream) == (1, 0)
+        read_header = npy.read_array_header_1_0 if is_old else npy.read_array_header_2_0
+        shape, _, dtype = read_header(stream)
+    except (ValueError, SyntaxError, TokenError):
+        raise ValueError("the array's header is damaged or cut short") from None
     if dtype.kind not in "fiu":
         raise ValueError(f"the array must hold real numbers, not {dtype}")
-    if len(shape) not in (2, 3) or 0 in shape:
+    if len(shape) not in (2, 3) or min(shape) < 1:
         raise ValueError(
             f"the array has shape {shape}, not (points, objectives) or (sets, points, objectives)"
         )
@@ -84,11 +89,17 @@ def _dataset_to_sets(dataset: "xarray.Dataset", reading: Reading) -> list[PointS
 
     violation, maximise = beside("violation", "point"), beside("maximise", "objective")
     infeasible = np.zeros(values.shape[:-1], dtype=bool) if violation is None else violation > 0
+    is_run = infeasible.any(axis=-1)
+    if "value" in dataset:
+        # Merged data keeps no infeasible point; a run with none other has an infinite value.
+        hopeless = abs(dataset["value"].variable) == np.inf
+        hopeless = hopeless.any([d for d in hopeless.dims if d not in outer])
+        is_run = is_run | hopeless.set_dims({d: points.sizes[d] for d in outer}).values
     fixed = {str(name): as_label(str(c.values)) for name, c in points.coords.items() if not c.ndim}
     ticks = [[as_label(str(tick)) for tick in points[name].values] for name in outer]
     sets = []
     filled = ~np.isnan(values)
-    for found in np.argwhere(filled.any(axis=(-2, -1)) | infeasible.any(axis=-1)):
+    for found in np.argwhere(filled.any(axis=(-2, -1)) | is_run):
         cell = tuple(found)
         # Padding is a whole point, or the objectives past those of this cell's problem.
         rows = np.flatnonzero(filled[cell].any(axis=1) & ~infeasible[cell])
@@ -98,6 +109,8 @@ def _dataset_to_sets(dataset: "xarray.Dataset", reading: Reading) -> list[PointS
         sets.append(_point_set(values[cell][rows, :width], rows, labels, senses, reading))
     if count := int(infeasible.sum()):
         reading.notices.append(f"left out {count:,} infeasible point{'s' * (count > 1)}")
+    if "missing" in dataset and (count := int((dataset["missing"] == 1).sum())):
+        reading.notices.append(f"the study is unfinished: {count:,} of these sets are missing")
     return sets
 
 

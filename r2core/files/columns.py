@@ -9,7 +9,7 @@ from r2core.files.reading import Reading
 from r2core.files.table import Table
 from r2core.files.text import listed, quoted
 
-_SAMPLE_ROWS = 1000
+SAMPLE_ROWS = 1000
 
 
 @dataclass(frozen=True)
@@ -42,18 +42,19 @@ def choose_columns(table: Table, reading: Reading) -> Columns:
     else:
         objectives = [table.column(wanted) for wanted in reading.columns]
         for wanted, column in zip(reading.columns, objectives, strict=True):
-            if str(wanted) in (table.names or []) and table.name(column) != str(wanted):
+            if table.names and str(wanted) in table.names and table.names[column] != str(wanted):
                 reading.notices.append(f"--columns {wanted} is taken as a position, not as a name")
         if len(set(objectives)) < len(objectives):
             raise ValueError("--columns names a column twice")
         labels = [column for column in labels if column not in objectives]
-    others = {column: role for column, role in roles.items() if column not in objectives + labels}
+    used = {*objectives, *labels}
+    others = {column: role for column, role in roles.items() if column not in used}
     return Columns(objectives, labels, others)
 
 
 def holds_numbers(table: Table, column: int) -> bool:
     """One number is enough: the other cells are then named as bad, not the column dropped."""
-    return any(map(looks_numeric, table.cells[column][:_SAMPLE_ROWS]))
+    return any(map(looks_numeric, table.cells[column][:SAMPLE_ROWS]))
 
 
 def _find_objectives(table: Table, roles: dict[int, Role | None]) -> list[int]:

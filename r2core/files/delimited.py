@@ -8,7 +8,7 @@ from r2core.files import source
 from r2core.files.layout import Layout, find_layout
 from r2core.files.lines import Lines, split_cells
 from r2core.files.numbers import looks_numeric
-from r2core.files.reading import WHITESPACE, Reading
+from r2core.files.reading import Reading
 from r2core.files.table import Table
 from r2core.files.text import listed, quoted
 
@@ -60,7 +60,7 @@ def _fitted(row: list[str], layout: Layout, number: int, line: str, is_first: bo
 
 def _notice_commented_rows(lines: Lines, layout: Layout, first_cell: str, reading: Reading) -> None:
     """Where rows begin with a name, a name like #1 makes its row a comment: say so."""
-    if looks_numeric(first_cell) and layout.delimiter == WHITESPACE:
+    if looks_numeric(first_cell):
         return
     like_rows = [
         number

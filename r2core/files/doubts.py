@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from r2core.files.columns import Columns, holds_numbers
+from r2core.files.columns import SAMPLE_ROWS, Columns, holds_numbers
 from r2core.files.labels import Codes, encode_labels
 from r2core.files.names import Role, plain, role_of
+from r2core.files.numbers import to_number
 from r2core.files.reading import Reading
 from r2core.files.rows import is_optuna
 from r2core.files.table import Table
@@ -27,7 +28,7 @@ def refuse_counters(table: Table, columns: Columns, points: NDArray[np.float64])
         # Among whole numbers only, a small objective can look like any such pattern.
         restarts = (values[1:] == values[0]) & ((np.diff(table.blocks) > 0) | ~whole.all())
         rest = _numbers([other for other in objectives if other != column])
-        if ((steps == 1) | restarts).all() and steps.any() and (end == 0 or not whole.all()):
+        if ((steps == 1) | restarts).all() and steps.all() and (end == 0 or not whole.all()):
             doubt = f"the rows (--columns {rest})"
         elif (np.isin(steps, (0, 1)) | restarts).all() and steps.any() and not whole.all():
             doubt = f"the sets (--group-by {_numbers([*columns.labels, column])})"
@@ -48,6 +49,8 @@ def account_for_unused(table: Table, columns: Columns, groups: Codes, reading: R
     unused: list[str] = []
     constraints: list[str] = []
     for column, role in columns.others.items():
+        if role is Role.INDEX and _holds_fractions(table, column):
+            unused.append(table.name(column))
         if role in understood or plain(table.name(column)) in bookkeeping:
             continue
         distinct = set(table.cells[column])
@@ -85,6 +88,11 @@ def _doubt_grouping(
     if "" not in values and reading.columns is None:
         raise ValueError(doubt)
     reading.notices.append(f"{doubt}; it was ignored")
+
+
+def _holds_fractions(table: Table, column: int) -> bool:
+    values = (to_number(cell.replace(",", ".")) for cell in table.cells[column][:SAMPLE_ROWS])
+    return any(value and not value.is_integer() for value in values)
 
 
 def _numbers(columns: list[int]) -> str:

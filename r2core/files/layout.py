@@ -43,6 +43,8 @@ def find_layout(lines: Lines, reading: Reading) -> Layout:
             "there are no points: no row has two numbers (if anything but commas, "
             "semicolons, tabs or spaces separates them, give --delimiter)"
         )
+    if delimiter == "," and not reading.delimiter:
+        _refuse_split_decimals(sample, lines)
     width = _most_common([len(_trimmed(row)) for row in data])
     if reading.header:
         return _with_header(delimiter, width, rows[first], first + 1)
@@ -104,6 +106,16 @@ def _fit(sample: list[str], delimiter: str) -> tuple[int, ...]:
     return len(data), -text, regular if data else sum(counts)
 
 
+def _refuse_split_decimals(sample: list[str], lines: Lines) -> None:
+    """The row 1,5 is two numbers, since a point has no fewer; but nobody writes five as 05."""
+    for number, line in zip(lines.numbers, sample, strict=False):
+        if re.fullmatch(r"-?\d+(,-?\d+)*", line.strip()) and re.search(r",0\d", line):
+            raise ValueError(
+                f"line {number}: the commas in {quoted(line)} look like decimal commas; separate "
+                "the objectives by semicolons, or give --delimiter , if they do separate them"
+            )
+
+
 def _with_header(delimiter: str, width: int, names: list[str], start: int) -> Layout:
     width = max(width, len(_trimmed(names)))
     return Layout(delimiter, width, (names + [""] * width)[:width], start)
@@ -122,6 +134,8 @@ def _may_be_header(row: list[str], numeric: list[int], width: int, widest: int) 
         and sum(map(bool, row)) >= 2
         and not any(looks_numeric(row[column]) for column in numeric)
         and not all(looks_missing(row[column]) for column in numeric)
+        # One word in every objective, such as "timeout", is a failed run.
+        and len({row[column] for column in numeric}) >= min(2, len(numeric))
     )
 
 

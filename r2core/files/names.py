@@ -40,5 +40,5 @@ def names_a_run(label: str) -> bool:
 
 def role_of(name: str) -> Role | None:
     """The role of a column with this name, if the name tells."""
-    word = plain(name)
+    word = plain(name) or name.strip().removeprefix("#")
     return next((role for role in Role if re.fullmatch(role.value, word)), None)
