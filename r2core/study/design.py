@@ -1,0 +1,177 @@
+"""A config with its names resolved: which schemes, sizes and algorithms apply to each problem."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from r2core.study import schemes
+from r2core.study.entries import AlgorithmEntry, ProblemEntry, SchemeEntry
+from r2core.study.problems import front_corners, is_builtin, load_problem
+from r2core.study.rivals import make_rival
+from r2core.study.schema import Config
+
+if TYPE_CHECKING:
+    from r2core.problems import Problem
+
+
+@dataclass(frozen=True)
+class Case:
+    """One problem of a study, and what is run on it."""
+
+    entry: ProblemEntry
+    problem: Problem
+    schemes: tuple[SchemeEntry, ...]
+    algorithms: tuple[AlgorithmEntry, ...]
+
+    @property
+    def label(self) -> str:
+        return self.entry.label
+
+    @property
+    def hv_reference(self) -> tuple[float, ...] | None:
+        """The config's, or the paper's, or just beyond a known front; None if it is pooled."""
+        if self.entry.hv_reference or self.problem.front is None:
+            return self.entry.hv_reference
+        if is_builtin(self.entry):
+            return (11.0, 11.0)
+        return tuple(beyond_nadir(*front_corners(self.problem)).tolist())
+
+
+class Design:
+    """Everything that a config names, loaded and checked, so that no job meets a bad setting.
+
+    A scheme, exact R2 or SMS-EMOA may fit only some of the problems. It is then left out for the
+    others, with a line in `notices`; one that fits none is refused.
+    """
+
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.notices: list[str] = []
+        self.comparison_size: dict[str, float] = {}
+        self._objectives: dict[str, int | None] = {}
+        for scheme in config.schemes:
+            with about(f"scheme {scheme.name!r}"):
+                self._objectives[scheme.name] = schemes.scheme_objectives(scheme)
+                own = scheme.file and len(schemes.file_weights(scheme.file))
+                self.comparison_size[scheme.name] = own or config.comparison_weights
+        with about():
+            self.cases = [self._case(entry) for entry in config.problems]
+            self._check_fit()
+
+    def listed_sizes(self, case: Case, scheme: SchemeEntry) -> list[float]:
+        """The numbers of weights that the config lists for this problem and scheme."""
+        if scheme.file:
+            return [self.comparison_size[scheme.name]]
+        sizes = set(self.config.n_weights)
+        if case.problem.front is not None and not case.problem.front.connected:
+            sizes.update(self.config.n_weights_disconnected)
+        return sorted(sizes if _can_be_exact(case, scheme) else sizes - {math.inf})
+
+    def sizes(self, case: Case, scheme: SchemeEntry) -> list[float]:
+        """The listed numbers of weights, and the comparison's."""
+        return sorted({*self.listed_sizes(case, scheme), self.comparison_size[scheme.name]})
+
+    def case(self, label: str) -> Case:
+        return self.cases[self.config.problems.index(self.config.problem(label))]
+
+    def _case(self, entry: ProblemEntry) -> Case:
+        problem, config = load_problem(entry), self.config
+        count = problem.n_objectives
+        case = Case(
+            entry,
+            problem,
+            tuple(each for each in config.schemes if self._objectives[each.name] in (None, count)),
+            tuple(each for each in config.algorithms if _applies(each, problem)),
+        )
+        if not case.schemes:
+            raise ValueError(f"no scheme fits the {count} objectives of {entry.label!r}")
+        for scheme in case.schemes:
+            with about(f"scheme {scheme.name!r} on {entry.label!r}", prefix=""):
+                self._check_scheme(case, scheme)
+        for algorithm in case.algorithms:
+            if algorithm.is_rival:
+                with about(f"algorithm {algorithm.label!r}", prefix=""):
+                    make_rival(algorithm, problem, config.mu, config.emoa)
+        return case
+
+    def _check_scheme(self, case: Case, scheme: SchemeEntry) -> None:
+        problem = case.problem
+        if math.isinf(self.comparison_size[scheme.name]) and not _can_be_exact(case, scheme):
+            raise ValueError(f"comparison_weights cannot be inf: {_EXACT_LIMIT}")
+        if scheme.ideal_shift and problem.ideal is None:
+            raise ValueError("`ideal_shift` needs a problem whose `ideal` is known")
+        if not scheme.plain:
+            schemes.scheme_weights(scheme, problem.n_objectives, problem.n_objectives)
+        if problem.front is not None and (case.entry.ideal or scheme.ideal or scheme.ideal_shift):
+            ideal = schemes.scheme_ideal(scheme, problem.ideal)
+            assert ideal is not None
+            if (np.vstack(problem.front.sample(2000)) < ideal).all(axis=1).any():
+                raise ValueError(f"{ideal.tolist()} is not utopian: part of the front is better")
+
+    def _check_fit(self) -> None:
+        config = self.config
+        for scheme in config.schemes:
+            unfit = [case for case in self.cases if scheme not in case.schemes]
+            limit = f"it is for {self._objectives[scheme.name]} objectives"
+            self._leave_out(f"scheme {scheme.name!r}", unfit, limit, "schemes")
+        for algorithm in config.algorithms:
+            if algorithm.name == "smsemoa":
+                unfit = [case for case in self.cases if algorithm not in case.algorithms]
+                limit = f"it takes at most {_sms_limit()} objectives" if unfit else ""
+                self._leave_out("smsemoa", unfit, limit, "algorithms")
+        if math.inf in config.n_weights:
+            unfit = [c for c in self.cases if not any(_can_be_exact(c, s) for s in c.schemes)]
+            self._leave_out("inf", unfit, _EXACT_LIMIT, "n_weights")
+
+    def _leave_out(self, what: str, unfit: list[Case], reason: str, key: str) -> None:
+        if len(unfit) == len(self.cases):
+            raise ValueError(f"{what} fits no problem: {reason}; take it out of `{key}`")
+        if unfit:
+            labels = ", ".join(case.label for case in unfit)
+            self.notices.append(f"{what} is left out for {labels}: {reason}")
+
+
+_EXACT_LIMIT = (
+    f"exact R2 takes at most {schemes.MAX_EXACT_OBJECTIVES} objectives and unshaped weights, "
+    "so use a number of weights"
+)
+
+
+@contextmanager
+def about(subject: str = "", prefix: str = "config") -> Iterator[None]:
+    """Say in an error which part of the config it is about."""
+    try:
+        yield
+    except (ValueError, OSError) as error:
+        raise ValueError(": ".join(filter(None, (prefix, subject, str(error))))) from error
+
+
+def beyond_nadir(ideal: np.ndarray, nadir: np.ndarray) -> np.ndarray:
+    """The usual reference point: the nadir point plus a tenth of the range."""
+    return nadir + 0.1 * (nadir - ideal)
+
+
+def _can_be_exact(case: Case, scheme: SchemeEntry) -> bool:
+    return scheme.has_exact_form and case.problem.n_objectives <= schemes.MAX_EXACT_OBJECTIVES
+
+
+def _applies(algorithm: AlgorithmEntry, problem: Problem) -> bool:
+    if algorithm.name == "cmaes":
+        return problem.front is not None
+    return (
+        algorithm.name != "smsemoa"
+        or problem.n_objectives == 2
+        or problem.n_objectives <= _sms_limit()
+    )
+
+
+def _sms_limit() -> int:
+    from r2core.algorithms import MAX_SMS_OBJECTIVES
+
+    return MAX_SMS_OBJECTIVES

@@ -1,0 +1,75 @@
+"""One experiment: what identifies it, what its result depends on, and its random stream."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+from r2core.study.storage import FORMAT_VERSION
+
+REVISIONS = {
+    "optimum": 1,
+    "atlas": 1,
+    "cmaes": 1,
+    "restarts": 1,
+    "local": 1,
+    "r2emoa": 1,
+    "refine": 1,
+    "smsemoa": 1,
+    "rival": 1,
+    "external": 1,
+}
+"""Every method and its revision. Raise one when its results change: they are then made again."""
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """One job of a study, and one file under `runs/`.
+
+    Attributes
+    ----------
+    name
+        Its identity and its path, such as `r2emoa/zdt1/angle/500/seed3`.
+    key
+        Its coordinates in the merged datasets.
+    settings
+        All else that its result depends on, and nothing more.
+    """
+
+    name: str
+    key: dict[str, Any]
+    settings: dict[str, Any]
+
+    @property
+    def method(self) -> str:
+        return self.name.partition("/")[0]
+
+    @property
+    def random_seed(self) -> int:
+        """128 bits that follow from the name alone."""
+        return int.from_bytes(hashlib.sha256(self.name.encode()).digest()[:16])
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for two experiments exactly if one's result can stand for the other's."""
+        return fingerprint(self.name, REVISIONS[self.method], self.settings)
+
+    def to_json(self) -> str:
+        return json.dumps({"name": self.name, "key": self.key, "settings": self.settings})
+
+    @classmethod
+    def from_json(cls, text: str) -> Self:
+        try:
+            experiment = cls(**json.loads(text))
+        except (TypeError, json.JSONDecodeError):
+            raise ValueError(f"not an experiment: {text[:60]!r}") from None
+        if experiment.method not in REVISIONS:
+            raise ValueError(f"unknown method {experiment.method!r}")
+        return experiment
+
+
+def fingerprint(*parts: Any) -> str:
+    """A hash of JSON values and the format version."""
+    text = json.dumps([FORMAT_VERSION, *parts], sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:32]

@@ -1,0 +1,60 @@
+"""Other tools' results, as the config lists them."""
+
+import glob
+import re
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from r2core.study.entries import ExternalEntry
+
+_RUN_LABELS = ("set", "run", "seed")
+
+
+def external_files(entry: ExternalEntry) -> list[str]:
+    """The entry's files; those of a pattern in natural order, so that FUN2 precedes FUN10."""
+    files: list[str] = []
+    for pattern in entry.files:
+        matches = [pattern] if Path(pattern).is_file() else glob.glob(pattern, recursive=True)  # noqa: PTH207 (patterns may be absolute)
+        if not (matches := [match for match in matches if Path(match).is_file()]):
+            raise ValueError(f"no file matches {pattern!r}")
+        files += sorted(matches, key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(20), name))
+    return list(dict.fromkeys(files))
+
+
+def read_external(
+    entry: ExternalEntry, maximise: list[bool]
+) -> dict[str, list[NDArray[np.float64]]]:
+    """The runs of each algorithm in the entry's files.
+
+    Files that hold several algorithms give the names `LABEL/ALGORITHM`.
+    """
+    from r2core.files import read_sets
+
+    options = entry.model_dump(exclude={"label", "problem", "files"}, exclude_defaults=True)
+    runs = defaultdict(list)
+    others = defaultdict(set)
+    for file in external_files(entry):
+        for each in read_sets(file, **options):
+            if each.points.shape[1] != len(maximise):
+                raise ValueError(
+                    f"{file} has {each.points.shape[1]} objectives and {entry.problem} has "
+                    f"{len(maximise)}; choose them with `columns`"
+                )
+            if each.maximise is not None and list(each.maximise) != maximise:
+                raise ValueError(f"{file} and {entry.problem} maximise different objectives")
+            runs[each.labels.get("algorithm", "")].append(each.points)
+            for name in each.labels.keys() - {"algorithm", *_RUN_LABELS}:
+                others[name].add(each.labels[name])
+    # Sets of different problems or settings must not pass for repeated runs.
+    for name, values in others.items():
+        if len(values) > 1 and name not in (str(key).lower() for key in entry.group_by or ()):
+            raise ValueError(
+                f"the sets differ in {name!r}: choose one with `where`, "
+                "or name it in `group_by` if it tells runs apart"
+            )
+    if len(runs) == 1:
+        return {entry.label: next(iter(runs.values()))}
+    return {f"{entry.label}/{name}": sets for name, sets in runs.items()}

@@ -1,0 +1,156 @@
+"""The experiments that a design asks for."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from r2core.study.design import Case, Design, about
+from r2core.study.entries import COMPILED_RIVALS, SchemeEntry
+from r2core.study.experiment import REVISIONS, Experiment
+from r2core.study.external import external_files
+from r2core.study.layout import path_part
+from r2core.study.problems import is_builtin, source_digest
+from r2core.study.schemes import weights_digest
+from r2core.study.sources import digest
+
+MAX_EXPERIMENTS = 100_000
+ATLAS_INDICATORS = ("r2_weight", "r2_angle", "r2_exact", "hv")
+_SEEDED = ("cmaes", "restarts", "r2emoa", "refine", "smsemoa", "rival")
+
+
+@dataclass(frozen=True)
+class _Cell:
+    """Experiments that differ only in their seed."""
+
+    method: str
+    key: dict[str, Any]
+    settings: dict[str, Any]
+
+    def experiments(self, seeds: int) -> Iterator[Experiment]:
+        name = "/".join([self.method, *(path_part(str(part)) for part in self.key.values())])
+        if self.method not in _SEEDED:
+            yield Experiment(name, self.key, self.settings)
+            return
+        for seed in range(1, seeds + 1):
+            yield Experiment(f"{name}/seed{seed}", {**self.key, "seed": seed}, self.settings)
+
+
+def list_experiments(design: Design) -> list[Experiment]:
+    """Every experiment of the design; a grid beyond the limit is refused before it is built."""
+    seeds, cells, count = design.config.seeds, [], 0
+    for cell in _cells(design):
+        cells.append(cell)
+        count += seeds if cell.method in _SEEDED else 1
+        if count > MAX_EXPERIMENTS:
+            raise ValueError(
+                f"config: the grid has more than {MAX_EXPERIMENTS:,} experiments, the limit; "
+                "use fewer seeds, or split the problems over several studies"
+            )
+    return [experiment for cell in cells for experiment in cell.experiments(seeds)]
+
+
+def refined_run(name: str) -> str:
+    """The name of the R2-EMOA run that a `refine` experiment starts from."""
+    return f"r2emoa/{name.partition('/')[2]}"
+
+
+def _cells(design: Design) -> Iterator[_Cell]:
+    for case in design.cases:
+        entry = case.entry.model_dump(mode="json", exclude_defaults=True, exclude={"hv_reference"})
+        shared = {"problem": entry, "mu": design.config.mu}
+        if source := source_digest(case.entry):
+            shared["problem_files"] = source
+        if case.problem.front is not None:
+            yield from _front_cells(design, case, shared)
+        yield from _search_cells(design, case, shared)
+        yield from _external_cells(design, case)
+    with about("external"):
+        for external in design.config.external:
+            design.config.problem(external.problem)
+
+
+def _front_cells(design: Design, case: Case, shared: dict[str, Any]) -> Iterator[_Cell]:
+    config, key = design.config, {"problem": case.label}
+    if is_builtin(case.entry):
+        # The front does not depend on the number of variables.
+        shared = shared | {"problem": _without(shared["problem"], "n_variables")}
+    reference = {"hv_reference": list(case.hv_reference or ())}
+    yield _Cell("optimum", key | {"indicator": "hv"}, shared | reference)
+    cmaes = config.cmaes.model_dump()
+    for scheme in case.schemes:
+        settings = shared | _scheme_settings(scheme)
+        for size in design.sizes(case, scheme):
+            yield _Cell("optimum", _key(case, scheme, size), settings)
+        if any(algorithm.name == "cmaes" for algorithm in case.algorithms):
+            for size in design.listed_sizes(case, scheme):
+                yield _Cell("cmaes", _key(case, scheme, size), settings | {"cmaes": cmaes})
+        if config.baseline:
+            cell = _key(case, scheme, design.comparison_size[scheme.name])
+            yield _Cell("local", cell, settings)
+            yield _Cell(
+                "restarts", cell, settings | {"cmaes": cmaes | config.baseline.model_dump()}
+            )
+    if config.atlas:
+        settings = _without(shared, "mu") | config.atlas.model_dump()
+        weights = {"n_weights": _json_size(config.comparison_weights)}
+        needs: tuple[dict[str, Any], ...] = (weights, weights, {}, reference)
+        for indicator, more in zip(ATLAS_INDICATORS, needs, strict=True):
+            yield _Cell("atlas", key | {"indicator": indicator}, settings | more)
+
+
+def _search_cells(design: Design, case: Case, shared: dict[str, Any]) -> Iterator[_Cell]:
+    config = design.config
+    budget = shared | {"evaluations": config.evaluations}
+    emoa = budget | {"emoa": config.emoa.model_dump()}
+    for algorithm in case.algorithms:
+        if algorithm.name == "smsemoa":
+            yield _Cell("smsemoa", {"problem": case.label}, emoa)
+        elif algorithm.is_rival:
+            settings = budget | {"algorithm": algorithm.model_dump(mode="json")}
+            if algorithm.name in COMPILED_RIVALS:
+                settings["emoa"] = config.emoa.model_dump(exclude={"offspring"})
+            yield _Cell("rival", {"algorithm": algorithm.label, "problem": case.label}, settings)
+        elif algorithm.name == "r2emoa":
+            for scheme in case.schemes:
+                settings = emoa | _scheme_settings(scheme)
+                for size in design.sizes(case, scheme):
+                    yield _Cell("r2emoa", _key(case, scheme, size), settings)
+                if config.baseline and case.problem.front is not None:
+                    cell = _key(case, scheme, design.comparison_size[scheme.name])
+                    yield _Cell("refine", cell, settings | {"r2emoa": REVISIONS["r2emoa"]})
+
+
+def _external_cells(design: Design, case: Case) -> Iterator[_Cell]:
+    seen = set()
+    for entry in design.config.external:
+        if entry.problem.casefold() != case.label.casefold():
+            continue
+        with about(f"external {entry.label!r}"):
+            if entry.label.casefold() in seen:
+                raise ValueError(f"listed twice for {case.label!r}; one entry takes many `files`")
+            seen.add(entry.label.casefold())
+            files = external_files(entry)
+            settings = {
+                "external": entry.model_dump(mode="json", exclude_defaults=True),
+                "contents": digest(files),
+                "maximise": case.problem.maximise.tolist(),
+            }
+        yield _Cell("external", {"algorithm": entry.label, "problem": case.label}, settings)
+
+
+def _key(case: Case, scheme: SchemeEntry, size: float) -> dict[str, Any]:
+    return {"problem": case.label, "scheme": scheme.name, "n_weights": _json_size(size)}
+
+
+def _json_size(size: float) -> int | str:
+    return "inf" if math.isinf(size) else int(size)
+
+
+def _scheme_settings(scheme: SchemeEntry) -> dict[str, Any]:
+    settings = {"scheme": scheme.model_dump(mode="json", exclude_none=True)}
+    return settings | ({"weights_file": weights_digest(scheme)} if scheme.file else {})
+
+
+def _without(settings: dict[str, Any], key: str) -> dict[str, Any]:
+    return {name: value for name, value in settings.items() if name != key}

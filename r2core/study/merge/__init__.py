@@ -1,0 +1,63 @@
+"""Merging a study's runs into the datasets under `data/`."""
+
+from collections.abc import Iterable
+from graphlib import TopologicalSorter
+from pathlib import Path
+
+from r2core.study.merge.fronts import merge_atlas, merge_baseline, merge_cmaes, merge_optimum
+from r2core.study.merge.problems import merge_problems
+from r2core.study.merge.searches import merge_comparison, merge_search
+from r2core.study.merge.source import Source
+from r2core.study.plan import Study
+from r2core.study.storage import FORMAT_VERSION, OUTDATED, data_fault, replacing
+
+__all__ = ["merge", "merge_finished"]
+
+_MERGES = {
+    "problems": merge_problems,
+    "optimum": merge_optimum,
+    "atlas": merge_atlas,
+    "cmaes": merge_cmaes,
+    "baseline": merge_baseline,
+    "comparison": merge_comparison,
+}
+
+
+def merge(study: Study, name: str, data_dir: str | Path, missing: Iterable[str] = ()) -> None:
+    """Write one dataset, reading only runs that are intact and belong to this config.
+
+    Parameters
+    ----------
+    missing
+        Experiments to do without; their cells are NaN and marked.
+    """
+    source = Source(study, Path(data_dir), missing)
+    dataset = _MERGES.get(name, merge_search)(source, study.datasets[name])
+    dataset.attrs |= {
+        "format_version": FORMAT_VERSION,
+        "fingerprint": study.fingerprint,
+        "versions": source.versions(),
+    }
+    numbers = [name for name, variable in dataset.items() if variable.dtype == float]
+    with replacing(source.data_dir / f"{name}.nc") as draft:
+        encoding = {name: {"fletcher32": True} for name in numbers}
+        dataset.drop_encoding().to_netcdf(draft, engine="netcdf4", encoding=encoding)
+    if name == "problems":
+        _remove_stale(study, source.data_dir)
+
+
+def merge_finished(study: Study, data_dir: str | Path) -> None:
+    """Write every dataset from the experiments that have finished."""
+    missing = study.run_faults()
+    order = TopologicalSorter({name: study.datasets_before(name) for name in study.datasets})
+    for name in order.static_order():
+        merge(study, name, data_dir, missing)
+
+
+def _remove_stale(study: Study, data_dir: Path) -> None:
+    """Tables read whatever is in the folder, so the datasets of an earlier config must go."""
+    for path in data_dir.glob("*.nc"):
+        if path.stem in study.datasets:
+            continue
+        if path.stem in (*_MERGES, "r2emoa", "smsemoa") or data_fault(path, "") == OUTDATED:
+            path.unlink()

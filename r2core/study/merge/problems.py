@@ -1,0 +1,140 @@
+"""`problems.nc`: what each problem's runs are measured against.
+
+A known front gives the certified optimum. Without one, the reference is the best μ-subset of all
+runs pooled, and the pool also stands in for an unknown ideal point, scale or reference point.
+"""
+
+import json
+from collections import defaultdict
+
+import moocore
+import numpy as np
+import xarray as xr
+
+from r2core.study.config import format_config
+from r2core.study.design import Case, beyond_nadir
+from r2core.study.experiment import Experiment
+from r2core.study.merge.cube import SET, Cube
+from r2core.study.merge.scoring import Points, Yardstick
+from r2core.study.merge.source import Source, counted, outcomes
+from r2core.study.problems import is_builtin
+
+_FRONT_SAMPLES = 400
+
+
+def merge_problems(source: Source, experiments: list[Experiment]) -> xr.Dataset:
+    config, design = source.config, source.design
+    fronts = {case.label: _drawn_front(case) for case in design.cases}
+    cube = source.cube(sample=counted(max(1, *map(len, fronts.values()))))
+    each, vector = ("problem",), ("problem", "objective")
+    cube.declare(0, n_objectives=each, n_variables=each)
+    cube.declare(False, has_front=each, maximise=vector)
+    cube.declare("", builtin=each, reference_kind=each)
+    cube.declare("", ideal_kind=each, scale_kind=each, hv_reference_kind=each)
+    cube.declare(
+        ideal=vector,
+        scale=vector,
+        hv_reference=vector,
+        front=("problem", "sample", "objective"),
+        scheme_ideal=("problem", "scheme", "objective"),
+        comparison_size=("scheme",),
+        reference=("problem", "scheme", "n_weights"),
+        reference_points=("problem", "scheme", "n_weights", *SET),
+    )
+    cube.put({}, comparison_size=list(design.comparison_size.values()))
+    by_problem = defaultdict(list)
+    for experiment in experiments:
+        by_problem[experiment.key["problem"]].append(experiment)
+    for case in design.cases:
+        problem = case.problem
+        cube.put(
+            {"problem": case.label},
+            n_objectives=problem.n_objectives,
+            n_variables=problem.n_variables,
+            has_front=problem.front is not None,
+            maximise=problem.maximise,
+            builtin=case.entry.name if is_builtin(case.entry) else "",
+            front=fronts[case.label],
+            reference_kind="pooled" if problem.front is None else "certified",
+        )
+        put_references = _put_pooled if problem.front is None else _put_certified
+        put_references(cube, source, case, by_problem[case.label])
+    return cube.dataset(
+        config=format_config(config, design_only=True),
+        mu=config.mu,
+        comparison_weights=float(config.comparison_weights),
+        missing=json.dumps(list(source.missing)),
+    )
+
+
+def _put_certified(cube: Cube, source: Source, case: Case, experiments: list[Experiment]) -> None:
+    _put_yardstick(cube, case, np.empty((0, 2)))
+    for experiment in experiments:
+        if "scheme" in experiment.key and (record := source.read(experiment)):
+            cube.put(experiment.key, reference=record["value"], reference_points=record["points"])
+
+
+def _put_pooled(cube: Cube, source: Source, case: Case, experiments: list[Experiment]) -> None:
+    mu, problem = source.config.mu, case.problem
+    runs = [
+        outcome.points
+        for experiment in experiments
+        if (record := source.read(experiment))
+        for outcome in outcomes(experiment, record)
+    ]
+    pool = np.vstack([np.empty((0, problem.n_objectives)), *runs])
+    if len(pool):
+        pool = pool[moocore.is_nondominated(pool, maximise=problem.maximise.tolist())]
+    stick = _put_yardstick(cube, case, pool)
+    if len(pool) == 0:
+        return
+    rivals = []
+    if problem.n_objectives > 2:
+        # Greedy selection can lose to a single run, and a reference must not.
+        first = case.schemes[0]
+        size = source.design.comparison_size[first.name]
+        rivals = [stick.best_subset(points, mu, first, size) for points in runs]
+    for scheme in case.schemes:
+        for size in source.design.sizes(case, scheme):
+            sets = [stick.best_subset(pool, mu, scheme, size), *rivals]
+            values = [stick.r2(points, scheme, size) for points in sets]
+            key = {"problem": case.label, "scheme": scheme.name, "n_weights": size}
+            cube.put(key, reference=min(values), reference_points=sets[np.argmin(values)])
+
+
+def _put_yardstick(cube: Cube, case: Case, pool: Points) -> Yardstick:
+    problem, key = case.problem, {"problem": case.label}
+    best = worst = np.full(problem.n_objectives, np.nan)
+    if len(pool):
+        best = np.where(problem.maximise, pool.max(axis=0), pool.min(axis=0))
+        worst = np.where(problem.maximise, pool.min(axis=0), pool.max(axis=0))
+    # An objective in which all points agree has no range; give it that of 1.
+    spread = np.where(worst == best, np.where(problem.maximise, -1.0, 1.0), worst - best)
+    stick = Yardstick(
+        case,
+        ideal=best if problem.ideal is None else problem.ideal,
+        scale=np.abs(spread) if case.entry.normalise else np.ones_like(best),
+        hv_reference=np.array(case.hv_reference or beyond_nadir(best, best + spread)),
+    )
+    given = case.entry.hv_reference or is_builtin(case.entry)
+    cube.put(
+        key,
+        ideal=stick.ideal,
+        scale=stick.scale,
+        hv_reference=stick.hv_reference,
+        ideal_kind="pooled" if problem.ideal is None else "given",
+        scale_kind="pooled" if case.entry.normalise else "none",
+        hv_reference_kind="pooled" if not case.hv_reference else "given" if given else "front",
+    )
+    for scheme in case.schemes:
+        cube.put(key | {"scheme": scheme.name}, scheme_ideal=stick.utopian_point(scheme))
+    return stick
+
+
+def _drawn_front(case: Case) -> Points:
+    """Points along the front, with a row of NaN between its segments."""
+    if case.problem.front is None:
+        return np.empty((0, 2))
+    gap = np.full((1, 2), np.nan)
+    segments = case.problem.front.sample(_FRONT_SAMPLES)
+    return np.vstack([rows for segment in segments for rows in (segment, gap)])[:-1]

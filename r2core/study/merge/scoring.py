@@ -1,0 +1,100 @@
+"""Scoring sets of one problem, on the ideal point, scale and reference point chosen for it."""
+
+import warnings
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+import r2core
+from r2core.checks import RowError
+from r2core.study.design import Case, Design
+from r2core.study.entries import SchemeEntry
+from r2core.study.schemes import make_indicator, scheme_ideal
+from r2core.study.storage import Record
+
+MAX_HV_OBJECTIVES = 5
+Points = NDArray[np.float64]
+
+
+@dataclass
+class Yardstick:
+    """Scores feasible points. An empty set has R2 inf and hypervolume 0."""
+
+    case: Case
+    ideal: Points
+    scale: Points
+    hv_reference: Points
+    _indicators: dict[tuple[str, float], Any] = field(default_factory=dict)
+
+    @classmethod
+    def for_each_problem(cls, design: Design, problems: xr.Dataset) -> dict[str, Self]:
+        """The yardsticks that `problems.nc` records."""
+        sticks = {}
+        for case in design.cases:
+            row = problems.sel(problem=case.label, objective=slice(case.problem.n_objectives))
+            sticks[case.label] = cls(
+                case, row.ideal.values, row.scale.values, row.hv_reference.values
+            )
+        return sticks
+
+    def r2(self, points: Points, scheme: SchemeEntry, size: float) -> float:
+        if len(points) == 0:
+            return np.inf
+        try:
+            return self._indicator(scheme, size)(points / self.scale)
+        except RowError as error:
+            raise self._not_utopian(scheme, points[error.row]) from error
+
+    def history(self, run: Record, scheme: SchemeEntry, size: float) -> Points:
+        """R2 of the feasible points at each checkpoint of a search."""
+        sets, feasible = run["history_points"], run["history_violation"] <= 0
+        values = np.full(len(sets), np.inf)
+        if (some := feasible.any(axis=1)).any():
+            # A repeated point changes no value, so a feasible one stands in for the infeasible.
+            stand_in = sets[np.arange(len(sets)), feasible.argmax(axis=1)]
+            sets = np.where(feasible[..., None], sets, stand_in[:, None])[some]
+            # An ideal point pooled from final populations may lie behind a point that was lost.
+            ideal, maximise = self.utopian_point(scheme), self.case.problem.maximise
+            sets = np.where(maximise, np.minimum(sets, ideal), np.maximum(sets, ideal))
+            values[some] = self._indicator(scheme, size).many(sets / self.scale)
+        return values
+
+    def hypervolume(self, points: Points) -> float:
+        if self.case.problem.n_objectives > MAX_HV_OBJECTIVES:
+            return np.nan
+        if len(points) == 0:
+            return 0.0
+        indicator = r2core.Hypervolume(self.hv_reference / self.scale, self.case.problem.maximise)
+        return indicator(points / self.scale)
+
+    def best_subset(self, points: Points, mu: int, scheme: SchemeEntry, size: float) -> Points:
+        """At most μ of the points, sorted by f1: the best for two objectives, greedy beyond."""
+        if len(points) > mu:
+            self.r2(points, scheme, size)  # For its clear error.
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", r2core.GreedyWarning)
+                indicator = self._indicator(scheme, size)
+                points = points[r2core.select_subset(points / self.scale, mu, indicator)]
+        return points[np.argsort(points[:, 0], kind="stable")]
+
+    def utopian_point(self, scheme: SchemeEntry) -> Points:
+        point = scheme_ideal(scheme, self.ideal)
+        assert point is not None
+        return point
+
+    def _indicator(self, scheme: SchemeEntry, size: float) -> Any:
+        key = scheme.name, size
+        if key not in self._indicators:
+            ideal = self.utopian_point(scheme) / self.scale
+            self._indicators[key] = make_indicator(scheme, size, self.case.problem, ideal)
+        return self._indicators[key]
+
+    def _not_utopian(self, scheme: SchemeEntry, point: Points) -> ValueError:
+        return ValueError(
+            f"{self.case.label}: a run found {point.tolist()}, which beats the utopian point "
+            f"{self.utopian_point(scheme).tolist()} of scheme {scheme.name!r} in every objective; "
+            "correct `ideal`"
+        )

@@ -1,0 +1,160 @@
+"""From a config's problem entry to the problem: built in, from pymoo, or from a user's file."""
+
+from __future__ import annotations
+
+import copy
+import functools
+import importlib.util
+import inspect
+import re
+import traceback
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+import r2core
+from r2core.study.entries import ProblemEntry
+from r2core.study.fields import unknown
+from r2core.study.sources import digest, import_afresh, local_modules
+
+if TYPE_CHECKING:
+    from r2core.problems import Problem
+
+
+def is_builtin(entry: ProblemEntry) -> bool:
+    from r2core.problems import PROBLEM_NAMES
+
+    return entry.name in PROBLEM_NAMES
+
+
+def source_digest(entry: ProblemEntry) -> str:
+    """A hash of the files that define an own problem; empty for any other."""
+    file = _file(entry)
+    if file is None:
+        return ""
+    for path in (file, *map(Path, entry.depends)):
+        if not path.is_file():
+            raise ValueError(f"there is no file {str(path)!r}")
+    modules = [path for paths in local_modules(file).values() for path in paths]
+    return digest([file, *modules, *entry.depends])
+
+
+def load_problem(entry: ProblemEntry) -> Problem:
+    """The problem of a config entry, with the entry's ideal point.
+
+    A user's file is imported once for each version of it, so a warm worker compiles it once and
+    still sees every edit.
+    """
+    try:
+        return _load(entry.model_dump_json(), source_digest(entry), _file(entry) and Path.cwd())
+    except ValueError as error:
+        raise ValueError(f"problem {entry.label!r}: {error}") from error
+
+
+@functools.lru_cache(maxsize=64)
+def _load(entry_json: str, version: str, folder: Path | None) -> Problem:
+    entry = ProblemEntry.model_validate_json(entry_json)
+    if file := _file(entry):
+        _refuse(entry, "n_variables", "n_objectives", why="pass it in `parameters`")
+        problem = _from_file(file, entry, version)
+    elif is_builtin(entry):
+        _refuse(entry, "parameters", "depends", why="a built-in problem has none")
+        problem = r2core.get_problem(entry.name, entry.n_variables, entry.n_objectives)
+    else:
+        _refuse(entry, "depends", why="it is for FILE.py:NAME")
+        problem = _from_pymoo(entry)
+    for key in ("ideal", "hv_reference"):
+        if (point := getattr(entry, key)) and len(point) != problem.n_objectives:
+            raise ValueError(
+                f"{key} has {len(point)} numbers for {problem.n_objectives} objectives"
+            )
+    if entry.normalise and problem.front is not None:
+        raise ValueError("`normalise` is for problems without a known front")
+    ideal = entry.ideal or problem.ideal
+    if ideal is None and problem.front is not None:
+        ideal = front_corners(problem)[0]
+    problem = copy.copy(problem)
+    problem.ideal = None if ideal is None else np.array(ideal, dtype=float)
+    return problem
+
+
+def front_corners(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
+    """The ideal and the nadir point of a problem's known front."""
+    assert problem.front is not None
+    ends = problem.front.points(problem.front.segments.ravel())
+    return ends.min(axis=0), ends.max(axis=0)
+
+
+def _file(entry: ProblemEntry) -> Path | None:
+    if ".py:" in entry.name:
+        return Path(entry.name.rpartition(":")[0])
+    if entry.name.endswith(".py"):
+        raise ValueError("write FILE.py:NAME, where NAME is the problem in that file")
+    return None
+
+
+def _refuse(entry: ProblemEntry, *keys: str, why: str) -> None:
+    for key in keys:
+        if getattr(entry, key):
+            raise ValueError(f"`{key}` does not apply: {why}")
+
+
+def _from_file(file: Path, entry: ProblemEntry, version: str) -> Problem:
+    name = entry.name.rpartition(":")[2]
+    module = _run_users_code(file, import_afresh, file, version)
+    if not hasattr(module, name):
+        raise unknown(f"name in {file},", name, (key for key in vars(module) if key[0] != "_"))
+    found = getattr(module, name)
+    advice = "must be an r2core.Problem, a pymoo problem, or a function that returns one"
+    if not _is_problem(found) and callable(found):
+        try:
+            inspect.signature(found).bind(**entry.parameters)
+        except TypeError as error:
+            raise ValueError(f"{name} {advice} given `parameters` ({error})") from None
+        found = _run_users_code(file, functools.partial(found, **entry.parameters))
+    else:
+        _refuse(entry, "parameters", why=f"{name} is not a function")
+    if not _is_problem(found):
+        raise ValueError(f"{name} {advice}, not {type(found).__name__}")
+    return found if isinstance(found, r2core.Problem) else r2core.Problem.from_pymoo(found)
+
+
+def _run_users_code(file: Path, function: Any, *arguments: Any) -> Any:
+    try:
+        return function(*arguments)
+    except (Exception, SystemExit) as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [f", line {f.lineno}" for f in frames if Path(f.filename) == file.resolve()]
+        reason = " ".join(f"{type(error).__name__}: {error}".split())
+        raise ValueError(f"{file}{lines[-1] if lines else ''}: {reason}") from error
+
+
+def _is_problem(candidate: Any) -> bool:
+    from_pymoo = any(base.__module__ == "pymoo.core.problem" for base in type(candidate).__mro__)
+    return from_pymoo or isinstance(candidate, r2core.Problem)
+
+
+def _from_pymoo(entry: ProblemEntry) -> Problem:
+    from r2core.problems import PROBLEM_NAMES
+
+    name = entry.name.removeprefix("pymoo:")
+    if importlib.util.find_spec("pymoo") is None:
+        hint = unknown("name", entry.name, PROBLEM_NAMES)
+        raise ValueError(f"{hint} (pymoo's problems need `pip install pymoo`)")
+    from pymoo.problems import get_problem
+
+    sizes = {"n_var": entry.n_variables, "n_obj": entry.n_objectives}
+    arguments = {key: size for key, size in sizes.items() if size} | entry.parameters
+    try:
+        problem = get_problem(name, **arguments)
+    except Exception as error:
+        if "not found" not in str(error):
+            raise ValueError(f"pymoo refuses it: {' '.join(str(error).split())}") from error
+        # pymoo keeps its list of names inside this function.
+        names = re.findall(r'"([\w-]+)": [A-Z]', inspect.getsource(get_problem))
+        error = unknown("name", name, PROBLEM_NAMES)
+        if "did you mean" not in str(error):
+            error = unknown("name", name, dict.fromkeys([*PROBLEM_NAMES, *names]))
+        raise error from None
+    return r2core.Problem.from_pymoo(problem)

@@ -1,0 +1,68 @@
+"""A user's Python file: which files it consists of, their hash, and a fresh import of it."""
+
+import ast
+import hashlib
+import importlib
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from types import ModuleType
+
+
+def digest(paths: Iterable[str | Path]) -> str:
+    """A hash of the files' contents, in order."""
+    total = hashlib.sha256()
+    for path in paths:
+        with Path(path).open("rb") as file:
+            total.update(hashlib.file_digest(file, "sha256").digest())
+    return total.hexdigest()[:32]
+
+
+def local_modules(file: Path) -> dict[str, list[Path]]:
+    """The modules and packages beside `file` that it imports, directly or not, with their files."""
+    found: dict[str, list[Path]] = {}
+    pending = [file]
+    while pending:
+        for name in _imported_names(pending.pop()) - {*found, "r2core", file.stem}:
+            module, package = file.with_name(f"{name}.py"), file.with_name(name)
+            if module.is_file():
+                found[name] = [module]
+            elif package.is_dir() and name not in sys.stdlib_module_names:
+                found[name] = sorted(package.rglob("*.py"))
+            pending.extend(found.get(name, ()))
+    return {name: files for name, files in sorted(found.items()) if files}
+
+
+def import_afresh(file: Path, version: str) -> ModuleType:
+    """Run `file` as a module, using nothing that an earlier version left in this process."""
+    file = file.resolve()
+    stale = local_modules(file)
+    for name in [name for name in sys.modules if name.partition(".")[0] in stale]:
+        del sys.modules[name]
+    # As with `python FILE`, its folder comes first; it stays, for imports inside functions.
+    sys.path[:] = [str(file.parent), *(entry for entry in sys.path if entry != str(file.parent))]
+    importlib.invalidate_caches()
+    module = ModuleType(f"r2core_problem_{version}")
+    module.__file__ = str(file)
+    sys.modules[module.__name__] = module
+    # Cached bytecode is trusted by size and whole seconds, which a quick edit can both keep.
+    writes, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+    try:
+        exec(compile(file.read_bytes(), file, "exec"), vars(module))
+    finally:
+        sys.dont_write_bytecode = writes
+    return module
+
+
+def _imported_names(file: Path) -> set[str]:
+    try:
+        tree = ast.parse(file.read_bytes(), str(file))
+    except SyntaxError as error:
+        raise ValueError(f"{file}, line {error.lineno}: {error.msg}") from None
+    names: set[str] = set()
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            names.update(alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
+            names.add(node.module)
+    return {name.partition(".")[0] for name in names}

@@ -1,0 +1,143 @@
+# Loads the study, and holds all that ties it to Snakemake's inner workings.
+
+import atexit
+import functools
+import math
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+from r2core import __version__
+from r2core.study import jobs
+from r2core.study.config import load_config
+from r2core.study.experiment import REVISIONS
+from r2core.study.lock import claim
+from r2core.study.plan import Study
+
+
+@contextmanager
+def one_line_errors():
+    """Snakemake would wrap the message in a traceback."""
+    try:
+        yield
+    except (ValueError, OSError) as error:
+        sys.exit(f"r2core: {error}")
+
+
+def config_files():
+    """Not the `configfile:` directive: its reader lets repeated keys pass and fails on UTF-16."""
+    folders = (Path(), Path(workflow.main_snakefile).parent)
+    defaults = [path for folder in folders if (path := folder / "config.yaml").exists()]
+    return [*defaults[:1], *workflow.config_settings.configfiles]
+
+
+with one_line_errors():
+    study = Study(load_config(config_files(), workflow.config_settings.config))
+    study_argument = jobs.config_argument(study)
+layout = study.layout
+config.update(study.config.model_dump(mode="json"))
+time_limit = study.config.time_limit
+experiment_minutes = math.ceil(time_limit / 60) + 2 if time_limit else 10
+
+
+@functools.cache
+def begin():
+    """Lock the results folder and check its files; returns the lock, which the cache keeps alive.
+
+    Input functions call this, because only while the DAG is built is it known whether this is a
+    dry run, and can a file be forced without becoming a target.
+    """
+    if not workflow.is_main_process or workflow.executor_plugin is None:
+        return None
+    with one_line_errors():
+        lock = None if workflow.dryrun else claim(layout.root)
+        paths, lines = jobs.files_to_redo(study)
+        if lock:
+            jobs.remember_config(study)
+    for line in (*study.design.notices, *lines):
+        logger.warning(line)
+    workflow.dag.forcefiles.update(paths)
+    trust_checked_files()
+    atexit.register(say_where_results_are)
+    return lock
+
+
+def trust_checked_files():
+    """After a kill, Snakemake would redo results that had landed. Ours are atomic and checked."""
+    checked = {*map(layout.run, study.experiments), *map(layout.data, study.datasets)}
+    marked = workflow.persistence.incomplete
+
+    async def incomplete(job):
+        return [] if checked.issuperset(job.output) else await marked(job)
+
+    workflow.persistence.incomplete = incomplete
+
+
+def say_where_results_are():
+    """Not `onsuccess:`, which is skipped when there is nothing to do."""
+    if workflow.dryrun or workflow.scheduler is None or any(workflow.dag.needrun_jobs()):
+        return
+    done = {job.rule.name for job in workflow.dag.jobs}
+    if "partial_report" in done:
+        print(f"The report on what has finished is {layout.path('partial/report.html')}")
+    elif "report" in done:
+        print(f"Results are in {layout.root}; start with {layout.path('report.html')}")
+    else:
+        print(f"Results are in {layout.root}")
+
+
+def all_runs(wildcards):
+    begin()
+    return [layout.run(name) for name in study.experiments]
+
+
+def all_data(wildcards):
+    begin()
+    return [layout.data(name) for name in study.datasets]
+
+
+def no_input(wildcards):
+    """The partial report takes no lock, so that it can be built while the study runs."""
+    atexit.unregister(say_where_results_are)
+    atexit.register(say_where_results_are)
+    return []
+
+
+def experiment_inputs(method):
+    def inputs(wildcards):
+        begin()
+        with one_line_errors():
+            paths = jobs.experiment_inputs(study, f"{method}/{wildcards.experiment}")
+        # The fingerprint covers the inputs, so their times matter only if they are forced.
+        forced = paths and rules.r2emoa.rule in workflow.dag.forcerules
+        return paths if forced else ancient(paths)
+
+    return inputs
+
+
+def dataset_inputs(wildcards):
+    begin()
+    with one_line_errors():
+        return jobs.dataset_inputs(study, wildcards.dataset)
+
+
+# Snakemake does not track a parameter whose function takes `output`. That is wanted for the
+# commands: neither the path of Python nor a time limit may rerun anything, only fingerprints.
+
+
+def experiment_command(method):
+    return lambda wildcards, output: jobs.experiment_command(
+        study, f"{method}/{wildcards.experiment}"
+    )
+
+
+def step(*arguments):
+    return lambda wildcards, output: jobs.step_command(*arguments, *wildcards)
+
+
+def running_environment(wildcards):
+    """Jobs use the Python that runs Snakemake, so they name a conda environment only if it is one."""
+    wanted = any(
+        method.name == "CONDA" for method in workflow.deployment_settings.deployment_method
+    )
+    return sys.prefix if wanted and Path(sys.prefix, "conda-meta").is_dir() else None
