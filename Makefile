@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-SYNC := $(BIN)/uv sync --frozen --inexact --quiet --python $(BIN)/python
+SYNC := $(BIN)/uv sync --frozen --inexact --compile-bytecode --quiet --python $(BIN)/python
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 .PHONY: install run quick test test-slurm lint bench

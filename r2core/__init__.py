@@ -73,12 +73,15 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> object:
-        if name in __all__:
-            for home in ("weights", "indicators", "problems", "optimal", "algorithms", "files"):
-                module = importlib.import_module(f"r2core.{home}")
-                if hasattr(module, name):
-                    return getattr(module, name)
-        raise AttributeError(f"module 'r2core' has no attribute {name!r}")
+        if name not in __all__:
+            raise AttributeError(f"module 'r2core' has no attribute {name!r}")
+        # Cheapest first: reading files needs no compiler.
+        homes = ("weights", "indicators", "problems", "optimal", "algorithms")
+        modules = (
+            importlib.import_module(f"r2core.{home}")
+            for home in (("files",) if name == "read_sets" else homes)
+        )
+        return next(getattr(module, name) for module in modules if hasattr(module, name))
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

@@ -20,22 +20,24 @@ from numba.core.caching import FunctionCache
 
 # Code that allocates nothing needs no reference counts, which would dominate the hot loops.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
-INNER_OPTIONS = OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_ENTRY_OPTIONS: dict[str, Any] = OPTIONS | {"no_cfunc_wrapper": True, "nogil": True}
+_INNER_OPTIONS: dict[str, Any] = OPTIONS | {"no_cfunc_wrapper": True, "no_cpython_wrapper": True}
+INLINE_OPTIONS: dict[str, Any] = _INNER_OPTIONS | {"forceinline": True}
 
 
 def compiled(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls. It cannot allocate: pass it its output arrays."""
-    return cached(numba.njit(no_cfunc_wrapper=True, nogil=True, **OPTIONS)(function), function)
+    return cached(numba.njit(**_ENTRY_OPTIONS)(function), function)
 
 
 def inner(function: Callable[..., Any]) -> Any:
     """Compile a function that only compiled code calls."""
-    return numba.njit(**INNER_OPTIONS)(function)
+    return numba.njit(**_INNER_OPTIONS)(function)
 
 
 def inlined(function: Callable[..., Any]) -> Any:
-    """Like `inner`, for the hot paths, where passing the arguments would cost more than the work."""
-    return numba.njit(forceinline=True, **INNER_OPTIONS)(function)
+    """Like `inner`, for hot paths, where passing the arguments would cost more than the work."""
+    return numba.njit(**INLINE_OPTIONS)(function)
 
 
 def cached(target: Any, function: Callable[..., Any]) -> Any:

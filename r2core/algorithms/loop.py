@@ -13,7 +13,7 @@ from numba.extending import overload
 
 from r2core.algorithms.population import Population, place_all, rescale, tournament, welcome
 from r2core.algorithms.variation import Breeder, breed, mating_draws
-from r2core.jit import INNER_OPTIONS, compiled
+from r2core.jit import INLINE_OPTIONS, compiled
 from r2core.problems.native import call
 
 PAUSED, NEEDS_OBJECTIVES, NEEDS_LOSSES = range(3)
@@ -44,7 +44,7 @@ def _mate(selection: Any, population: Population, bits: tuple[np.uint64, np.uint
     return tournament(population, bits[0]), tournament(population, bits[1])
 
 
-_INLINED = {"jit_options": INNER_OPTIONS | {"forceinline": True}, "strict": False}
+_INLINED: dict[str, Any] = {"jit_options": INLINE_OPTIONS, "strict": False}
 overload(_survive, **_INLINED)(lambda selection, _: _SURVIVAL[selection.instance_class])
 overload(_mate, **_INLINED)(lambda selection, _, __: _MATING.get(selection.instance_class, _mate))
 

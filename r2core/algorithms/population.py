@@ -142,7 +142,7 @@ def tournament(population: Population, bits: np.uint64) -> int:
 
 @inlined
 def goes_first(population: Population, slot: int, other: int) -> bool:
-    """Whether `slot` loses less than `other`. On a tie the older goes, which lets the rest drift."""
+    """Whether `slot` loses less than `other`. On a tie the older goes, which allows drift."""
     if population.loss[slot] != population.loss[other]:
         return population.loss[slot] < population.loss[other]
     return population.birth[slot] < population.birth[other]

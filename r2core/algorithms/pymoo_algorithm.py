@@ -9,6 +9,7 @@ import math
 import pkgutil
 import re
 import warnings
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -20,12 +21,15 @@ from r2core.checks import Floats, as_count
 from r2core.problems import Problem
 from r2core.weights import uniform_weights
 
+# These are for problems that change over time, or put questions to the user.
+_UNFIT = ("dnsga2", "kgb", "pinsga2")
+
 
 class PymooAlgorithm:
     """One of pymoo's multiobjective algorithms, with pymoo's own operators, for `minimize`.
 
-    A last generation that would overrun the budget is cut short. Should an algorithm keep fewer
-    than `mu` members, the last is repeated.
+    A last generation that would overrun the budget is cut short, or left out if the algorithm
+    needs whole ones. Should it keep fewer than `mu` members, the last is repeated.
 
     Parameters
     ----------
@@ -60,32 +64,23 @@ class PymooAlgorithm:
         initial: ArrayLike | None,
         progress: bool,
     ) -> Result:
-        from pymoo.core.population import Population
-
         signs = np.append(np.where(problem.maximise, -1.0, 1.0), 1)
         recorder, used = Recorder(self.mu, budget, problem.n_objectives), 0
         X, F = np.empty((0, problem.n_variables)), np.empty((0, len(signs)))
-        with progress_bar(progress, problem.name, budget) as show:
+        with progress_bar(progress, problem.name, budget) as show, _seeded(random):
             algorithm = self._set_up(problem, budget, random, initial)
-            while used < budget:
-                with warnings.catch_warnings(action="ignore"):
-                    asked = algorithm.ask()
-                if asked is None or (isinstance(asked, Population) and not len(asked)):
-                    break  # it finds no children that are new
-                batch = asked if isinstance(asked, Population) else Population.create(asked)
-                if len(batch) > budget - used:
-                    asked = batch = batch[: budget - used]
+            while batch := self._ask(algorithm, used, budget):
+                asked, size = batch
                 if used:
-                    recorder.record(F, until=used + len(batch))
+                    recorder.record(F, until=used + size)
                 try:
-                    algorithm.evaluator.eval(algorithm.problem, batch)
+                    algorithm.evaluator.eval(algorithm.problem, asked)
                 except ValueError as error:
                     raise SearchError(str(error), recorder.result(X, F, used)) from error
                 with warnings.catch_warnings(action="ignore"):
                     algorithm.tell(infills=asked)
-                used += len(batch)
                 X, F = self._population(algorithm)
-                F *= signs
+                F, used = F * signs, used + size
                 show(used)
         recorder.record(F, until=math.inf)
         return recorder.result(X, F, used)
@@ -94,20 +89,37 @@ class PymooAlgorithm:
         self, problem: Problem, budget: int, random: np.random.Generator, initial: ArrayLike | None
     ) -> Any:
         kind = _classes()[self.name]
-        defaults = {"sampling": start_population(problem, self.mu, initial, random)}
+        defaults: dict[str, Any] = {"pop_size": self.mu}
         if "ref_dirs" in _parameters(kind):
-            defaults["ref_dirs"] = uniform_weights(self.mu, problem.n_objectives)
-        else:
-            defaults["pop_size"] = self.mu  # type: ignore[assignment]
+            defaults = {"ref_dirs": uniform_weights(self.mu, problem.n_objectives)}
+        if initial is not None:
+            defaults["sampling"] = start_population(problem, self.mu, initial, random)
         try:
             # A copy, since pymoo's default operators are shared and keep state between runs.
             algorithm = copy.deepcopy(kind(**defaults | self.options))
-            # Some plan by generations; the extra one keeps them from ending before the budget.
+            # Some plan by generations; the extra ones keep them from ending before the budget.
             termination = ("n_gen", budget // self.mu + 2)
             seed = int(random.integers(2**32))
             return algorithm.setup(_for_pymoo(problem), seed=seed, termination=termination)
         except (TypeError, AssertionError) as error:
             raise ValueError(f"pymoo cannot run {self.name} on {problem.name}: {error}") from None
+
+    def _ask(self, algorithm: Any, used: int, budget: int) -> tuple[Any, int] | None:
+        """Return the next children that fit the budget, and their number."""
+        from pymoo.algorithms.base.genetic import GeneticAlgorithm
+        from pymoo.core.population import Population
+
+        with warnings.catch_warnings(action="ignore"):
+            asked = algorithm.ask() if used < budget else None
+        if algorithm.evaluator.n_eval > used:
+            raise ValueError(f"pymoo's {self.name} evaluates on its own, outside any budget")
+        if asked is None:
+            return None
+        size = len(asked) if isinstance(asked, Population) else 1
+        if used + size <= budget:
+            return asked, size
+        takes_any_number = type(algorithm)._advance is GeneticAlgorithm._advance
+        return (asked[: budget - used], budget - used) if takes_any_number else None
 
     def _population(self, algorithm: Any) -> tuple[Floats, Floats]:
         members = algorithm.pop
@@ -116,6 +128,17 @@ class PymooAlgorithm:
         X, F, violation = members.get("X", "F", "CV")
         rows = np.minimum(np.arange(self.mu), len(members) - 1)
         return X[rows], np.column_stack([F, violation])[rows]
+
+
+def _seeded(random: np.random.Generator) -> Any:
+    """Seed the operators that pymoo calls without a random state, which would use the clock."""
+    from unittest import mock
+
+    def default_rng(seed: int | None) -> np.random.Generator:
+        return random if seed is None else np.random.default_rng(seed)
+
+    stand_in = SimpleNamespace(random=SimpleNamespace(default_rng=default_rng))
+    return mock.patch("pymoo.util.np", stand_in, create=True)
 
 
 def _for_pymoo(problem: Problem) -> Any:
@@ -148,6 +171,8 @@ def _classes() -> dict[str, type]:
         raise ValueError("pymoo is not installed: pip install pymoo") from None
     found = {}
     for entry in pkgutil.iter_modules(moo.__path__):
+        if entry.name in _UNFIT:
+            continue
         try:
             module = importlib.import_module(f"{moo.__name__}.{entry.name}")
         except Exception:  # it needs a package that is missing

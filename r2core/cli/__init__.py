@@ -25,9 +25,21 @@ COMMANDS = {
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code: 2 for bad input, 130 after Ctrl-C."""
     words = list(sys.argv[1:] if argv is None else argv)
-    args = _parser(words[0] if words else "").parse_args(words)
+    name = words[0] if words and words[0] in COMMANDS else _overview().parse_args(words).command
+    module = importlib.import_module(f"{__name__}.{name}")
+    parser = argparse.ArgumentParser(
+        prog=f"r2core {name}",
+        description=module.__doc__,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    # argparse would take `-1,-2` for a flag.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    module.add_arguments(parser)
+    args, unplaced = parser.parse_known_args(words[1:])
+    if unplaced:  # files on both sides of a flag, or a mistake
+        args = (parser.parse_args if name == "step" else parser.parse_intermixed_args)(words[1:])
     try:
-        return int(args.run(args) or 0)
+        return int(module.run(args) or 0)
     except BrokenPipeError:
         # The reader has what it wanted (`| head`); keep the final flush quiet too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -39,23 +51,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 130
 
 
-def _parser(chosen: str) -> argparse.ArgumentParser:
+def _overview() -> argparse.ArgumentParser:
     from r2core import __version__
 
     parser = argparse.ArgumentParser(
         prog="r2core", description="The R2 indicator for multiobjective optimization."
     )
     parser.add_argument("--version", action="version", version=f"r2core {__version__}")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, summary in COMMANDS.items():
-        command = commands.add_parser(
-            name, help=summary, formatter_class=argparse.RawDescriptionHelpFormatter
-        )
-        if name == chosen:
-            module = importlib.import_module(f"{__name__}.{name}")
-            command.description = module.__doc__
-            # argparse would take `-1,-2` for a flag.
-            command._negative_number_matcher = re.compile(r"-\.?\d")
-            command.set_defaults(run=module.run)
-            module.add_arguments(command)
+        commands.add_parser(name, help=summary)
     return parser

@@ -85,7 +85,7 @@ def optimal_distribution(
     best = _filled(front, best, mu)
     cost = placement.cost(best)
     sign = -1 if indicator.higher_is_better else 1
-    return Optimum(front.points(best), 0.0 + sign * cost, 0.0 + sign * min(bound, cost))
+    return Optimum(front.points(best), 0.0 + sign * cost, 0.0 + sign * float(min(bound, cost)))
 
 
 def _default_tolerance(front: Front, indicator: Indicator) -> float:

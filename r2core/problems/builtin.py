@@ -12,7 +12,7 @@ import numpy as np
 from r2core.checks import Floats, as_count
 from r2core.jit import inlined
 from r2core.problems.front import Front, falling_intervals
-from r2core.problems.native import Kernel, Pointer, address_of, fill_objectives
+from r2core.problems.native import Kernel, Pointer, build, fill_objectives
 from r2core.problems.problem import Problem
 from r2core.weights import MAX_OBJECTIVES
 
@@ -86,7 +86,7 @@ class _BuiltinProblem(Problem):
         return self
 
     def _address(self) -> int:
-        return address_of(_DEFINITIONS[self.name].kernel)
+        return build(_DEFINITIONS[self.name].kernel).address
 
     def _objectives(self, X: Floats) -> Floats:
         F = np.empty((len(X), self.n_objectives))

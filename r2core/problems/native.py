@@ -25,15 +25,15 @@ _ARGUMENTS = (_POINTER, types.intp, _POINTER, types.intp)
 
 
 @functools.cache
-def address_of(kernel: Kernel) -> int:
+def build(kernel: Kernel) -> Any:
     """Compile a built-in kernel, or load it from the cache."""
-    code = CFunc(kernel, (_ARGUMENTS, types.void), locals={}, options=dict(OPTIONS))
-    cached(code, kernel).compile()
-    return code.address
+    code = cached(CFunc(kernel, (_ARGUMENTS, types.void), locals={}, options=dict(OPTIONS)), kernel)
+    code.compile()
+    return code
 
 
 @functools.cache
-def wrap(function: Any, constraints: Any) -> CFunc | None:
+def wrap(function: Any, constraints: Any) -> Any:
     """Make a kernel of a user's functions, if all are numba-compiled.
 
     Any fault shows as NaN. The search then calls the functions from Python, to name it.
@@ -76,8 +76,7 @@ def _choose_conversion(values):  # type: ignore[no-untyped-def]
     return lambda values: values
 
 
-@intrinsic
-def call(_context: Any, address: Any, x: Any, out: Any, m: Any) -> Any:
+def _call(_context: Any, address: Any, x: Any, out: Any, m: Any) -> Any:
     """Call the kernel at `address` on two contiguous arrays."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
@@ -91,6 +90,9 @@ def call(_context: Any, address: Any, x: Any, out: Any, m: Any) -> Any:
         builder.call(builder.inttoptr(values[0], kind.as_pointer()), arguments)
 
     return types.void(types.intp, x, out, types.intp), generate
+
+
+call: Any = intrinsic(_call)
 
 
 @compiled

@@ -1,0 +1,49 @@
+"""Measure r2core beside its peers, and write the tables that docs/performance.md quotes."""
+
+import argparse
+import importlib
+import os
+import platform
+import re
+from importlib.metadata import version
+from pathlib import Path
+
+SECTIONS = ("search", "indicators", "startup", "files", "pipeline")
+RESULTS = Path(__file__).with_name("results.md")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"of {', '.join(SECTIONS)}; by default all")
+    chosen = parser.parse_args().sections or SECTIONS
+    if not set(chosen) <= set(SECTIONS):
+        parser.error(f"the sections are {', '.join(SECTIONS)}")
+    os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+    old = RESULTS.read_text() if RESULTS.exists() else ""
+    texts = dict(re.findall(r"^## (\w+)\n\n(.*?)\n*(?=^## |\Z)", old, re.S | re.M))
+    for name in chosen:
+        lines = ["| Work | r2core | Compared with | Ratio | Target | Met |", "|---" * 6 + "|"]
+        print(f"\n## {name}", *lines, sep="\n")
+        for row in importlib.import_module(f"benchmarks.{name}").rows():
+            lines.append(str(row))
+            print(row, flush=True)
+        texts[name.title()] = "\n".join(lines)
+        sections = [f"## {s.title()}\n\n{texts[s.title()]}" for s in SECTIONS if s.title() in texts]
+        RESULTS.write_text("\n\n".join([_heading(), *sections]) + "\n")
+    print(f"\nWritten to {RESULTS}")
+
+
+def _heading() -> str:
+    cpuinfo = Path("/proc/cpuinfo")
+    named = cpuinfo.exists() and re.search(r"model name\s*: (.*)", cpuinfo.read_text())
+    packages = ("numba", "numpy", "cma", "moocore", "pymoo", "jmetalpy", "pygmo", "snakemake")
+    return (
+        "# Benchmark results\n\n"
+        "Written by `make bench`; [docs/performance.md](../docs/performance.md) has the method.\n"
+        f"{named[1] if named else platform.processor()}, {os.cpu_count()} cores, "
+        f"Python {platform.python_version()}, {', '.join(f'{p} {version(p)}' for p in packages)}."
+    )
+
+
+if __name__ == "__main__":
+    main()

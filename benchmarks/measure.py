@@ -1,0 +1,65 @@
+"""Timing rivals side by side, and the rows that report it."""
+
+import statistics
+import time
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+Key = TypeVar("Key", bound=Hashable)
+
+
+@dataclass(frozen=True)
+class Row:
+    work: str
+    ours: str
+    other: str = ""
+    ratio: str = ""
+    target: str = ""
+    met: bool | None = None
+
+    def __str__(self) -> str:
+        verdict = {None: "", True: "yes", False: "**no**"}[self.met]
+        cells = (self.work, self.ours, self.other, self.ratio, self.target, verdict)
+        return f"| {' | '.join(cells)} |"
+
+
+def side_by_side(
+    works: Mapping[Key, Callable[[int], Any]], repeats: int
+) -> tuple[dict[Key, float], dict[Key, list[Any]]]:
+    """Return each work's median seconds and its results, calling it with seeds 1 … `repeats`.
+
+    The works take turns, so that a slow spell of the machine hits all alike. Seed 0 warms up.
+    """
+    times: dict[Key, list[float]] = {key: [] for key in works}
+    results: dict[Key, list[Any]] = {key: [] for key in works}
+    for seed in range(repeats + 1):
+        for key, work in works.items():
+            start = time.perf_counter()
+            result = work(seed)
+            if seed:
+                times[key].append(time.perf_counter() - start)
+                results[key].append(result)
+    return {key: statistics.median(values) for key, values in times.items()}, results
+
+
+def faster(work: str, ours: float, peer: str, theirs: float, target: float | None) -> Row:
+    ratio = theirs / ours
+    goal, met = ("", None) if target is None else (f"≥ {target:,}×", ratio >= target)
+    factor = f"{ratio:,.0f}× faster" if ratio >= 20 else f"{ratio:.2f}× faster"
+    return Row(work, duration(ours), f"{peer}: {duration(theirs)}", factor, goal, met)
+
+
+def slower(work: str, ours: float, base: str, theirs: float, limit: float) -> Row:
+    ratio = ours / theirs
+    other = f"{base}: {duration(theirs)}"
+    return Row(work, duration(ours), other, f"{ratio:.2f}× the time", f"≤ {limit}×", ratio <= limit)
+
+
+def within(work: str, ours: float, limit: float) -> Row:
+    return Row(work, duration(ours), target=f"≤ {duration(limit)}", met=ours <= limit)
+
+
+def duration(seconds: float) -> str:
+    factor, unit = (1, "s") if seconds >= 0.1 else (1e3, "ms") if seconds >= 1e-3 else (1e6, "µs")
+    return f"{seconds * factor:.3g} {unit}"

@@ -1,0 +1,51 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import r2core
+
+SCORE = "import r2core; print(r2core.ExactR2((0, 0))([(1, 3), (2, 2), (3, 1)]))"
+
+
+def python(code, **options):
+    return subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, **options)
+
+
+def test_the_library_loads_nothing_of_the_pipeline():
+    code = "import sys; from r2core import *; print(*sys.modules)"
+    loaded = set(python(code).communicate()[0].decode().split())
+    assert "r2core.algorithms" in loaded
+    assert not loaded & {"dask", "distributed", "snakemake", "xarray", "matplotlib", "pymoo"}
+
+
+def test_every_public_name_is_documented():
+    reference = (Path(__file__).parents[2] / "docs/api.md").read_text()
+    for name in r2core.__all__:
+        assert getattr(r2core, name).__doc__
+        assert f"`{name}" in reference
+
+
+def test_the_cache_survives_a_crowd_damage_and_edits_in_other_files(tmp_path):
+    package = tmp_path / "r2core"
+    shutil.copytree(Path(r2core.__file__).parent, package, ignore=lambda *_: ["__pycache__"])
+    options = {"cwd": tmp_path, "env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}}
+
+    def scores(processes):
+        running = [python(SCORE, **options) for _ in range(processes)]
+        return {round(float(process.communicate()[0]), 9) for process in running}
+
+    assert scores(3) == {0.95}
+    (entry,) = (tmp_path / "cache").rglob("*.nbc")
+    written = entry.stat().st_mtime_ns
+    assert scores(1) == {0.95}
+    assert entry.stat().st_mtime_ns == written
+
+    entry.write_bytes(entry.read_bytes()[:100])
+    assert scores(1) == {0.95}
+
+    with (package / "algorithms/loop.py").open("a") as elsewhere:
+        elsewhere.write("# edited\n")
+    assert scores(1) == {0.95}
+    assert len(list((tmp_path / "cache").rglob("*.nbc"))) == 2
