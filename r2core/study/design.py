@@ -19,6 +19,9 @@ from r2core.study.schema import Config
 if TYPE_CHECKING:
     from r2core.problems import Problem
 
+MAX_EXPERIMENTS = 100_000
+MAX_MERGED_VALUES = 500_000_000
+
 
 @dataclass(frozen=True)
 class Case:
@@ -98,7 +101,31 @@ class Design:
             if algorithm.is_rival:
                 with about(f"algorithm {algorithm.label!r}", prefix=""):
                     make_rival(algorithm, problem, config.mu, config.emoa)
+        if entry.normalise and (raw := [each.label for each in case.algorithms if each.is_rival]):
+            self.notices.append(f"{', '.join(raw)} will search {entry.label} without normalising")
+        self._check_memory(case)
         return case
+
+    def _check_memory(self, case: Case) -> None:
+        config, problem = self.config, case.problem
+        sizes = [size for scheme in case.schemes for size in self.sizes(case, scheme)]
+        if all(algorithm.name != "r2emoa" for algorithm in case.algorithms):
+            sizes = []
+        elif problem.n_objectives > 2:
+            from r2core.algorithms.algorithm import MAX_UTILITIES
+
+            largest = max(filter(math.isfinite, sizes), default=0)
+            if (config.mu + config.emoa.offspring) * largest > MAX_UTILITIES:
+                raise ValueError(
+                    f"(mu + offspring) × n_weights must be at most {MAX_UTILITIES:,} "
+                    f"for the {problem.n_objectives} objectives of {case.label!r}"
+                )
+        runs = len(config.problems) * max(len(sizes), 1) * config.seeds
+        if runs * config.mu * problem.n_variables > MAX_MERGED_VALUES and runs <= MAX_EXPERIMENTS:
+            raise ValueError(
+                f"runs × mu × the variables of {case.label!r} exceed {MAX_MERGED_VALUES:,}, "
+                "the limit for one merged dataset; split the study"
+            )
 
     def _check_scheme(self, case: Case, scheme: SchemeEntry) -> None:
         problem = case.problem

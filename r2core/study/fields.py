@@ -21,11 +21,17 @@ MAX_WEIGHTS = 1_000_000
 T = TypeVar("T")
 
 
+def nearest(name: object, known: Iterable[str], cutoff: float = 0.5) -> str | None:
+    """The known name that `name` is most likely a typo of, if any is as similar as `cutoff`."""
+    matches = difflib.get_close_matches(str(name).lower(), list(known), n=1, cutoff=cutoff)
+    return matches[0] if matches else None
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> ValueError:
     """The error for a name that does not exist, with the nearest one that does."""
     names = list(known)
-    nearest = difflib.get_close_matches(str(name).lower(), names, n=1, cutoff=0.5)
-    hint = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(names[:25])}"
+    match = nearest(name, names)
+    hint = f"did you mean {match!r}?" if match else f"choose from {', '.join(names[:25])}"
     return ValueError(f"unknown {kind} {name!r}; {hint}")
 
 
@@ -42,7 +48,7 @@ def refuse_repeats(keys: Sequence[Hashable], advice: str = "") -> None:
 class Section(BaseModel):
     """A mapping of the config: immutable, and closed to unknown keys."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid")
+    model_config = ConfigDict(frozen=True, extra="forbid", ser_json_inf_nan="constants")
 
     @model_validator(mode="before")
     @classmethod

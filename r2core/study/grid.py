@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from r2core.study.design import Case, Design, about
+from r2core.study.design import MAX_EXPERIMENTS, Case, Design, about
 from r2core.study.entries import COMPILED_RIVALS, SchemeEntry
 from r2core.study.experiment import REVISIONS, Experiment
 from r2core.study.external import external_files
@@ -14,7 +14,6 @@ from r2core.study.problems import is_builtin, source_digest
 from r2core.study.schemes import weights_digest
 from r2core.study.sources import digest
 
-MAX_EXPERIMENTS = 100_000
 ATLAS_INDICATORS = ("r2_weight", "r2_angle", "r2_exact", "hv")
 _SEEDED = ("cmaes", "restarts", "r2emoa", "refine", "smsemoa", "rival")
 
@@ -47,6 +46,8 @@ def list_experiments(design: Design) -> list[Experiment]:
                 f"config: the grid has more than {MAX_EXPERIMENTS:,} experiments, the limit; "
                 "use fewer seeds, or split the problems over several studies"
             )
+    if not cells:
+        raise ValueError("config: nothing to run; these problems need a search in `algorithms`")
     return [experiment for cell in cells for experiment in cell.experiments(seeds)]
 
 

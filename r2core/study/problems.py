@@ -15,11 +15,14 @@ import numpy as np
 
 import r2core
 from r2core.study.entries import ProblemEntry
-from r2core.study.fields import unknown
+from r2core.study.fields import nearest, unknown
 from r2core.study.sources import digest, import_afresh, local_modules
 
 if TYPE_CHECKING:
     from r2core.problems import Problem
+
+# The latest version only: loading another replaces the modules that an older one imports.
+_loaded: dict[tuple[str, Path], tuple[str, Problem]] = {}
 
 
 def is_builtin(entry: ProblemEntry) -> bool:
@@ -46,15 +49,17 @@ def load_problem(entry: ProblemEntry) -> Problem:
     A user's file is imported once for each version of it, so a warm worker compiles it once and
     still sees every edit.
     """
+    key = entry.model_dump_json(), Path.cwd()
     try:
-        return _load(entry.model_dump_json(), source_digest(entry), _file(entry) and Path.cwd())
+        version = source_digest(entry)
+        if key not in _loaded or _loaded[key][0] != version:
+            _loaded[key] = version, _load(entry, version)
     except ValueError as error:
         raise ValueError(f"problem {entry.label!r}: {error}") from error
+    return _loaded[key][1]
 
 
-@functools.lru_cache(maxsize=64)
-def _load(entry_json: str, version: str, folder: Path | None) -> Problem:
-    entry = ProblemEntry.model_validate_json(entry_json)
+def _load(entry: ProblemEntry, version: str) -> Problem:
     if file := _file(entry):
         _refuse(entry, "n_variables", "n_objectives", why="pass it in `parameters`")
         problem = _from_file(file, entry, version)
@@ -153,8 +158,7 @@ def _from_pymoo(entry: ProblemEntry) -> Problem:
             raise ValueError(f"pymoo refuses it: {' '.join(str(error).split())}") from error
         # pymoo keeps its list of names inside this function.
         names = re.findall(r'"([\w-]+)": [A-Z]', inspect.getsource(get_problem))
-        error = unknown("name", name, PROBLEM_NAMES)
-        if "did you mean" not in str(error):
-            error = unknown("name", name, dict.fromkeys([*PROBLEM_NAMES, *names]))
-        raise error from None
+        if nearest(name, PROBLEM_NAMES, cutoff=0.7):
+            names = []
+        raise unknown("name", name, dict.fromkeys([*PROBLEM_NAMES, *names])) from None
     return r2core.Problem.from_pymoo(problem)

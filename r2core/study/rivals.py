@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import r2core
 from r2core.study.entries import COMPILED_RIVALS, OWN_RULE_ALGORITHMS, AlgorithmEntry
-from r2core.study.fields import unknown
+from r2core.study.fields import nearest, unknown
 from r2core.study.schema import Emoa
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ def _from_pymoo(entry: AlgorithmEntry, mu: int) -> Any:
     try:
         return r2core.PymooAlgorithm(entry.name.removeprefix("pymoo:"), mu, **entry.options)
     except (ValueError, ImportError, TypeError) as error:
-        ours = unknown("name", entry.name, (*OWN_RULE_ALGORITHMS, *COMPILED_RIVALS))
-        if "did you mean" in str(ours) and not entry.options and ":" not in entry.name:
-            raise ours from None
+        ours = (*OWN_RULE_ALGORITHMS, *COMPILED_RIVALS)
+        if ":" not in entry.name and nearest(entry.name, ours, cutoff=0.7):
+            raise unknown("name", entry.name, ours) from None
         raise ValueError(str(error)) from error

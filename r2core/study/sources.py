@@ -5,6 +5,7 @@ import hashlib
 import importlib
 import sys
 from collections.abc import Iterable
+from importlib.machinery import PathFinder
 from pathlib import Path
 from types import ModuleType
 
@@ -24,12 +25,8 @@ def local_modules(file: Path) -> dict[str, list[Path]]:
     pending = [file]
     while pending:
         for name in _imported_names(pending.pop()) - {*found, "r2core", file.stem}:
-            module, package = file.with_name(f"{name}.py"), file.with_name(name)
-            if module.is_file():
-                found[name] = [module]
-            elif package.is_dir() and name not in sys.stdlib_module_names:
-                found[name] = sorted(package.rglob("*.py"))
-            pending.extend(found.get(name, ()))
+            found[name] = _files_beside(file, name)
+            pending.extend(found[name])
     return {name: files for name, files in sorted(found.items()) if files}
 
 
@@ -52,6 +49,19 @@ def import_afresh(file: Path, version: str) -> ModuleType:
     finally:
         sys.dont_write_bytecode = writes
     return module
+
+
+def _files_beside(file: Path, name: str) -> list[Path]:
+    module, package = file.with_name(f"{name}.py"), file.with_name(name)
+    if (package / "__init__.py").is_file():
+        return sorted(package.rglob("*.py"))
+    if module.is_file():
+        return [module]
+    # A folder without `__init__.py` is a package only if nothing installed has its name.
+    installed = package.is_dir() and PathFinder.find_spec(name)
+    if name in sys.stdlib_module_names or (installed and installed.origin):
+        return []
+    return sorted(package.rglob("*.py"))
 
 
 def _imported_names(file: Path) -> set[str]:

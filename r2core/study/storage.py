@@ -25,6 +25,7 @@ FORMAT_VERSION = 1
 PARTIAL_SUFFIX = ".r2partial"
 _LIBRARIES = ("r2core", "numpy", "scipy", "numba", "cma", "moocore", "pymoo", "netCDF4", "xarray")
 _HEAD = 256
+_HEADER_BLOCK = 8192
 _CHECKSUM = re.compile(rb"crc32:([0-9a-f]{8})")
 _UNSEALED = "crc32:00000000"
 
@@ -104,7 +105,8 @@ def read_run(path: str | Path, fingerprint: str | None = None) -> Record:
     content = Path(path).read_bytes()
     if fault := _run_fault(path, content, fingerprint):
         raise ValueError(f"{path} is {fault}")
-    with netCDF4.Dataset("run", memory=content) as file:
+    # The library reads the header in blocks, and fails if the last one ends beyond the buffer.
+    with netCDF4.Dataset("run", memory=content + bytes(_HEADER_BLOCK)) as file:
         file.set_auto_mask(False)
         return Record({name: values[...] for name, values in file.variables.items()}, vars(file))
 
