@@ -29,7 +29,7 @@ _DASK_CONFIG = {
 
 @dataclass(frozen=True)
 class Cluster:
-    """An open cluster: `cores` counts those connected, and `tend` runs for as long as it is used."""
+    """An open cluster: `cores` counts those connected, and `tend` runs while it is in use."""
 
     client: Client
     cores: Callable[[], int]
@@ -41,9 +41,10 @@ async def open_cluster(
     settings: ExecutorSettings, cores: int, demand: Demand, logger: logging.Logger
 ) -> AsyncIterator[Cluster]:
     """The cluster that the settings ask for. `cores` is the size of a local one."""
-    if not logger.isEnabledFor(logging.DEBUG):
+    if not logger.isEnabledFor(logging.DEBUG):  # Dask's own account of events is for --verbose.
         for name in ("distributed", "tornado"):
-            logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+            logging.getLogger(name).handlers = [logging.NullHandler()]
+            logging.getLogger(name).propagate = False
     with dask.config.set(_DASK_CONFIG):
         if settings.address:
             opening = _attached(settings, logger)

@@ -81,7 +81,7 @@ class Executor(RealExecutor):
     async def _prepare(self, job: Any) -> Task:
         """Clear the way for a job. Done late, so a stopped run keeps the results it had."""
         self.printjob(job)
-        step = _step_command(job)
+        step = _step_command(job, bool(self.workflow.deployment_settings.deployment_method))
         log = str(job.log[0]) if job.log else None
         if step is None:
             job.register()
@@ -115,11 +115,11 @@ class Executor(RealExecutor):
         self.workflow.scheduler.executor_error_callback(error)
 
 
-def _step_command(job: Any) -> str | None:
+def _step_command(job: Any, deploys_software: bool) -> str | None:
     """The job's command, if it is one plain `PYTHON -m r2core step ...` that needs no wrapping."""
-    if job.is_group() or not job.is_shell or not job.output:
+    if job.is_group() or not job.is_shell or job.is_shadow or job.benchmark:
         return None
-    if job.is_shadow or job.benchmark or job.rule.conda_env or job.rule.container_img:
+    if deploys_software and (job.conda_env_spec or job.container_img_url or job.env_modules):
         return None
     command = job.shellcmd.strip()
     if not _PLAIN_WORDS.fullmatch(command):

@@ -16,7 +16,7 @@ def _option(default: Any, text: str, **details: Any) -> Any:
 
 
 # Snakemake builds its flags from these annotations, and does not understand `X | None`.
-# ruff: noqa: UP045
+# ruff: noqa: UP045, RUF009
 @dataclass
 class ExecutorSettings(ExecutorSettingsBase):
     """Where the Dask workers come from. Bad values are refused here, so `-n` finds them too."""

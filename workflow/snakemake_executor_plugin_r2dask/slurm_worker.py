@@ -11,6 +11,8 @@ from pathlib import Path
 
 import dask
 from distributed import Security, Status, Worker
+from distributed.comm import get_address_host
+from distributed.utils import get_ip
 
 
 def main() -> None:
@@ -35,6 +37,9 @@ async def _serve(args: argparse.Namespace) -> None:
     cert, key = str(args.credentials / "cert.pem"), str(args.credentials / "key.pem")
     async with Worker(
         args.scheduler,
+        # Listen only on the interface that leads to the scheduler.
+        host=get_ip(get_address_host(args.scheduler)),
+        protocol="tls",
         name=args.name,
         nthreads=args.nthreads,
         memory_limit=0,
@@ -62,6 +67,7 @@ async def _until_due(worker: Worker, retirement: float, idle_timeout: float) -> 
 
 async def _retire(worker: Worker) -> None:
     if worker.status == Status.running:
+        print("Retiring: idle, or close to the walltime.", flush=True)
         worker.status = Status.closing_gracefully  # From now on it starts no task.
     while worker.status == Status.closing_gracefully and (worker.state.executing or worker.data):
         await asyncio.sleep(0.1)

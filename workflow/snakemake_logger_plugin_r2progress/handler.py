@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 _FAILURES_SHOWN = 20
 _CHATTY_PACKAGES = {"snakemake", "snakemake_executor_plugin_slurm"}
 _WORTH_SAYING = ("Nothing to be done", "Terminating processes", "Will exit after")
-# They point to job blocks that are not shown; the closing list takes their place.
-_SUPERSEDED = ("Exiting because a job execution failed", "At least one job did not complete")
+# The closing list of failures takes their place.
+_SUPERSEDED = ("Exiting because a job", "At least one job did not", "--keep-incomplete mode is set")
 
 
 class LogHandler(LogHandlerBase):
@@ -77,10 +77,13 @@ class LogHandler(LogHandlerBase):
         if event == LogEvent.RUN_INFO and "stats" in fields:
             self._total = fields["stats"]["total"]
         elif event == LogEvent.PROGRESS:
-            self._done, self._total = fields["done"], fields["total"]
+            self._total = fields["total"]
         elif event == LogEvent.JOB_FINISHED:
+            self._done += 1
             self._failures.pop(fields["job_id"], None)  # A retry has succeeded.
-        elif event == LogEvent.JOB_ERROR and not _only_its_group_failed(fields):
+        elif event == LogEvent.JOB_ERROR and _only_its_group_failed(fields):
+            self._done += 1
+        elif event == LogEvent.JOB_ERROR:
             self._failures[fields["jobid"]] = _describe(fields)
 
     def _show(self, event: LogEvent | None, record: logging.LogRecord) -> None:
@@ -96,7 +99,7 @@ class LogHandler(LogHandlerBase):
             self._print(record.getMessage(), record)
         if self._display:
             self._display.update(self._done, len(self._failures), self._total)
-        if event == LogEvent.PROGRESS and self._done == self._total:
+        if event == LogEvent.PROGRESS and vars(record)["done"] == self._total:
             self._close_display()
 
     def _print(self, message: str, record: logging.LogRecord) -> None:
