@@ -63,6 +63,17 @@ def places(front: Front, low: float, high: float, samples: int) -> Array:
     return f1[(low <= f1) & (f1 <= high)]
 
 
+def weakest_sweep(
+    front: Front, indicator: Indicator, points: Array, samples: int
+) -> tuple[int, Sweep]:
+    """Move the least-contributing of two or more points over the whole front; return which too."""
+    least = int(indicator.contributions(points).argmin())
+    f1 = places(front, front.segments.min(), front.segments.max(), samples)
+    return least, sweep(
+        front, indicator, np.delete(points, least, axis=0), np.union1d(f1, points[:, 0])
+    )
+
+
 def neighbour_sweeps(
     front: Front, indicator: Indicator, points: Array, samples: int
 ) -> list[Sweep]:

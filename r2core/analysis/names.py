@@ -20,8 +20,8 @@ _SOURCES = {
     "r2emoa+local": "R2-EMOA + local",
 }
 _INDICATORS = {
-    "r2_weight": "R2, weight space",
-    "r2_angle": "R2, angle space",
+    "r2_weight": "R2 (weight)",
+    "r2_angle": "R2 (angle)",
     "r2_exact": "exact R2",
     "hv": "HV",
 }

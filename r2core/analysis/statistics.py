@@ -85,6 +85,15 @@ def _exact_p(ranks: NDArray[np.float64], n: int) -> float:
     return min(1.0, float(2 * tail / ways[n].sum()))
 
 
+def can_be_significant(sizes: list[tuple[int, int]]) -> bool:
+    """Whether a family of tests on samples of these sizes could give any significant result.
+
+    >>> can_be_significant([(4, 4)]), can_be_significant([(4, 4)] * 3)
+    (True, False)
+    """
+    return any(len(sizes) * 2 / math.comb(n + m, n) < ALPHA for n, m in sizes)
+
+
 def effect_size(a12: float) -> str:
     """Name an A12 by Vargha and Delaney's thresholds, 0.56, 0.64 and 0.71.
 

@@ -52,6 +52,10 @@ _SETTINGS: dict[Any, Any] = {
     "ytick.major.size": 2.5,
     "xtick.major.width": 0.6,
     "ytick.major.width": 0.6,
+    "xtick.minor.size": 1.5,
+    "ytick.minor.size": 1.5,
+    "xtick.minor.width": 0.4,
+    "ytick.minor.width": 0.4,
     "savefig.dpi": 200,
     # Publishers refuse the default Type 3 fonts.
     "pdf.fonttype": 42,

@@ -304,6 +304,21 @@ def test_another_design_does_not_contradict_the_paper(new_study, problem, settin
     assert needs in measured
 
 
+@pytest.mark.parametrize(
+    "name",
+    [
+        "scatter_vanishes",
+        "two_points_on_first_segment",
+        "dtlz7_best_run_stays",
+        "refined_r2emoa_is_best",
+    ],
+)
+def test_a_cmaes_that_was_stopped_early_does_not_either(new_study, name):
+    study = new_study(PAPER, cmaes={"max_evaluations": 500})
+    SCENARIOS[name](study, False)
+    assert BY_NAME[name].judge(study.results())[0] == NOT_COVERED
+
+
 def test_one_failing_case_is_enough_and_is_named_first(new_study):
     study = new_study(PAPER)
     baseline(study, "zdt1", gain=1e-7)

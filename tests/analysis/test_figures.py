@@ -107,7 +107,7 @@ def test_convergence_shows_the_median_gap_of_runs_that_have_a_history(new_study)
 def test_density_is_relative_to_an_even_spread_and_stops_at_gaps():
     front = get_problem("dtlz1").front
     (curve,) = relative_density(front, front.points([0, 0.125, 0.25, 0.5]))
-    assert curve == pytest.approx(np.array([[0.125, 1], [0.375, 1], [0.75, 0.5]]))
+    assert curve == pytest.approx(np.array([[0.125, 4 / 3], [0.375, 4 / 3], [0.75, 2 / 3]]))
     front = get_problem("zdt3").front
     curves = relative_density(front, front.points([0, 0.05, 0.2, 0.42, 0.43]))
     assert list(map(len, curves)) == [1, 0, 1]
@@ -119,7 +119,7 @@ def test_many_objectives_get_the_plots_that_fit_them(new_study):
     for problem, m in sizes.items():
         study.compare(problem, "a", [3, 1, 2], sets=[k * np.eye(m) for k in (3, 1, 2)])
     assert [axes.get_title() for axes in drawn(study, "scatter_3d").axes] == ["three, a"]
-    _, ten = drawn(study, "parallel").axes
+    (ten,) = drawn(study, "parallel_coordinates_m10").axes
     assert len(ten.get_xticks()) == 10
     assert np.nanmax(ten.lines[0].get_ydata()) == 2
 

@@ -40,7 +40,7 @@ def test_comparison_by_hand(new_study):
     ]
     assert table.findings == [
         "Smallest median gap in R2 (weight space): SMS-EMOA on ZDT1 (3.00e0) and "
-        "DTLZ2 (7.00e0, pooled reference).",
+        "DTLZ2 (7.00e0, pooled).",
         "On ZDT1, 1 run ended without a feasible point.",
     ]
 
@@ -55,6 +55,7 @@ def test_tests_are_corrected_within_a_problem_and_name_the_lower_gap_better(new_
     assert column(table, "p_holm") == pytest.approx([3 * 2 / 252, 114 / 126, 2 * 2 / 126, 2 / 70])
     assert column(table, "a12") == [0, 0.45, 1, 1]
     assert column(table, "better") == ["b", "", "b", "a"]
+    assert table.findings[0].endswith(": 3 of 4.")
 
 
 def test_friedman_ranks_use_a_complete_design_and_say_what_is_left_out(new_study):
@@ -71,16 +72,17 @@ def test_friedman_ranks_use_a_complete_design_and_say_what_is_left_out(new_study
 def test_two_algorithms_get_no_ranks_and_one_gets_no_tests(new_study):
     study = new_study(["zdt1"])
     study.compare("zdt1", "a", [1])
-    assert set(tables_of(study)) == {"claims", "comparison"}
+    assert set(tables_of(study)) == {"claims", "problems", "comparison"}
     study.compare("zdt1", "b", [2])
-    assert set(tables_of(study)) == {"claims", "comparison", "rank_sum_tests"}
+    assert set(tables_of(study)) == {"claims", "problems", "comparison", "rank_sum_tests"}
+    assert "too few runs" in tables_of(study)["rank_sum_tests"].findings[0]
 
 
 @pytest.mark.parametrize(("central", "word"), [("r2emoa_weight", "more"), ("smsemoa", "less")])
-@pytest.mark.parametrize("scale", [1, [1, 1000, -1]])
+@pytest.mark.parametrize("scale", [[1, 1, 1], [1, 1000, -1]])
 def test_centre_and_corners_are_told_apart_at_any_scale(new_study, central, word, scale):
     study = new_study([{"name": "dtlz2", "n_objectives": 3}])
-    study.put("problems", {"problem": "dtlz2"}, maximise=np.ones(3) * scale < 0)
+    study.put("problems", {"problem": "dtlz2"}, maximise=np.less(scale, 0), scale=np.abs(scale))
     for algorithm in ("r2emoa_weight", "smsemoa"):
         points = np.full((3, 3), 3**-0.5) if algorithm == central else np.eye(3)
         study.compare("dtlz2", algorithm, range(5), sets=[points * scale] * 5)

@@ -98,6 +98,12 @@ def settings(results: Results, builtins: Sequence[str]) -> Iterator[tuple[str, s
             yield f"{names.problem_name(problem)} {scheme}", problem, scheme
 
 
+def require_paper_cmaes(results: Results) -> None:
+    """Refuse CMA-ES runs that were stopped early."""
+    if results.config.cmaes.max_evaluations:
+        raise NotCoveredError("CMA-ES run to convergence (no `max_evaluations`)")
+
+
 def require_paper_weights(results: Results) -> None:
     """Refuse a comparison at another |Λ| than the paper's."""
     if results.comparison_weights != WEIGHTS:

@@ -14,6 +14,7 @@ from r2core.analysis.claims.claim import (
     Case,
     claim,
     paper_problems,
+    require_paper_cmaes,
     require_paper_weights,
     settings,
 )
@@ -24,8 +25,7 @@ from r2core.analysis.geometry import (
     f1_range,
     neighbour_sweeps,
     per_segment,
-    places,
-    sweep,
+    weakest_sweep,
 )
 from r2core.analysis.results import Array, Results
 from r2core.indicators import Indicator
@@ -52,10 +52,8 @@ def _crossings(results: Results) -> Iterator[tuple[str, Front, Indicator, Array]
 )
 def points_change_segment(results: Results) -> Iterator[Case]:
     for where, front, indicator, points in _crossings(results):
-        least = indicator.contributions(points).argmin()
-        f1 = places(front, front.segments.min(), front.segments.max(), SWEEP_SAMPLES)
-        best = sweep(front, indicator, np.delete(points, least, axis=0), f1).best_f1
-        before, after = front.segment_of(np.array([points[least, 0], best])) + 1
+        least, moved = weakest_sweep(front, indicator, points, SWEEP_SAMPLES)
+        before, after = front.segment_of([points[least, 0], moved.best_f1]) + 1
         yield Case(where, f"segment {before} to {after}", before != after)
 
 
@@ -131,6 +129,7 @@ def dtlz7_schemes_agree(results: Results) -> Iterator[Case]:
     "three CMA-ES runs on DTLZ7 at two |Λ| above 50",
 )
 def dtlz7_best_run_stays(results: Results) -> Iterator[Case]:
+    require_paper_cmaes(results)
     for where, problem, scheme in settings(results, ["dtlz7"]):
         ranked = (
             results.ranked_sets("cmaes", problem=problem, scheme=scheme, n_weights=n)

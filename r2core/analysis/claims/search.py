@@ -15,13 +15,14 @@ from r2core.analysis.claims.claim import (
     NotCoveredError,
     claim,
     paper_problems,
+    require_paper_cmaes,
     require_paper_weights,
     settings,
 )
 from r2core.analysis.geometry import per_segment
 from r2core.analysis.results import Array, Results
 from r2core.analysis.statistics import median
-from r2core.study.schema import Emoa
+from r2core.study.schema import Baseline, Emoa
 
 _ALGORITHMS = ("r2emoa_weight", "r2emoa_angle", "smsemoa")
 _ALL_THREE = "three runs each of both R2-EMOAs and SMS-EMOA"
@@ -163,6 +164,9 @@ def local_search_gain(results: Results) -> Iterator[Case]:
 )
 def refined_r2emoa_is_best(results: Results) -> Iterator[Case]:
     _require_paper_search(results)
+    require_paper_cmaes(results)
+    if results.config.baseline != Baseline():
+        raise NotCoveredError("the baseline, with three restarts")
     exception = (paper_problems(results, ["dtlz1"]).get("dtlz1"), "weight")
     for where, problem, scheme in settings(results, CONNECTED + DISCONNECTED):
         at = {"problem": problem, "scheme": scheme}

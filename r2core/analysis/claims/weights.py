@@ -14,6 +14,7 @@ from r2core.analysis.claims.claim import (
     SMALL,
     Case,
     claim,
+    require_paper_cmaes,
     settings,
 )
 from r2core.analysis.geometry import displacement, f1_range, off_centre, per_segment
@@ -35,6 +36,7 @@ def optima_by_weights(
 
 
 def _scatter(results: Results, problem: str, scheme: str) -> dict[float, float]:
+    require_paper_cmaes(results)
     scatter = {}
     for n in results.labels("cmaes", "n_weights"):
         runs = results.sets("cmaes", problem=problem, scheme=scheme, n_weights=n)
@@ -182,6 +184,7 @@ def dtlz2_empty_interval(results: Results) -> Iterator[Case]:
     "CMA-ES runs of both kinds in one setting on ZDT3 or DTLZ7",
 )
 def two_points_on_first_segment(results: Results) -> Iterator[Case]:
+    require_paper_cmaes(results)
     for where, problem, scheme in settings(results, DISCONNECTED):
         outcomes = []
         for n in results.labels("cmaes", "n_weights"):

@@ -52,11 +52,11 @@ def points(results: Results) -> Iterator[Plot]:
 def relative_density(front: Front, points: Array) -> list[Array]:
     """Return, for each segment, (position, density) midway between its neighbouring points."""
     places, segments = along(front, points[:, 0]), front.segment_of(points[:, 0])
-    curves = []
+    even, curves = 1 / (len(points) - 1), []
     for segment in np.unique(segments):
         some = np.unique(places[segments == segment])
         spacings = np.diff(some)
-        curves.append(np.column_stack([some[:-1] + spacings / 2, 1 / (len(points) * spacings)]))
+        curves.append(np.column_stack([some[:-1] + spacings / 2, even / spacings]))
     return curves
 
 

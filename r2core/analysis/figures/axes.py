@@ -13,7 +13,7 @@ from r2core.analysis.results import Array, Results
 from r2core.analysis.style import BLACK, GREY, PALE, RED, series
 from r2core.problems import Front
 
-RUNS: dict[str, Any] = {"ls": "", "marker": "o", "ms": 2.6, "mew": 0, "color": GREY}
+RUNS: dict[str, Any] = {"ls": "", "marker": "o", "ms": 2.8, "mew": 0, "color": "#808080"}
 BEST: dict[str, Any] = {"ls": "", "marker": "o", "ms": 3, "mew": 0, "color": BLACK}
 OPTIMUM: dict[str, Any] = {
     "ls": "",
@@ -48,6 +48,9 @@ class LogScale:
             high = max(math.ceil(powers.max()), low + 1)
             step = math.ceil((high - low) / (most_ticks - 1))
             self._ticks = {p: power_of_ten(p) for p in range(high, low - 1, -step)}
+        # Two or three labels alone would not show that the axis is logarithmic.
+        decades = range(low, high) if high - low <= 2 else ()
+        self._minor = [power + math.log10(digit) for power in decades for digit in range(2, 10)]
         self._floor, self._ceiling = low - step, high + step
         self._limits = [low, max(low, high)] if len(powers) else []
         for place, label, needed in (
@@ -68,6 +71,7 @@ class LogScale:
         low, high = min(self._limits, default=0), max(self._limits, default=0)
         margin = 0.05 * (high - low) or 0.5
         axis.set_ticks(list(self._ticks), list(self._ticks.values()))
+        axis.set_ticks(self._minor, minor=True)
         limits = axis.axes.set_xlim if axis is axis.axes.xaxis else axis.axes.set_ylim
         limits(low - margin, high + margin)
         axis.set_label_text(text)
@@ -110,7 +114,7 @@ def position_axis(axes: Axes, front: Front) -> None:
     low, high = front.segments.min(), front.segments.max()
     axes.set(xlabel=POSITION, xlim=(low - 0.03 * (high - low), high + 0.03 * (high - low)))
     for left, right in [] if front.connected else front.segments:
-        axes.axvspan(left, right, color=PALE, lw=0, zorder=0, label="segment of the front")
+        axes.axvspan(left, right, color=PALE, lw=0, zorder=0, label="front segment")
 
 
 def joined(curves: Iterable[Array]) -> Array:

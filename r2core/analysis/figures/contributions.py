@@ -5,16 +5,18 @@ from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.markers import CARETDOWN
 
 from r2core.analysis import names
 from r2core.analysis.figures.axes import BEST, LogScale, joined, position_axis
-from r2core.analysis.geometry import neighbour_sweeps
+from r2core.analysis.geometry import Sweep, neighbour_sweeps, weakest_sweep
 from r2core.analysis.results import Array, Results
 from r2core.analysis.sheet import Panel, Plot
-from r2core.analysis.style import BLUE, ORANGE, SKY
+from r2core.analysis.style import BLUE, ORANGE, RED
+from r2core.problems import Front
 
 # Every curve falls to zero at the neighbours; this is how far below the peaks it is followed.
-_DEPTH = 1e-2
+_DEPTH = 0.1
 
 
 def figures_6_and_7(results: Results) -> Iterator[Plot]:
@@ -31,9 +33,10 @@ def figures_6_and_7(results: Results) -> Iterator[Plot]:
         yield Plot(
             f"figure_{number:02}_{judge.lower()}_contributions",
             f"Figure {number}: how {judge} would move the {owner}-optimal points",
-            f"Each curve is one point's contribution to {judge} as it moves between its "
+            f"Each solid curve is one point's contribution to {judge} as it moves between its "
             f"neighbours while the others stay. Dots are the {owner}-optimal places, and "
-            f"triangles the places that {judge} prefers. R2 has |Λ| = "
+            f"triangles point at the places that {judge} prefers. The dashed curve follows the "
+            "least-contributing point over the whole front. R2 has |Λ| = "
             f"{names.count(results.comparison_weights)}.",
             panels,
             columns=max(1, len(results.plain_schemes)),
@@ -49,17 +52,38 @@ def _draw(
     sweeps = neighbour_sweeps(front, indicator, points, max(20, 2000 // len(points)))
     peaks = np.array([sweep.contribution.max() for sweep in sweeps])
     here = [s.contribution[s.f1 == x][0] for s, x in zip(sweeps, points[:, 0], strict=True)]
-    scale = LogScale([peaks, _DEPTH * peaks, here])
+    _, weakest = weakest_sweep(front, indicator, points, 1000)
+    scale = LogScale([peaks, _DEPTH * peaks, here, weakest.contribution.max()])
 
-    for parity, colour in enumerate((BLUE, SKY)):
-        curves = []
-        for f1, contribution in sweeps[parity::2]:
-            gaps = np.flatnonzero(np.diff(front.segment_of(f1))) + 1
-            curves += np.split(np.column_stack([f1, scale(contribution)]), gaps)
-        axes.plot(*joined(curves).T, color=colour, lw=0.8, label=f"contribution to {judge}")
+    axes.plot(
+        *_curves(front, scale, [weakest]),
+        color=ORANGE,
+        lw=0.7,
+        ls="--",
+        label="weakest point, moved",
+    )
+    axes.plot(*_curves(front, scale, sweeps), color=BLUE, lw=0.7, label="each point, moved")
     best = [sweep.best_f1 for sweep in sweeps]
-    axes.plot(best, scale(peaks), "v", ms=4.5, mew=0, color=ORANGE, label=f"best place for {judge}")
-    axes.plot(points[:, 0], scale(here), **BEST, label=f"{owner}-optimal point")
+    axes.plot(
+        best,
+        scale(peaks),
+        ls="",
+        marker=CARETDOWN,
+        ms=5,
+        mew=0,
+        color=RED,
+        label=f"best for {judge}",
+    )
+    axes.plot(points[:, 0], scale(here), **BEST, label=f"{owner}-optimal")
     scale.label(axes.yaxis, f"{judge} contribution")
     axes.grid(False)
     position_axis(axes, front)
+
+
+def _curves(front: Front, scale: LogScale, sweeps: list[Sweep]) -> Array:
+    """Return x and y of the sweeps, broken at the front's gaps."""
+    curves = []
+    for f1, contribution in sweeps:
+        gaps = np.flatnonzero(np.diff(front.segment_of(f1))) + 1
+        curves += np.split(np.column_stack([f1, scale(contribution)]), gaps)
+    return joined(curves).T

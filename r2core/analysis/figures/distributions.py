@@ -79,7 +79,9 @@ def _differences(results: Results, problem: str, by_arc: bool, axes: Axes) -> No
     for scheme, points in _r2_optima(results, problem).items():
         differences = place(points) - place(results.hv_optimum(problem))
         look = series(names.PLAIN_SCHEMES.index(scheme))
-        axes.plot(np.arange(len(points)) + 1, differences, **look, ms=3, lw=0.9)
+        axes.plot(
+            np.arange(len(points)) + 1, differences, **look, ms=3.5, mfc="none", mew=0.8, lw=0.9
+        )
     axes.xaxis.set_major_locator(MaxNLocator(10, integer=True, min_n_ticks=1))
     axes.set(
         xlabel="Point, from the left", ylabel=f"R2 − HV {'along front' if by_arc else 'in f₁'}"

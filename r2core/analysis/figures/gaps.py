@@ -104,7 +104,10 @@ def _boxes(
     samples: dict[str, Array],
     axes: Axes,
 ) -> None:
-    scale = LogScale(samples.values())
+    # One scale for all of a problem's panels.
+    scale = LogScale(
+        s for key, by in results.gaps.items() if key[0] == problem for s in by.values()
+    )
     for algorithm, sample in samples.items():
         row, colour = algorithms.index(algorithm), algorithm_look(results, algorithm)["color"]
         first, middle, third = scale(quartiles(sample))
@@ -140,7 +143,8 @@ def _histories(
         bands.append((scale(evaluations), quartiles(gaps), look | {"markevery": marked}))
     _bands(axes, bands, _gap_label(results, problem))
     scale.label(axes.xaxis, "Evaluations")
-    axes.set(xlim=scale(evaluations[[0, -1]]) + np.array([-0.1, 0.1]))
+    if evaluations[-1] >= 100 * evaluations[0]:
+        axes.set(xlim=scale(evaluations[[0, -1]]) + np.array([-0.1, 0.1]))
 
 
 def _grid(

@@ -15,7 +15,7 @@ from r2core.analysis.results import Array, Results
 from r2core.analysis.sheet import Panel, Plot, columns_for
 
 # Objectives whose extents differ by more than this cannot be read from one axis.
-_COMPARABLE = 10
+_COMPARABLE = 100
 
 
 def scatter_3d(results: Results) -> Iterator[Plot]:
@@ -26,33 +26,34 @@ def scatter_3d(results: Results) -> Iterator[Plot]:
         "Final populations in three objectives",
         f"Each algorithm's median run, on the same axes for each problem. {TYPICAL}",
         *_grid(results, problems, _scatter),
-        height=1.9,
+        height=2.1,
         left=0.25,
         projection="3d",
     )
 
 
 def parallel_coordinates(results: Results) -> Iterator[Plot]:
-    """Yield each algorithm's median run on the problems with three or more objectives."""
-    problems = [problem for problem in results.problems if results.n_objectives(problem) > 2]
-    yield Plot(
-        "parallel_coordinates",
-        "Final populations in parallel coordinates",
-        "Each line is a point of the algorithm's median run. Lines that touch both the bottom "
-        "and the top are extreme points; central points stay level. Objectives of very different "
-        f"sizes are each scaled to the range shown for that problem. {TYPICAL}",
-        *_grid(results, problems, _parallel),
-        height=1.25,
-        left=0.55,
-    )
+    """Yield each algorithm's median run, in a figure for each number of objectives from three."""
+    for m in sorted(set(map(results.n_objectives, results.problems)) - {2}):
+        problems = [problem for problem in results.problems if results.n_objectives(problem) == m]
+        yield Plot(
+            f"parallel_coordinates_m{m}",
+            f"Final populations in parallel coordinates, {m} objectives",
+            "Each line is a point of the algorithm's median run. Lines that touch both the bottom "
+            "and the top are extreme points; central points stay level. Objectives of very "
+            f"different sizes are each scaled to the range of the problem's panels. {TYPICAL}",
+            *_grid(results, problems, _parallel, most_columns=3 if m <= 10 else 2),
+            height=1.25,
+            left=0.55,
+        )
 
 
 def _grid(
-    results: Results, problems: list[str], draw: Callable[..., None]
+    results: Results, problems: list[str], draw: Callable[..., None], most_columns: int = 3
 ) -> tuple[list[Panel | None], int]:
     """Return the panels, each problem starting a row, and the number of columns."""
     typical = {problem: typical_runs(results, problem) for problem in problems}
-    columns = columns_for(max(map(len, typical.values()), default=0))
+    columns = min(most_columns, columns_for(max(map(len, typical.values()), default=0)))
     panels: list[Panel | None] = []
     for problem, runs in typical.items():
         for algorithm, points in runs.items():
@@ -80,9 +81,7 @@ def _scatter(points: Array, shown: Array, labels: list[str], colour: str, axes: 
 
 def _parallel(points: Array, shown: Array, labels: list[str], colour: str, axes: Axes) -> None:
     low, extents = shown.min(axis=0), np.ptp(shown, axis=0)
-    scaled = np.ptp(shown) > _COMPARABLE * np.median(extents) or extents.max() > _COMPARABLE**2 * (
-        extents.min()
-    )
+    scaled = np.ptp(shown) > _COMPARABLE * extents[extents > 0].min(initial=np.inf)
     if scaled:
         points, shown = ((part - low) / np.where(extents, extents, 1) for part in (points, shown))
     places = np.arange(len(labels))
@@ -90,6 +89,8 @@ def _parallel(points: Array, shown: Array, labels: list[str], colour: str, axes:
     axes.plot(*lines.T, color=colour, lw=0.5, alpha=0.7)
     axes.update_datalim([(0, shown.min()), (0, shown.max())])
     axes.autoscale_view()
-    axes.set_xticks(places, [label.replace(" ", "\n") for label in labels])
+    axes.set_xticks(
+        places, [label.replace(" ", "\n") for label in labels], size=7 if len(labels) < 8 else 6
+    )
     axes.set_ylabel("Share of range" if scaled else "Objective value")
     axes.grid(axis="x")

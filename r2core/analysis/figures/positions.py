@@ -20,6 +20,8 @@ _MARKS = (
 
 def figures_4_and_5(results: Results) -> Iterator[Plot]:
     """Yield CMA-ES's results on the connected fronts, and on the disconnected ones."""
+    if not results.has("cmaes") and len(results.labels("optimum", "n_weights")) < 2:
+        return
     for number, shape, note in (
         (4, "connected", "Vertical lines are CMA-ES's starting points."),
         (5, "disconnected", "The front's segments are shaded."),
@@ -88,9 +90,9 @@ def _draw(
 ) -> None:
     front = results.fronts[problem]
     if family == "cmaes" and front.connected:
-        starts = results.array(family, "start_points", problem=problem, scheme=scheme)
-        f1 = np.unique(starts[..., 0]) if starts.size else starts
-        for x in f1[np.isfinite(f1)]:
+        at = {"problem": problem, "scheme": scheme}
+        starts = (results.points(family, "start_points", n_weights=n, **at) for n in reversed(rows))
+        for x, _ in next(filter(len, starts), []):
             axes.axvline(x, color=BLACK, lw=0.35, zorder=1, label="starting point")
     algorithm = names.algorithm_name(family)
     for sets, look in (

@@ -2,7 +2,7 @@
 
 from r2core.analysis.results import Results
 from r2core.analysis.table import Table
-from r2core.analysis.tables import claims, comparison, optima, placement
+from r2core.analysis.tables import claims, comparison, optima, placement, problems
 
 
 def all_tables(results: Results) -> list[Table]:
@@ -18,6 +18,7 @@ def all_tables(results: Results) -> list[Table]:
         optima.baseline(results),
         optima.gaps_by_weights(results),
         optima.optima(results),
+        problems.problems(results),
         *optima.atlas(results),
     ]
     return [table for table in tables if table.rows]

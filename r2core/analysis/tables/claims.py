@@ -26,11 +26,10 @@ def claims(results: Results) -> Table:
     verdicts = Counter(row["verdict"] for row in rows)
     findings = []
     if covered := len(rows) - verdicts[NOT_COVERED]:
+        outcome = f"{verdicts[HOLDS]} confirmed and {verdicts[FAILS]} not"
         findings.append(
-            f"This config covers {covered} of the paper's {len(rows)} empirical claims. By the "
-            f"criteria in the claims table, {verdicts[HOLDS]} of them "
-            f"{'holds' if verdicts[HOLDS] == 1 else 'hold'} in every case measured and "
-            f"{verdicts[FAILS]} {'does' if verdicts[FAILS] == 1 else 'do'} not."
+            f"This config covers {covered} of the paper's {len(rows)} empirical claims: by the "
+            f"criteria in the claims table, {outcome}."
         )
     return Table(
         "claims",

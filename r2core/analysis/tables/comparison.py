@@ -10,6 +10,7 @@ from r2core.analysis import names
 from r2core.analysis.results import Results
 from r2core.analysis.statistics import (
     ALPHA,
+    can_be_significant,
     effect_size,
     friedman,
     holm,
@@ -72,6 +73,8 @@ def gaps(results: Results) -> Table:
         + explain_references(results)
         + " The baseline is the paper's best known approximation (its Section 5.3)."
         * results.has("baseline")
+        + " Another tool's sets of more than μ points are first cut to their best μ."
+        * bool((results.array("comparison", "set_size") > results.mu).any())
         + " A run with no feasible point has an infinite gap." * bool(failed),
         rows,
         [
@@ -101,7 +104,7 @@ def _leaders(results: Results) -> Iterator[str]:
                 continue
             contested |= len(samples) > 1
             best = " = ".join(names.algorithm_name(a) for a in medians if medians[a] == least)
-            pooled = ", pooled reference" * (results.reference_kind(problem) == "pooled")
+            pooled = ", pooled" * (results.reference_kind(problem) == "pooled")
             led.setdefault(best, []).append(
                 f"{names.problem_name(problem)} ({names.small(least)}{pooled})"
             )
@@ -126,9 +129,10 @@ def _infeasible(rows: list[Row]) -> Iterator[str]:
 
 def pairwise_tests(results: Results) -> Table:
     """Rank-sum tests between all pairs of algorithms."""
-    rows = []
+    rows, enough_runs = [], False
     for (problem, scheme), samples in results.gaps.items():
         pairs = list(combinations(samples, 2))
+        enough_runs |= can_be_significant([(len(samples[a]), len(samples[b])) for a, b in pairs])
         tests = [rank_sum(samples[a], samples[b]) for a, b in pairs]
         for (a, b), test, p in zip(pairs, tests, holm([t.p for t in tests]), strict=True):
             rows.append(
@@ -147,9 +151,7 @@ def pairwise_tests(results: Results) -> Table:
                 }
             )
     significant = sum(row["better"] != "" for row in rows)
-    most_runs = max((max(row["runs_a"], row["runs_b"]) for row in rows), default=0)
-    # Even fully separated samples of three give p = 0.1.
-    caveat = f" With {names.plural(most_runs, 'run')} each, none can be." * (most_runs < 4)
+    caveat = "" if enough_runs else " There are too few runs for any to be."
     return Table(
         "rank_sum_tests",
         "Pairwise tests",
@@ -177,7 +179,7 @@ def pairwise_tests(results: Results) -> Table:
 
 def friedman_ranks(results: Results) -> Table:
     """Mean ranks across problems, wherever three or more algorithms ran."""
-    rows, findings, notes = [], [], {}
+    rows, findings, notes = [], [], []
     for scheme in results.labels("comparison", "scheme"):
         blocks = {p: samples for (p, judge), samples in results.gaps.items() if judge == scheme}
         problems, algorithms = _complete_design(blocks)
@@ -199,20 +201,24 @@ def friedman_ranks(results: Results) -> Table:
         left_out = [names.problem_name(p) for p in blocks if p not in problems] + sorted(
             {names.algorithm_name(a) for p in blocks for a in blocks[p] if a not in algorithms}
         )
-        if left_out:
-            notes[f" Left out, for want of runs in every pairing: {names.listing(left_out)}."] = 1
+        note = (
+            f" Left out, since not all ran everywhere: {names.listing(left_out)}."
+            if left_out
+            else ""
+        )
+        notes.append(note)
         if len(problems) > 1:
             order = ", ".join(f"{names.algorithm_name(a)} {rank:.2f}" for rank, a in ranked)
             findings.append(
                 f"Mean ranks in R2 ({names.scheme_name(scheme)}) over {len(problems)} problems: "
-                f"{order} (Friedman p = {test.p:.2g})."
+                f"{order} (Friedman p = {test.p:.2g}).{note}"
             )
     return Table(
         "friedman_ranks",
         "Ranks across problems",
         "Algorithms are ranked on each problem by their median gap; 1 is best. The p-value is "
         "Friedman's χ² approximation, which needs two problems and is rough for few."
-        + "".join(notes),
+        + "".join(dict.fromkeys(notes)),
         rows,
         [
             SCHEME,
@@ -255,16 +261,14 @@ def hypervolumes(results: Results) -> Table:
                         "median_hv": median(sample),
                         "iqr_hv": interquartile_range(sample),
                         "median_gap": optimum - median(sample),
-                        "reference_point": ", ".join(
-                            map("{:.10g}".format, results.vector("hv_reference", problem))
-                        ),
                     }
                 )
     return Table(
         "hypervolume",
         "Hypervolume",
         "Hypervolume of the same final populations; higher is better. Where the front is known, "
-        "the gap is the certified optimum's hypervolume less the median.",
+        "the gap is the certified optimum's hypervolume less the median. The table of "
+        "problems has the reference points.",
         rows,
         [
             PROBLEM,
@@ -273,6 +277,5 @@ def hypervolumes(results: Results) -> Table:
             number("median_hv", "Median HV", ".9g"),
             number("iqr_hv", "IQR"),
             number("median_gap", "Median gap"),
-            Column("reference_point", "Reference point"),
         ],
     )

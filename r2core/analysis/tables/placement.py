@@ -38,9 +38,8 @@ def centre_or_extremes(results: Results) -> Table:
         "centre_or_extremes",
         "Centre or extremes",
         "Eccentricity is a point's angle to the diagonal, seen from the ideal point: 0 at the "
-        "centre of the front, 1 at a corner. Each objective is first divided by its extent (the "
-        "median of the runs' worst values, from the ideal). A point is on the boundary if an "
-        f"objective is within {_ON_BOUNDARY:.0%} of that extent from the ideal. Figures are "
+        "centre of the front, 1 at a corner. A point is on the boundary if its best objective is "
+        f"at most {_ON_BOUNDARY:.0%} as far from the ideal as its worst. Figures are "
         "means over a run's points, then medians over runs. A12 is the chance that a run is more "
         "central than one of SMS-EMOA, which selects by hypervolume; its rank-sum test is "
         "Holm-corrected within the problem.",
@@ -66,15 +65,9 @@ def _centrality(results: Results, problem: str) -> Iterator[Row]:
         for algorithm in results.labels("comparison", "algorithm")
         if (sets := results.sets("comparison", problem=problem, algorithm=algorithm))
     }
-    if not runs:
-        return
-    sign = np.where(results.vector("maximise", problem), -1, 1)
-    everything = [sign * points for sets in runs.values() for points in sets]
-    ideal = sign * results.vector("ideal", problem)
-    ideal = np.where(np.isnan(ideal), np.concatenate(everything).min(axis=0), ideal)
-    extent = np.median([points.max(axis=0) for points in everything], axis=0) - ideal
-    extent = np.where(extent > 0, extent, 1)
-    offsets = {a: [(sign * points - ideal) / extent for points in runs[a]] for a in runs}
+    ideal, scale = results.vector("ideal", problem), results.vector("scale", problem)
+    scale = np.where(results.vector("maximise", problem), -scale, scale)
+    offsets = {a: [np.maximum((points - ideal) / scale, 0) for points in runs[a]] for a in runs}
     samples = {a: [eccentricity(run).mean() for run in offsets[a]] for a in runs}
     tests = {a: rank_sum(samples[a], samples[_HV]) for a in runs if _HV in runs and a != _HV}
     adjusted = dict(zip(tests, holm([test.p for test in tests.values()]), strict=True))
@@ -87,7 +80,10 @@ def _centrality(results: Results, problem: str) -> Iterator[Row]:
             "eccentricity": median(sample),
             "iqr_eccentricity": interquartile_range(sample),
             "boundary_share": median(
-                [(run.min(axis=1) <= _ON_BOUNDARY).mean() for run in offsets[algorithm]]
+                [
+                    (run.min(axis=1) <= _ON_BOUNDARY * run.max(axis=1)).mean()
+                    for run in offsets[algorithm]
+                ]
             ),
             "a12": tests[algorithm].a12 if algorithm in tests else np.nan,
             "p_holm": adjusted.get(algorithm, np.nan),
