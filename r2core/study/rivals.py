@@ -29,7 +29,8 @@ def make_rival(entry: AlgorithmEntry, problem: Problem, mu: int, emoa: Emoa) -> 
     weights = r2core.uniform_weights(mu, problem.n_objectives)
     variation = make_variation(emoa)
     if entry.name == "moead":
-        return r2core.MOEAD(weights, problem.ideal, variation=variation, **entry.options)
+        options: dict[str, Any] = entry.options
+        return r2core.MOEAD(weights, problem.ideal, variation=variation, **options)
     return r2core.MSOPS(weights, mu, problem.ideal, variation=variation)
 
 

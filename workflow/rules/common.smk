@@ -108,7 +108,7 @@ def experiment_inputs(method):
         begin()
         with one_line_errors():
             paths = jobs.experiment_inputs(study, f"{method}/{wildcards.experiment}")
-        # The fingerprint covers the inputs, so their times matter only if they are forced.
+        # The fingerprint covers the input, and a copy changes times, so these do not count.
         forced = paths and rules.r2emoa.rule in workflow.dag.forcerules
         return paths if forced else ancient(paths)
 

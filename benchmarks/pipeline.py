@@ -1,0 +1,114 @@
+"""The pipeline: the default study's wall time and memory, its overhead, dry runs and merging.
+
+Overhead is measured on the default grid of R2-EMOA runs with a budget so small that the runs
+themselves take about a millisecond. `python -m benchmarks.pipeline` prints these rows alone.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from benchmarks.measure import Row, duration, slower, within
+from r2core.study.storage import read_run
+
+CORES = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+SNAKEMAKE = ("-m", "snakemake", "--profile", "profiles/local")
+LIGHT = ("algorithms=r2emoa", "evaluations=1000", "baseline=false", "atlas=false")
+# Seeds of the default grid and of the light one, and the targets for overhead and dry run.
+SIZES = ((10, 23, 0.015, 5), (100, 230, 0.030, 40))
+MERGE = """
+import sys, time, tracemalloc
+from r2core.study.config import load_config
+from r2core.study.merge import merge_finished
+from r2core.study.plan import Study
+
+study = Study(load_config([sys.argv[1] + "/logs/config.yaml"]))
+merge_finished(study, "merged")
+start = time.perf_counter()
+merge_finished(study, "merged")
+seconds = time.perf_counter() - start
+tracemalloc.start()
+merge_finished(study, "merged")
+print(seconds, tracemalloc.get_traced_memory()[1])
+"""
+
+
+def rows() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as scratch:
+        study = Path(scratch)
+        _run(study, "-m", "r2core", "init", ".")
+        # Compiling is measured apart, among the start-up rows.
+        _run(study, *SNAKEMAKE, "--configfile", "workflow/presets/quick.yaml")
+        yield from default_study(study)
+        for size in SIZES:
+            yield from scale(study, *size)
+
+
+def default_study(study: Path, *settings: str) -> Iterator[Row]:
+    wall, memory = _run(study, *SNAKEMAKE, "--config", "results_dir=results", *settings)
+    count, busy = _experiments(study / "results")
+    work = f"The default study: {count:,} experiments and the report, on {CORES} cores"
+    yield slower(work, wall, "its experiments' time ÷ cores", busy / CORES, 1.2)
+    peak = f"{memory / 1e9:.2f} GB"
+    yield Row("Its peak memory, all processes together", peak, target="≤ 2 GB", met=memory <= 2e9)
+
+
+def scale(study: Path, seeds: int, light_seeds: int, overhead: float, dry: float) -> Iterator[Row]:
+    seconds, _ = _run(study, *SNAKEMAKE, "-n", "--config", "results_dir=empty", f"seeds={seeds}")
+    yield within(f"Dry run of the default study with {seeds} seeds, nothing done yet", seconds, dry)
+
+    folder = f"light-{light_seeds}"
+    config = ("--config", f"results_dir={folder}", f"seeds={light_seeds}", *LIGHT)
+    wall, _ = _run(study, *SNAKEMAKE, "experiments", *config)
+    count, busy = _experiments(study / folder)
+    work = f"Overhead per experiment, of {count:,}, start-up included"
+    yield within(work, (wall - busy / CORES) / count, overhead)
+    seconds, _ = _run(study, *SNAKEMAKE, "-n", *config)
+    yield within(f"Dry run with {count:,} experiments done, checking each file", seconds, dry)
+
+    printed = subprocess.check_output([sys.executable, "-c", MERGE, folder], cwd=study)
+    seconds, peak = map(float, printed.split())
+    each = f"{duration(seconds / count)} and {peak / count / 1e3:.1f} kB each"
+    yield Row(f"Merging {count:,} experiments", f"{duration(seconds)}, {peak / 1e6:.0f} MB", each)
+
+
+def _experiments(results: Path) -> tuple[int, float]:
+    """How many experiments there are, and the seconds that they took to compute."""
+    times = [float(read_run(path)["run_time"]) for path in results.glob("runs/**/*.nc")]
+    return len(times), sum(times)
+
+
+def _run(folder: Path, *arguments: str) -> tuple[float, int]:
+    """Run Python, and return its wall time and the peak memory of its process tree."""
+    start, peak = time.perf_counter(), 0
+    with tempfile.TemporaryFile() as output:
+        process = subprocess.Popen(
+            [sys.executable, *arguments], cwd=folder, stdout=output, stderr=output
+        )
+        while process.returncode is None:
+            with suppress(psutil.NoSuchProcess):
+                parent = psutil.Process(process.pid)
+                tree = [parent, *parent.children(recursive=True)]
+                peak = max(peak, sum(each.memory_info().rss for each in tree))
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(timeout=0.5)
+        if process.returncode:
+            output.seek(0)
+            raise RuntimeError(output.read()[-3000:].decode(errors="replace"))
+    return time.perf_counter() - start, peak
+
+
+def main() -> None:
+    for row in rows():
+        print(row, flush=True)
+
+
+if __name__ == "__main__":
+    main()

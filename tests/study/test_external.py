@@ -1,0 +1,70 @@
+import itertools
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from r2core import R2, uniform_weights
+
+INDICATOR = R2(uniform_weights(10), (0, 0))
+
+
+def above_zdt1(count, lift):
+    f1 = np.linspace(0, 1, count)
+    return np.column_stack([f1, 1 - np.sqrt(f1) + lift])
+
+
+def external(files, **options):
+    return [{"label": "Their <tool>", "problem": "ZDT1", "files": files, **options}]
+
+
+def test_each_set_is_a_run_and_larger_ones_are_cut(bench):
+    sets = {number: above_zdt1(count, number / 100) for number, count in ((1, 3), (2, 9), (10, 4))}
+    for number, points in sets.items():
+        np.savetxt(f"FUN{number}.txt", points)
+    runs = bench.merged(external=external("FUN*.txt"))["comparison"].squeeze()
+    theirs = runs.sel(algorithm="Their <tool>")
+    assert theirs.set_size.values.tolist() == [3, 9, 4]
+    best = min(INDICATOR(subset) for subset in itertools.combinations(sets[2], 4))
+    np.testing.assert_allclose(theirs.value, [INDICATOR(sets[1]), best, INDICATOR(sets[10])])
+    assert theirs.history.isnull().all()
+    assert runs.value.sel(algorithm="r2emoa_weight", seed=3).isnull()
+    assert not runs.missing.any()
+
+    np.savetxt("FUN1.txt", sets[2])
+    faults = bench.plan(external=external("FUN*.txt")).run_faults()
+    assert faults == {"external/Their%20%3Ctool%3E/zdt1": "outdated"}
+
+
+def write_long_table():
+    rows = ["problem,algorithm,run,f1,f2"]
+    for problem, (name, lift), run in itertools.product("ab", [("x", 0.1), ("y", 0.2)], (1, 2)):
+        rows += [f"{problem},{name},{run},{f1},{f2}" for f1, f2 in above_zdt1(3, lift * run)]
+    Path("runs.csv").write_text("\n".join(rows))
+
+
+def test_a_table_of_several_algorithms(bench):
+    write_long_table()
+    data = bench.merged(algorithms=[], external=external("runs.csv", where={"problem": "a"}))
+    values = data["comparison"].value.squeeze()
+    assert values.algorithm.values.tolist() == ["Their <tool>/x", "Their <tool>/y"]
+    assert values.loc["Their <tool>/y", 2] == pytest.approx(INDICATOR(above_zdt1(3, 0.4)))
+
+
+@pytest.mark.parametrize(
+    ("file", "message"),
+    [("runs.csv", "the sets differ in 'problem'"), ("wide.txt", "has 3 objectives and ZDT1 has 2")],
+)
+def test_files_that_do_not_fit_fail_their_job(bench, file, message):
+    write_long_table()
+    Path("wide.txt").write_text("0.5 0.7 0.2\n0.1 0.9 0.4\n")
+    study = bench.plan(external=external(file))
+    name = next(name for name in study.experiments if name.startswith("external"))
+    assert bench.step(study, name) == 1
+    assert message in Path(study.layout.log(name)).read_text().splitlines()[-1]
+
+
+def test_points_of_another_problem_are_refused(bench):
+    np.savetxt("FUN.txt", above_zdt1(4, 0) / 2)
+    with pytest.raises(ValueError, match="run 1 of Their <tool> beats the certified optimum"):
+        bench.merged(external=external("FUN.txt"))

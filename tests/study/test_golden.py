@@ -1,0 +1,55 @@
+"""Guards the revisions in r2core/study/experiment.py, which tell stored results to be made again.
+
+If this fails, a method's results changed. Raise its revision, then record the new results:
+
+    R2CORE_REGENERATE=1 pytest tests/study/test_golden.py
+"""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from r2core.problems import PROBLEM_NAMES
+from r2core.study.experiment import REVISIONS
+from r2core.study.storage import read_run
+
+GOLDEN = Path(__file__).with_name("golden.json")
+STUDIES = {
+    "methods": {
+        "problems": ["zdt3", {"name": "dtlz2", "n_objectives": 3}],
+        "schemes": ["weight", {"name": "left", "base": "angle", "towards": [0.8, 0.2]}],
+        "n_weights": [10, "inf"],
+        "algorithms": ["cmaes", "r2emoa", "smsemoa", "moead", "msops"],
+        "baseline": {"restarts": 1},
+        "atlas": {"max_mu": 3},
+        "external": [{"label": "other", "problem": "zdt3", "files": "other.txt"}],
+    },
+    "problems": {"problems": list(PROBLEM_NAMES), "emoa": {"offspring": 2}},
+}
+
+
+def summary(method, run):
+    """One number that any change of the result moves; for optimisers on a front, their value."""
+    if "value" in run.arrays:
+        return float(run["value"].sum())
+    return float(np.nansum(run["rows" if method == "external" else "history_points"]))
+
+
+def test_results_change_only_with_their_revision(bench, regenerate):
+    Path("other.txt").write_text("0.1 0.9\n0.5 0.5\n")
+    found = {method: {"revision": revision} for method, revision in REVISIONS.items()}
+    for title, settings in STUDIES.items():
+        study = bench.run(results_dir=title, seeds=1, **settings)
+        for name, each in study.experiments.items():
+            run = read_run(study.layout.run(name))
+            found[each.method][f"{title}: {name}"] = summary(each.method, run)
+    if regenerate:
+        GOLDEN.write_text(json.dumps(found, indent=1) + "\n")
+    for method, recorded in json.loads(GOLDEN.read_text()).items():
+        # Local search and CMA-ES go through the BLAS, whose last bits depend on the processor.
+        tolerance = 1e-4 if method in ("restarts", "local", "refine") else 1e-7
+        assert len(recorded) > 1
+        assert found.pop(method) == pytest.approx(recorded, rel=tolerance), __doc__
+    assert not found

@@ -1,0 +1,114 @@
+"""Which experiments a config asks for, and which a change to it touches."""
+
+import math
+from pathlib import Path
+
+import pytest
+
+from r2core.study.experiment import REVISIONS
+
+EVERYTHING = {
+    "problems": ["zdt1", "zdt3"],
+    "algorithms": ["cmaes", "r2emoa", "smsemoa", "moead", "nsga2"],
+    "baseline": True,
+    "atlas": True,
+}
+
+
+def fingerprints(study):
+    return {name: each.fingerprint for name, each in study.experiments.items()}
+
+
+def kinds(names):
+    return {
+        name.split("/")[1] if name.startswith("rival") else name.split("/")[0] for name in names
+    }
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        {"seeds": 3},
+        {"problems": ["dtlz2", "zdt3", "zdt1"]},
+        {"n_weights": ["inf", 10, 20]},
+        {"schemes": ["angle", "weight"]},
+        {"algorithms": ["msops", *EVERYTHING["algorithms"]]},
+    ],
+)
+def test_adding_to_the_grid_keeps_every_result(bench, more):
+    before, after = bench.plan(**EVERYTHING), bench.plan(**EVERYTHING | more)
+    assert fingerprints(before).items() < fingerprints(after).items()
+    assert before.fingerprint != after.fingerprint
+
+
+@pytest.mark.parametrize(
+    ("change", "touched"),
+    [
+        ({"emoa": {"mutation_eta": 5}}, "r2emoa refine smsemoa moead"),
+        ({"emoa": {"offspring": 2}}, "r2emoa refine smsemoa"),
+        ({"evaluations": 300}, "r2emoa refine smsemoa moead nsga2"),
+        ({"cmaes": {"sigma": 0.1}}, "cmaes restarts"),
+        ({"baseline": {"restarts": 1}}, "restarts"),
+        ({"atlas": {"max_mu": 7}}, "atlas"),
+        ({"mu": 5}, "optimum cmaes restarts local r2emoa refine smsemoa moead nsga2"),
+        ({"problems": [{"name": "zdt1", "n_variables": 5}]}, "r2emoa refine smsemoa moead nsga2"),
+        ({"problems": [{"name": "zdt1", "hv_reference": [2, 2]}]}, "optimum atlas"),
+        ({"time_limit": 5, "results_dir": "elsewhere", "evaluations": 2e2}, ""),
+    ],
+)
+def test_a_change_outdates_only_what_depends_on_it(bench, change, touched):
+    before = fingerprints(bench.plan(**EVERYTHING))
+    after = fingerprints(bench.plan(**EVERYTHING | change))
+    assert kinds(name for name in after if after[name] != before[name]) == set(touched.split())
+
+
+def test_a_new_revision_outdates_the_method_and_what_starts_from_it(bench, monkeypatch):
+    before = fingerprints(bench.plan(**EVERYTHING))
+    monkeypatch.setitem(REVISIONS, "r2emoa", REVISIONS["r2emoa"] + 1)
+    after = fingerprints(bench.plan(**EVERYTHING))
+    assert kinds(name for name in after if after[name] != before[name]) == {"r2emoa", "refine"}
+
+
+def test_editing_a_weights_file_outdates_its_scheme_alone(bench):
+    schemes = ["weight", {"name": "mine", "file": "w.txt"}]
+    Path("w.txt").write_text("1 0\n0.5 0.5\n0 1\n")
+    before = fingerprints(bench.plan(schemes=schemes))
+    Path("w.txt").write_text("1 0\n0.4 0.6\n0 1\n")
+    after = fingerprints(bench.plan(schemes=schemes))
+    assert {name for name in after if after[name] != before[name]} == {
+        "optimum/zdt1/mine/3",
+        "r2emoa/zdt1/mine/3/seed1",
+        "r2emoa/zdt1/mine/3/seed2",
+    }
+
+
+def test_random_streams_are_distinct_and_fixed_by_the_name(bench):
+    experiments = bench.plan(**EVERYTHING).experiments
+    assert len({each.random_seed for each in experiments.values()}) == len(experiments)
+    # The first 32 digits of `printf r2emoa/zdt1/weight/10/seed1 | sha256sum`.
+    assert (
+        experiments["r2emoa/zdt1/weight/10/seed1"].random_seed == 0xD5D4FC6CA78E1CBEB5E05DE8ACF7FD5C
+    )
+
+
+def test_what_does_not_fit_a_problem_is_left_out_with_a_notice(bench):
+    study = bench.plan(
+        problems=["zdt3", {"name": "dtlz2", "n_objectives": 6}],
+        schemes=["weight", "angle", {"name": "left", "lower": [0.5, 0]}],
+        n_weights=[20, "inf"],
+        n_weights_disconnected=[30],
+        algorithms=["r2emoa", "smsemoa"],
+        seeds=1,
+    )
+    cells = {}
+    for key in (each.key for each in study.experiments.values() if each.method == "r2emoa"):
+        cells.setdefault((key["problem"], key["scheme"]), []).append(float(key["n_weights"]))
+    assert cells == {
+        ("zdt3", "weight"): [10, 20, 30, math.inf],
+        ("zdt3", "angle"): [10, 20, 30, math.inf],
+        ("zdt3", "left"): [10, 20, 30],
+        ("dtlz2", "weight"): [10, 20],
+    }
+    assert [name for name in study.experiments if "smsemoa" in name] == ["smsemoa/zdt3/seed1"]
+    left_out = [notice.partition(" is left out for dtlz2: ")[0] for notice in study.design.notices]
+    assert left_out == ["scheme 'angle'", "scheme 'left'", "smsemoa", "inf"]
