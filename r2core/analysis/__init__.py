@@ -13,12 +13,11 @@ __all__ = ["write_figures", "write_report", "write_tables"]
 def write_tables(data_dir: str | PathLike[str], out_dir: str | PathLike[str]) -> None:
     """Write every table that the datasets in `data_dir` support, as CSV, Markdown and LaTeX."""
     from r2core.analysis.results import Results
-    from r2core.analysis.tables import all_tables
+    from r2core.analysis.tables import write_all
 
     results = Results.load(Path(data_dir))
     Path(out_dir).mkdir(parents=True, exist_ok=True)
-    for table in all_tables(results):
-        table.write(Path(out_dir))
+    write_all(results, Path(out_dir))
 
 
 def write_figures(data_dir: str | PathLike[str], out_dir: str | PathLike[str]) -> None:

@@ -19,7 +19,7 @@ _LONG = 40
 def write_page(results_dir: Path, out_file: Path) -> None:
     """Write the report of the study in `results_dir`, whose figures must have been drawn."""
     results = Results.load(results_dir / "data")
-    tables = [table for table in all_tables(results) if table.columns]
+    tables = all_tables(results)
     figures = [
         (plot, base64.b64encode((results_dir / "figures" / f"{plot.name}.png").read_bytes()))
         for plot in all_plots(results)

@@ -14,7 +14,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from r2core.analysis.names import PLAIN_SCHEMES
+from r2core.analysis.names import PLAIN_SCHEMES, count
 from r2core.indicators import R2, ExactR2, Hypervolume
 from r2core.problems import Front, get_problem
 from r2core.study.config import Config, parse_config
@@ -155,6 +155,13 @@ class Results:
         """Return a scheme's |Λ| in the comparison; weights from a file have their own."""
         return self.number("problems", "comparison_size", scheme=scheme)
 
+    @property
+    def compared_at(self) -> str:
+        """The comparison's |Λ|, for a caption."""
+        sizes = {scheme: self.comparison_size(scheme) for scheme in self.schemes}
+        own = [f"{count(n)} for {s}" for s, n in sizes.items() if n != self.comparison_weights]
+        return f"|Λ| = {count(self.comparison_weights)}" + f" ({', '.join(own)})" * bool(own)
+
     @cached_property
     def fronts(self) -> dict[str, Front]:
         """The known fronts, by problem."""
@@ -220,7 +227,7 @@ class Results:
         """Return the gaps of "cmaes" or "r2emoa" by |Λ|."""
         return {
             n: sample
-            for n in self.labels(family, "n_weights")
+            for n in sorted(self.labels(family, "n_weights"))
             if len(sample := self._gaps(family, problem=problem, scheme=scheme, n_weights=n))
         }
 

@@ -131,7 +131,7 @@ def _add_legend(figure: Figure, width: float) -> float:
         return 0
     labels = [shorten(label, 40) for label in entries]
     fitting = max(1, int(width / (0.55 + _LETTER * max(map(len, labels)))))
-    if sum(0.45 + 0.06 * len(label) for label in labels) <= width:
+    if sum(0.5 + 0.06 * len(label) for label in labels) <= width:
         fitting = len(labels)
     lines = math.ceil(len(labels) / fitting)
     figure.legend(

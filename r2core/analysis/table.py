@@ -6,6 +6,7 @@ import re
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +38,8 @@ _LATEX = str.maketrans(
         "×": r"$\times$",
         "−": "$-$",
         "–": "--",
+        "“": "``",
+        "”": "''",
     }
 )
 # Text wider than this many letters is set as a paragraph in LaTeX.
@@ -72,15 +75,14 @@ RUNS = number("runs", "Runs", names.count)
 class Table:
     """Rows, whose every key goes into the CSV, and the columns of them that readers see.
 
-    A table without `columns` is data only. `findings` are the sentences it adds to the top of
-    the report.
+    `findings` are the sentences that it adds to the top of the report.
     """
 
     name: str
     title: str
     caption: str
     rows: Sequence[Row]
-    columns: Sequence[Column] = ()
+    columns: Sequence[Column]
     findings: Sequence[str] = ()
 
     @property
@@ -95,14 +97,10 @@ class Table:
         return [[column.cell(row) for column in shown] for row in self.rows]
 
     def write(self, folder: Path) -> None:
-        """Write NAME.csv and, if the table is for readers, NAME.md and NAME.tex."""
-        with (folder / f"{self.name}.csv").open("w", encoding="utf-8", newline="") as file:
-            writer = csv.writer(file)
-            writer.writerow(self.rows[0])
-            writer.writerows(map(_csv_cell, row.values()) for row in self.rows)
-        if self.columns:
-            (folder / f"{self.name}.md").write_text(self.markdown(), encoding="utf-8")
-            (folder / f"{self.name}.tex").write_text(self.latex(), encoding="utf-8")
+        """Write NAME.csv, NAME.md and NAME.tex."""
+        write_csv(folder / f"{self.name}.csv", self.rows)
+        (folder / f"{self.name}.md").write_text(self.markdown(), encoding="utf-8")
+        (folder / f"{self.name}.tex").write_text(self.latex(), encoding="utf-8")
 
     def markdown(self) -> str:
         """Return the title, the caption and a GitHub-flavoured table."""
@@ -118,7 +116,9 @@ class Table:
         """Return a `longtable` with `booktabs` rules, ready for `\\input`."""
         shown, cells = self.shown, self.cells
         wide = [max(map(len, column)) > _PARAGRAPH for column in zip(*cells, strict=True)]
-        paragraph = f"p{{{0.66 / max(sum(wide), 2):.2f}\\linewidth}}"
+        paragraph = (
+            rf">{{\raggedright\arraybackslash}}p{{{0.66 / max(sum(wide), 2):.2f}\linewidth}}"
+        )
         layout = "".join(
             "r" if column.numeric else paragraph if is_wide else "l"
             for column, is_wide in zip(shown, wide, strict=True)
@@ -132,8 +132,9 @@ class Table:
             for row in cells
         ]
         lines = [
-            r"% Needs \usepackage{booktabs,longtable}",
+            r"% Needs \usepackage{array,booktabs,longtable}",
             r"\begingroup\footnotesize\setlength{\tabcolsep}{4pt}",
+            r"\setlength{\LTcapwidth}{\linewidth}",
             rf"\begin{{longtable}}{{{layout}}}",
             rf"\caption{{{_latex(self.title)}. {_latex(self.caption)}}}"
             rf"\label{{tab:{self.name}}}\\",
@@ -147,6 +148,16 @@ class Table:
             r"\endgroup",
         ]
         return "\n".join(lines) + "\n"
+
+
+def write_csv(path: Path, rows: Iterable[Row]) -> None:
+    """Write rows as they come, at full precision; no file if there are none."""
+    rows = iter(rows)
+    if first := next(rows, None):
+        with path.open("w", encoding="utf-8", newline="") as file:
+            writer = csv.writer(file)
+            writer.writerow(first)
+            writer.writerows(map(_csv_cell, row.values()) for row in chain([first], rows))
 
 
 def _is_absent(value: object) -> bool:

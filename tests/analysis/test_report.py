@@ -140,7 +140,7 @@ def test_a_users_front_is_redrawn_from_its_samples(awkward):
         (
             {"problems": ["zdt3"], "mu": 1, "atlas": {"max_mu": 2}, "algorithms": ["cmaes"]},
             {"figure_02", "figure_05", "figure_09", "atlas_den", "atlas_poi"},
-            {"gaps_by_weights", "optima", "atlas_excerpt", "atlas_values", "atlas_points"},
+            {"gaps_by_weights", "optima", "atlas_excerpt"},
         ),
         (
             {"problems": [{"name": "dtlz2", "n_objectives": 10}], "algorithms": ["r2emoa"]},

@@ -45,6 +45,15 @@ def test_comparison_by_hand(new_study):
     ]
 
 
+def test_a_scheme_with_its_own_number_of_weights_is_labelled_so(new_study):
+    study = new_study(["zdt1"])
+    study.put("problems", {"scheme": "weight"}, comparison_size=7)
+    study.compare("zdt1", "a", [1])
+    table = tables_of(study)["comparison"]
+    assert "|Λ| = 500 (7 for weight)" in table.caption
+    assert column(table, "n_weights") == [7]
+
+
 def test_tests_are_corrected_within_a_problem_and_name_the_lower_gap_better(new_study):
     study = new_study(["zdt1", "zdt3"])
     for algorithm, gaps in {"a": range(10, 15), "b": range(5), "c": [9, 10.5, 12.5, 20]}.items():
@@ -129,6 +138,7 @@ def test_the_atlas_reads_back_exactly(new_study, tmp_path):
         *sets[3].tolist(),
     ]
     assert [(row["mu"], float(row["value"])) for row in values] == [("2", 1 / 2), ("3", 1 / 3)]
+    assert tables_of(study)["atlas_excerpt"].cells == [["ZDT1", "HV", "0.5000000", "0.3333333"]]
 
 
 def test_a_folder_without_a_study_is_refused(tmp_path):
@@ -171,7 +181,7 @@ def test_names_stay_text_in_latex(hostile):
 def test_latex_compiles(hostile, new_study):
     tables_of(new_study(["zdt1"]))["claims"].write(hostile)
     (hostile / "main.tex").write_text(
-        r"\documentclass{article}\usepackage{booktabs,longtable}"
+        r"\documentclass{article}\usepackage{array,booktabs,longtable}"
         r"\begin{document}\input{t}\input{claims}\end{document}"
     )
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "main"]

@@ -21,10 +21,11 @@ SMALL = 0.01
 MUCH = 2
 
 CONVENTIONS = (
-    'The paper\'s words are read alike throughout: "small" or "the same" is within 1% of the '
-    'front\'s range, "much" is a factor of two, "most" is more than half. Claims about optimal '
-    "distributions are judged on the certified optimum. A claim holds only if it does in every "
-    "case that this config covers."
+    "The paper's words are read alike throughout: “small” or “the same” is within 1% of the "
+    "front's range, “much” is a factor of two, and “most” is more than half. Distances are shares "
+    "of the front's range in f1, or of its length. Scatter is the standard deviation of a point's "
+    "f1 over the runs, averaged over the points. Claims about optimal distributions are judged on "
+    "the certified optimum. A claim holds only if it does in every case that this config covers."
 )
 
 
@@ -101,7 +102,7 @@ def settings(results: Results, builtins: Sequence[str]) -> Iterator[tuple[str, s
 def require_paper_cmaes(results: Results) -> None:
     """Refuse CMA-ES runs that were stopped early."""
     if results.config.cmaes.max_evaluations:
-        raise NotCoveredError("CMA-ES run to convergence (no `max_evaluations`)")
+        raise NotCoveredError("CMA-ES without a limit on evaluations")
 
 
 def require_paper_weights(results: Results) -> None:

@@ -77,7 +77,7 @@ def hv_pulls_outwards(results: Results) -> Iterator[Case]:
 
 @claim(
     "4.2",
-    "On DTLZ1, these shifts get smaller towards the centre.",
+    "On DTLZ1, each indicator shifts the other's optimal points by less near the centre.",
     "Under either indicator, the four outermost points shift farther, on average, than the four "
     "innermost.",
     f"DTLZ1 at |Λ| = {WEIGHTS}",

@@ -37,7 +37,7 @@ def _require_paper_search(results: Results) -> None:
     if results.config.evaluations != EVALUATIONS:
         raise NotCoveredError(f"{EVALUATIONS:,} evaluations")
     if results.config.emoa != Emoa():
-        raise NotCoveredError("the paper's selection and variation (the default `emoa`)")
+        raise NotCoveredError("the paper's selection and variation")
     for builtin, problem in paper_problems(results, CONNECTED + DISCONNECTED).items():
         if results.config.problem(problem).n_variables not in (None, _VARIABLES[builtin]):
             raise NotCoveredError(f"{builtin.upper()} with {_VARIABLES[builtin]} variables")
@@ -80,8 +80,8 @@ def own_indicator_wins(results: Results) -> Iterator[Case]:
 
 @claim(
     "5.4",
-    "ZDT3 and DTLZ7 in angle space are exceptions to that.",
-    "There, the angle-space R2-EMOA does not have the smallest median gap.",
+    "On ZDT3 and DTLZ7 in angle space, the angle-space R2-EMOA does not come closest.",
+    "The other R2-EMOA or SMS-EMOA has a median gap that is no larger.",
     f"{_ALL_THREE} on ZDT3 or DTLZ7",
 )
 def angle_space_exceptions(results: Results) -> Iterator[Case]:
@@ -93,7 +93,7 @@ def angle_space_exceptions(results: Results) -> Iterator[Case]:
 
 @claim(
     "5.4",
-    "In those two cases, several algorithms show a large variance.",
+    "On ZDT3 and DTLZ7 in angle space, several algorithms show a large variance.",
     "For at least two of the three, the gaps' standard deviation is at least twice that "
     "algorithm's largest on a connected front.",
     f"{_ALL_THREE} on a connected and a disconnected front",
@@ -125,7 +125,7 @@ def runs_lose_segments(results: Results) -> Iterator[Case]:
 
 @claim(
     "5.4",
-    "Lost segments are the main reason for that variance.",
+    "Lost segments are the main reason for the variance on disconnected fronts in angle space.",
     "Whether a run covers all segments explains most of the variance of the three algorithms' "
     "gaps, and runs that do not have the larger gaps.",
     f"{_ALL_THREE} on ZDT3 or DTLZ7, some losing a segment and some not",

@@ -21,8 +21,6 @@ from r2core.analysis.geometry import displacement, f1_range, off_centre, per_seg
 from r2core.analysis.results import Array, Results
 from r2core.indicators import ExactR2
 
-_SCATTER = "Scatter is the standard deviation of each point's f1 over the runs, averaged."
-
 
 def optima_by_weights(
     results: Results, problem: str, scheme: str, above: float
@@ -66,7 +64,7 @@ def _strays(start: Array, points: Array) -> int:
 @claim(
     "4.1",
     "On connected fronts, CMA-ES's results vary more with fewer weights.",
-    f"Mean scatter is higher over |Λ| < 10μ than over |Λ| ≥ 50μ. {_SCATTER}",
+    "Mean scatter is higher over |Λ| < 10μ than over |Λ| ≥ 50μ.",
     "three CMA-ES runs on a connected front at |Λ| < 100 and at |Λ| ≥ 500",
 )
 def scatter_falls(results: Results) -> Iterator[Case]:

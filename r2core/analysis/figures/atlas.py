@@ -16,6 +16,7 @@ from r2core.analysis.style import BLUE, LINES, PALE
 from r2core.problems import Front
 
 _CURVES = 4
+_MOST_VECTOR_DOTS = 10_000
 
 
 def density(results: Results) -> Iterator[Plot]:
@@ -102,7 +103,15 @@ def _density(front: Front, sets: dict[int, Array], sizes: list[int], axes: Axes)
 def _points(front: Front, sets: dict[int, Array], sizes: list[int], axes: Axes) -> None:
     f1 = np.concatenate([points[:, 0] for points in sets.values()])
     mu = np.concatenate([np.full(len(points), mu) for mu, points in sets.items()])
-    axes.plot(f1, mu, "o", ms=np.clip(90 / max(sizes), 0.9, 3), mew=0, color=BLUE)
+    axes.plot(
+        f1,
+        mu,
+        "o",
+        ms=np.clip(90 / max(sizes), 0.9, 3),
+        mew=0,
+        color=BLUE,
+        rasterized=len(f1) > _MOST_VECTOR_DOTS,
+    )
     axes.set_ylabel("Points μ")
     axes.locator_params(axis="y", integer=True, min_n_ticks=1)
     position_axis(axes, front)

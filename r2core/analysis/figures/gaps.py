@@ -25,7 +25,7 @@ def figure_10(results: Results) -> Iterator[Plot]:
     yield Plot(
         "figure_10_gaps",
         "Figure 10: gaps of the final populations",
-        f"R2 less the reference's R2, at |Λ| = {names.count(results.comparison_weights)}; left "
+        f"R2 less the reference's R2, at {results.compared_at}; left "
         "is better. Boxes span the quartiles, with the median in black; whiskers span all runs, "
         f"and dots are single runs. {_ENDS}",
         _panels(results, results.gaps, partial(_boxes, results, algorithms, labels)),

@@ -1,8 +1,10 @@
 """The study's tables. A new one is a function from `Results` to `Table`, listed here."""
 
+from pathlib import Path
+
 from r2core.analysis.results import Results
-from r2core.analysis.table import Table
-from r2core.analysis.tables import claims, comparison, optima, placement, problems
+from r2core.analysis.table import Table, write_csv
+from r2core.analysis.tables import atlas, claims, comparison, optima, placement, problems
 
 
 def all_tables(results: Results) -> list[Table]:
@@ -19,6 +21,14 @@ def all_tables(results: Results) -> list[Table]:
         optima.gaps_by_weights(results),
         optima.optima(results),
         problems.problems(results),
-        *optima.atlas(results),
+        atlas.excerpt(results),
     ]
     return [table for table in tables if table.rows]
+
+
+def write_all(results: Results, folder: Path) -> None:
+    """Write those tables, and the whole atlas, which is too long for anything but CSV."""
+    for table in all_tables(results):
+        table.write(folder)
+    write_csv(folder / "atlas_values.csv", atlas.values(results))
+    write_csv(folder / "atlas_points.csv", atlas.points(results))

@@ -47,6 +47,7 @@ def gaps(results: Results) -> Table:
             rows.append(
                 at
                 | {
+                    "n_weights": results.comparison_size(scheme),
                     "algorithm": algorithm,
                     "runs": len(sample),
                     "infeasible_runs": infeasible,
@@ -69,7 +70,7 @@ def gaps(results: Results) -> Table:
         "comparison",
         "Gap to the reference",
         f"R2 of each final population less the reference's R2, at μ = {results.mu} and "
-        f"|Λ| = {names.count(results.comparison_weights)}; lower is better. "
+        f"{results.compared_at}; lower is better. "
         + explain_references(results)
         + " The baseline is the paper's best known approximation (its Section 5.3)."
         * results.has("baseline")

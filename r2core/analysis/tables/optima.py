@@ -11,7 +11,6 @@ from r2core.analysis.statistics import interquartile_range, median
 from r2core.analysis.table import ALGORITHM, PROBLEM, RUNS, SCHEME, Column, Row, Table, number
 
 N_WEIGHTS = number("n_weights", "|Λ|", names.count)
-_ATLAS_SIZES = (2, 3, 5, 10, 20, 50, 100)
 
 
 def optima(results: Results) -> Table:
@@ -107,8 +106,8 @@ def baseline(results: Results) -> Table:
     return Table(
         "baseline",
         "The paper's baseline",
-        f"The best known approximation of the paper's Section 5.3 at |Λ| = "
-        f"{names.count(results.comparison_weights)}: its gap to the certified optimum, which "
+        f"The best known approximation of the paper's Section 5.3 at "
+        f"{results.compared_at}: its gap to the certified optimum, which "
         "search found it, and the gap of each search's best. The last column is the median gain "
         "of local search on R2-EMOA's populations.",
         rows,
@@ -181,41 +180,3 @@ def _cmaes_findings(results: Results, rows: list[Row]) -> Iterator[str]:
             f"At |Λ| = {names.count(results.comparison_weights)}, the best CMA-ES run misses the "
             f"certified optimum by {names.listing(parts)}."
         )
-
-
-def atlas(results: Results) -> Iterator[Table]:
-    """The optimal values and points for every μ, and an excerpt for readers."""
-    sizes = results.labels("atlas", "mu")
-    chosen = [mu for mu in sizes if mu in _ATLAS_SIZES or mu in (sizes[0], sizes[-1])]
-    values, points, excerpt = [], [], []
-    for problem, indicator in product(results.problems, results.labels("atlas", "indicator")):
-        at = {"problem": problem, "indicator": indicator}
-        optimal = {}
-        for mu in sizes:
-            value = results.number("atlas", "value", mu=mu, **at)
-            if np.isnan(value):
-                continue
-            optimal[mu] = value
-            bound = results.number("atlas", "bound", mu=mu, **at)
-            values.append(at | {"mu": mu, "value": value, "bound": bound})
-            points += [
-                at | {"mu": mu, "point": i, "f1": f1, "f2": f2}
-                for i, (f1, f2) in enumerate(results.points("atlas", mu=mu, **at).tolist(), 1)
-            ]
-        if optimal:
-            excerpt.append(at | {f"mu_{mu}": optimal.get(mu, np.nan) for mu in chosen})
-    yield Table(
-        "atlas_excerpt",
-        "Atlas of optimal values",
-        f"Optimal indicator values by number of points; the discrete R2 has |Λ| = "
-        f"{names.count(results.comparison_weights)}. atlas_values.csv has every μ with its bound, "
-        "and atlas_points.csv the points.",
-        excerpt,
-        [
-            PROBLEM,
-            Column("indicator", "Indicator", names.indicator_name),
-            *(number(f"mu_{mu}", f"μ = {mu}", "#.7g") for mu in chosen),
-        ],
-    )
-    yield Table("atlas_values", "Atlas: values and bounds", "", values)
-    yield Table("atlas_points", "Atlas: points", "", points)
