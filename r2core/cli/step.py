@@ -88,8 +88,6 @@ def _partial_report(args: argparse.Namespace) -> None:
     from r2core.study.merge import merge_finished
 
     study, folder = study_from_argument(args.config), Path(args.output)
-    if not Path(study.layout.path("runs")).is_dir():
-        raise ValueError(f"{study.layout.root} holds no results yet")
     for name in ("data", "tables", "figures"):
         shutil.rmtree(folder / name, ignore_errors=True)
     (folder / "report.html").unlink(missing_ok=True)

@@ -20,13 +20,13 @@ def step_command(*arguments: str) -> str:
 
 
 def experiment_inputs(study: Study, name: str) -> list[str]:
-    if name not in study.experiments:
-        raise ValueError(f"{study.layout.run(name)} is not part of this config")
     return [study.layout.run(refined_run(name))] if name.startswith("refine/") else []
 
 
 def experiment_command(study: Study, name: str) -> str:
     """The line carries the experiment's own settings, so no job depends on a shared file."""
+    if name not in study.experiments:
+        raise ValueError(f"{study.layout.run(name)} is not part of this config")
     arguments = ["run", study.experiments[name].to_json(), study.layout.run(name)]
     for path in experiment_inputs(study, name):
         arguments += ["--start", path]
@@ -76,6 +76,11 @@ def listed(lines: Iterable[str], limit: int = _MAX_NAMED) -> list[str]:
     """The first few lines, and a count of the rest."""
     lines = list(lines)
     return lines[:limit] + [f"... and {len(lines) - limit:,} more"] * (len(lines) > limit)
+
+
+def require_results(study: Study) -> None:
+    if set(study.run_faults()) == set(study.experiments):
+        raise ValueError(f"no experiment of this config has finished in {study.layout.root}")
 
 
 def remember_config(study: Study) -> None:

@@ -203,7 +203,13 @@ def _rival(job: _Job) -> Variables:
 
 
 def _search(job: _Job, algorithm: Any) -> Variables:
-    run = r2core.minimize(job.problem, algorithm, job["evaluations"], job.experiment.random_seed)
+    try:
+        run = r2core.minimize(
+            job.problem, algorithm, job["evaluations"], job.experiment.random_seed
+        )
+    except r2core.SearchError as error:
+        # Without its pointer to the population so far, which a log cannot offer.
+        raise ValueError(error.args[0]) from error
     order = np.lexsort((run.F[:, 0], run.violation > 0))
     ideal = np.full(run.F.shape[1], np.nan) if run.ideal is None else run.ideal
     return {

@@ -1,5 +1,6 @@
 """The Snakefile, under the real Snakemake."""
 
+import base64
 import re
 import shutil
 import zipfile
@@ -71,6 +72,8 @@ def test_plain_snakemake_gives_the_same_numbers(bench):
 
 def test_the_partial_report_says_what_is_missing_while_a_run_holds_the_folder(bench):
     bench.init(seeds=3)
+    too_early = bench.snakemake("partial_report", "--cores", "1", succeeds=False)
+    assert too_early.endswith("r2core: no experiment of this config has finished in results\n")
     bench.run(seeds=2)
     with claim("results"):
         refusal = bench.snakemake("--cores", "1", succeeds=False)
@@ -79,6 +82,21 @@ def test_the_partial_report_says_what_is_missing_while_a_run_holds_the_folder(be
         assert "results/partial/report.html" in bench.snakemake("partial_report", "--cores", "1")
     assert "r2emoa/zdt1/weight/10/seed3" in Path("results/partial/report.html").read_text()
     assert not Path("results/report.html").exists()
+
+
+def test_a_result_that_landed_before_a_kill_is_kept(bench):
+    bench.init(seeds=1)
+    path = bench.run(seeds=1).layout.run("r2emoa/zdt1/weight/10/seed1")
+    Path("results/report.html").write_text("half a page")
+    # The mark that the stock executors leave on a running job's output.
+    marks = Path(".snakemake/incomplete")
+    marks.mkdir(parents=True)
+    for output in (path, "results/report.html"):
+        name = base64.urlsafe_b64encode(output.encode()).decode()
+        (marks / name).write_text('{"external_jobid": null}')
+    dry_run = bench.snakemake("-n", "--rerun-incomplete")
+    assert listed(dry_run) == set()
+    assert re.search(r"forced:\s+report\n", dry_run)
 
 
 def test_a_newer_format_stops_the_run_and_is_kept(bench):

@@ -9,7 +9,7 @@ problems:
   - { name: dtlz1, label: dtlz1_m10, n_objectives: 10 }
   - { name: dtlz2, label: dtlz2_m10, n_objectives: 10 }
 mu: 30
-seeds: 6
+seeds: 8
 schemes: [weight]
 n_weights: [1000]
 comparison_weights: 1000

@@ -6,7 +6,7 @@ mu: 20
 schemes: [weight]
 n_weights: [500]
 n_weights_disconnected: []
-evaluations: 20000
+evaluations: 15000
 algorithms: [r2emoa, smsemoa, moead, msops, nsga2, nsga3]
 baseline: false
 atlas: false

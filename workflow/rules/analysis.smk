@@ -92,8 +92,6 @@ rule report:
 
 # Without an output, this runs whenever it is asked for.
 rule partial_report:
-    input:
-        nothing=no_input,
     log:
         layout.log("partial_report"),
     conda:

@@ -1,7 +1,6 @@
 # Loads the study, and holds all that ties it to Snakemake's inner workings.
 
 import atexit
-import functools
 import math
 import sys
 from contextlib import contextmanager
@@ -40,26 +39,37 @@ time_limit = study.config.time_limit
 experiment_minutes = math.ceil(time_limit / 60) + 2 if time_limit else 10
 
 
-@functools.cache
-def begin():
-    """Lock the results folder and check its files; returns the lock, which the cache keeps alive.
+def build_dag(build=workflow._build_dag):
+    """Snakemake has no hook this early: `onstart:` follows the choice of jobs, and skips dry runs."""
+    if workflow.remote_exec:
+        # Snakemake does not pass --keep-going on to a group of jobs.
+        workflow.execution_settings.keep_going = True
+    elif workflow.is_main_process:
+        atexit.register(say_where_results_are)
+        with one_line_errors():
+            # The partial report takes no lock, so that it can be built while the study runs.
+            if set(workflow.dag_settings.targets) == {"partial_report"}:
+                jobs.require_results(study)
+            else:
+                check_results_folder()
+    build()
 
-    Input functions call this, because only while the DAG is built is it known whether this is a
-    dry run, and can a file be forced without becoming a target.
-    """
-    if not workflow.is_main_process or workflow.executor_plugin is None:
-        return None
-    with one_line_errors():
-        lock = None if workflow.dryrun else claim(layout.root)
-        paths, lines = jobs.files_to_redo(study)
-        if lock:
-            jobs.remember_config(study)
+
+workflow._build_dag = build_dag
+
+
+def check_results_folder():
+    # Commands such as --summary and --report have no executor.
+    writes = workflow.executor_plugin is not None and not workflow.dryrun
+    if writes:
+        atexit.register(claim(layout.root).close)
+    paths, lines = jobs.files_to_redo(study)
+    if writes:
+        jobs.remember_config(study)
     for line in (*study.design.notices, *lines):
         logger.warning(line)
     workflow.dag.forcefiles.update(paths)
     trust_checked_files()
-    atexit.register(say_where_results_are)
-    return lock
 
 
 def trust_checked_files():
@@ -87,36 +97,20 @@ def say_where_results_are():
 
 
 def all_runs(wildcards):
-    begin()
     return [layout.run(name) for name in study.experiments]
 
 
 def all_data(wildcards):
-    begin()
     return [layout.data(name) for name in study.datasets]
 
 
-def no_input(wildcards):
-    """The partial report takes no lock, so that it can be built while the study runs."""
-    atexit.unregister(say_where_results_are)
-    atexit.register(say_where_results_are)
-    return []
-
-
-def experiment_inputs(method):
-    def inputs(wildcards):
-        begin()
-        with one_line_errors():
-            paths = jobs.experiment_inputs(study, f"{method}/{wildcards.experiment}")
-        # The fingerprint covers the input, and a copy changes times, so these do not count.
-        forced = paths and rules.r2emoa.rule in workflow.dag.forcerules
-        return paths if forced else ancient(paths)
-
-    return inputs
+def run_to_refine(wildcards):
+    (path,) = jobs.experiment_inputs(study, f"refine/{wildcards.experiment}")
+    # The fingerprint covers this input, and a copy changes times, so these do not count.
+    return path if rules.r2emoa.rule in workflow.dag.forcerules else ancient(path)
 
 
 def dataset_inputs(wildcards):
-    begin()
     with one_line_errors():
         return jobs.dataset_inputs(study, wildcards.dataset)
 
@@ -126,9 +120,11 @@ def dataset_inputs(wildcards):
 
 
 def experiment_command(method):
-    return lambda wildcards, output: jobs.experiment_command(
-        study, f"{method}/{wildcards.experiment}"
-    )
+    def command(wildcards, output):
+        with one_line_errors():
+            return jobs.experiment_command(study, f"{method}/{wildcards.experiment}")
+
+    return command
 
 
 def step(*arguments):

@@ -17,7 +17,7 @@ for method in REVISIONS:
         name:
             method
         input:
-            start=experiment_inputs(method),
+            start=run_to_refine if method == "refine" else [],
         output:
             run=layout.run(f"{method}/{{experiment}}"),
         log:
@@ -28,6 +28,7 @@ for method in REVISIONS:
             running_environment
         resources:
             mem_mb=1000,
+            disk_mb=100,
             runtime=experiment_minutes,
         params:
             command=experiment_command(method),
