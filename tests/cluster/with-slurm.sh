@@ -51,7 +51,7 @@ SchedulerParameters=batch_sched_delay=0,sched_interval=1
 KillWait=2
 # Believe the nodes' sizes below, whatever this machine has.
 SlurmdParameters=config_overrides
-NodeName=DEFAULT CPUs=2 RealMemory=64000
+NodeName=DEFAULT CPUs=16 RealMemory=64000
 NodeName=node1 NodeHostname=localhost Port=6821
 NodeName=node2 NodeHostname=localhost Port=6822
 PartitionName=DEFAULT Nodes=node1,node2
@@ -80,5 +80,6 @@ setsid slurmd -D -N node1 &>$state/node1.log &
 setsid slurmd -D -N node2 &>$state/node2.log &
 await nodes_are_idle
 
+export R2CORE_TEST_SLURM=1
 # Not exec: as process 1, this shell reaps the orphans, and its end is the end of them all.
 "$@" && exit || exit

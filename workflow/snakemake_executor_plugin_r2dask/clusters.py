@@ -31,6 +31,7 @@ _DASK_CONFIG = {
 class Cluster:
     """An open cluster: `cores` counts those connected, and `tend` runs while it is in use."""
 
+    address: str
     client: Client
     cores: Callable[[], int]
     tend: Callable[[], Coroutine[Any, Any, Any]]
@@ -42,12 +43,12 @@ async def open_cluster(
 ) -> AsyncIterator[Cluster]:
     """The cluster that the settings ask for. `cores` is the size of a local one."""
     if not logger.isEnabledFor(logging.DEBUG):  # Dask's own account of events is for --verbose.
-        for name in ("distributed", "tornado"):
+        for name in ("distributed", "distributed.client", "distributed.gc", "tornado.application"):
             logging.getLogger(name).handlers = [logging.NullHandler()]
             logging.getLogger(name).propagate = False
     with dask.config.set(_DASK_CONFIG):
         if settings.address:
-            opening = _attached(settings, logger)
+            opening = _attached(settings.address, settings.connect_timeout, logger)
         elif settings.cluster == "slurm":
             opening = _slurm(settings, demand, logger)
         else:
@@ -73,7 +74,7 @@ async def _local(
             _client(scheduler.address) as client,
         ):
             worker.http_server.stop()
-            yield Cluster(client, lambda: cores, asyncio.Event().wait)
+            yield Cluster(scheduler.address, client, lambda: cores, asyncio.Event().wait)
 
 
 @contextlib.asynccontextmanager
@@ -90,12 +91,12 @@ async def _slurm(
         _client(server.address, security=slurm.security) as client,
     ):
         fleet = Fleet(slurm, server, demand, logger)
-        yield Cluster(client, lambda: server.total_nthreads, fleet.tend)
+        yield Cluster(server.address, client, lambda: server.total_nthreads, fleet.tend)
 
 
 @contextlib.asynccontextmanager
-async def _attached(settings: ExecutorSettings, logger: logging.Logger) -> AsyncIterator[Cluster]:
-    address, cores = settings.address, 0
+async def _attached(address: str, timeout: int, logger: logging.Logger) -> AsyncIterator[Cluster]:
+    cores = 0
 
     async def watch() -> None:
         nonlocal cores
@@ -111,11 +112,11 @@ async def _attached(settings: ExecutorSettings, logger: logging.Logger) -> Async
             await asyncio.sleep(1)
 
     try:
-        client = await _client(address, timeout=min(settings.connect_timeout, 10))
+        client = await _client(address, timeout=min(timeout, 10))
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise ApiError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
     async with client:
-        yield Cluster(client, lambda: cores, watch)
+        yield Cluster(address, client, lambda: cores, watch)
 
 
 @contextlib.asynccontextmanager
@@ -137,5 +138,5 @@ async def _scheduler(
         yield scheduler
 
 
-def _client(address: str | None, **options: Any) -> Client:
+def _client(address: str, **options: Any) -> Client:
     return Client(address, asynchronous=True, set_as_default=False, **options)

@@ -11,6 +11,7 @@ from contextlib import AbstractAsyncContextManager
 from typing import Any
 
 from distributed import Client, KilledWorker
+from distributed.client import FutureCancelledError
 from snakemake_interface_common.exceptions import ApiError
 
 from .clusters import Cluster, Demand
@@ -93,7 +94,7 @@ class Dispatcher:
                 await self._wait_for_room(cluster)
                 *_, job = await self._queue.get()
                 self._in_flight += 1
-                group.create_task(self._handle(cluster.client, job))
+                group.create_task(self._handle(cluster, job))
 
     async def _wait_for_room(self, cluster: Cluster) -> None:
         while self._in_flight >= _TASKS_PER_CORE * cluster.cores():
@@ -102,32 +103,37 @@ class Dispatcher:
                 async with asyncio.timeout(0.1):  # New workers make room too.
                     await self._room.wait()
 
-    async def _handle(self, client: Client, job: Any) -> None:
+    async def _handle(self, cluster: Cluster, job: Any) -> None:
         try:
             task = await self._prepare(job)
         except OSError as error:
             outcome = Outcome(str(error))
         else:
-            outcome = await self._compute(client, task)
+            outcome = await self._compute(cluster, task)
         self._in_flight -= 1
         self._room.set()
         await self._report(job, outcome)
 
-    async def _compute(self, client: Client, task: Task) -> Outcome:
+    async def _compute(self, cluster: Cluster, task: Task) -> Outcome:
         """Run a task, again if a whole Dask worker is lost under it."""
-        losses = 0
+        losses, address = 0, cluster.address
         while losses < ATTEMPTS:
             # Two suspects never share their last attempt, or one could take the other down.
             last = losses == ATTEMPTS - 1
             async with self._last_chance if last else contextlib.nullcontext():
                 key = f"job-{self._run}-{next(self._numbers)}"
-                future = client.submit(run_task, self._run, task, key=key)
+                future = cluster.client.submit(run_task, self._run, task, key=key)
                 try:
                     return await future
                 except (KilledWorker, InterruptedError):
                     pass
-                except ImportError as error:
-                    raise ApiError(f"The Dask cluster lacks r2core: {error}") from None
+                except FutureCancelledError:
+                    raise ApiError(f"Lost the Dask scheduler at {address}.") from None
+                except Exception as error:  # Not the job's own: those come back as an outcome.
+                    raise ApiError(
+                        f"The Dask cluster at {address} cannot run jobs ({error!r}). "
+                        "Was it started from this Python environment?"
+                    ) from None
                 finally:
                     future.release()
             if task.is_done():

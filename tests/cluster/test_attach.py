@@ -1,0 +1,69 @@
+"""`--r2dask-address`: a Dask cluster that somebody else has started."""
+
+import json
+import socket
+
+import pytest
+
+ON_LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+
+
+@pytest.fixture
+def scheduler(study, tmp_path):
+    # Dask would otherwise retry a lost task thrice before telling us, which only takes longer.
+    study.environment["DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES"] = "0"
+    file = tmp_path / "scheduler.json"
+    command = study.start("dask", "scheduler", *ON_LOOPBACK, "--port", 0, "--scheduler-file", file)
+    command.until(lambda: file.exists() and file.read_text().endswith("}"))
+    command.address = json.loads(file.read_text())["address"]
+    return command
+
+
+def test_only_the_experiment_that_kills_workers_is_blamed(study, scheduler, reference, gone):
+    attach = ("profiles/local", "--r2dask-address", scheduler.address)
+    study.set_trap("ant", "kill its Dask worker")
+    run = study.snakemake(*attach)
+    run.until(lambda: "Waiting for workers" in run.output)
+    # One thread, so the innocent wait on the very worker that dies. Its nanny restarts it.
+    worker = study.start("dask", "worker", scheduler.address, *ON_LOOPBACK, "--nthreads", 1)
+
+    title, failure, _ = run.fails().splitlines()[-3:]
+    assert title == "1 job failed:"
+    assert "ant" in failure
+    assert "lost its worker 3 times" in failure
+    assert study.finished() == {"bee", "cat", "dog", "eel"}
+
+    study.clear_trap("ant")
+    study.snakemake(*attach).succeeds()
+    study.assert_undisturbed(reference)
+    # The cluster is left as it was found.
+    gone(study.evaluators("ant")[0])
+    assert scheduler.process.poll() is None
+    assert worker.process.poll() is None
+
+
+def test_killed_snakemake_or_scheduler_leaves_nothing_running(study, scheduler, gone):
+    study.start("dask", "worker", scheduler.address, *ON_LOOPBACK, "--nthreads", 1, "--no-nanny")
+    for name in study.problems:
+        study.set_trap(name, "hold")
+
+    def holders():
+        return {pid for name in study.problems for pid in study.holders(name)}
+
+    for kill_scheduler in (False, True):
+        earlier = holders()
+        run = study.snakemake("profiles/local", "--r2dask-address", scheduler.address)
+        (held,) = run.until(lambda earlier=earlier: holders() - earlier)
+        (scheduler if kill_scheduler else run).kill()
+        gone(held)
+    assert f"Lost the Dask scheduler at {scheduler.address}" in run.fails()
+
+
+def test_absent_scheduler_is_reported(study):
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        run = study.snakemake(
+            "profiles/local", "--r2dask-address", address, "--r2dask-connect-timeout", 1
+        )
+        assert f"Cannot reach a Dask scheduler at {address}" in run.fails()

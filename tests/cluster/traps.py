@@ -1,0 +1,47 @@
+"""A user's problems that misbehave on request. The tests copy this file into their study.
+
+While a file `traps/NAME` exists, problem NAME does what it says. The requests are outside this
+file so that making one reruns nothing, and the results must equal those of an undisturbed run.
+"""
+
+import os
+import signal
+import time
+from pathlib import Path
+
+from r2core import Problem
+
+
+def spring(name):
+    request = Path("traps", name)
+    try:
+        action = request.read_text()
+    except FileNotFoundError:
+        return
+    if action == "raise":
+        raise RuntimeError("the solver diverged")
+    if action == "crash":
+        os.abort()
+    if action == "kill its Dask worker":
+        os.kill(os.getppid(), signal.SIGKILL)
+    with Path("traps", f"{name}.held").open("a") as held:
+        print(os.getpid(), file=held)
+    while request.exists():
+        time.sleep(0.02)
+
+
+def problem(name, power):
+    def objectives(x):
+        spring(name)
+        with Path("traps", f"{name}.calls").open("a") as calls:
+            print(os.getpid(), file=calls)
+        return x[0], 1 - x[0] ** power + x[1]
+
+    return Problem(objectives, [0, 0], [1, 1], ideal=(0, 0))
+
+
+ant = problem("ant", 1)
+bee = problem("bee", 2)
+cat = problem("cat", 3)
+dog = problem("dog", 4)
+eel = problem("eel", 5)
