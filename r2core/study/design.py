@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -58,14 +59,15 @@ class Design:
         self.notices: list[str] = []
         self.comparison_size: dict[str, float] = {}
         self._objectives: dict[str, int | None] = {}
-        for scheme in config.schemes:
-            with about(f"scheme {scheme.name!r}"):
-                self._objectives[scheme.name] = schemes.scheme_objectives(scheme)
-                own = scheme.file and len(schemes.file_weights(scheme.file))
-                self.comparison_size[scheme.name] = own or config.comparison_weights
-        with about():
+        with warnings.catch_warnings(record=True) as remarks:
+            for scheme in config.schemes:
+                with about(f"scheme {scheme.name!r}"):
+                    self._objectives[scheme.name] = schemes.scheme_objectives(scheme)
+                    own = scheme.file and len(schemes.file_weights(scheme.file))
+                    self.comparison_size[scheme.name] = own or config.comparison_weights
             self.cases = [self._case(entry) for entry in config.problems]
             self._check_fit()
+        self.notices.extend(dict.fromkeys(str(remark.message) for remark in remarks))
 
     def listed_sizes(self, case: Case, scheme: SchemeEntry) -> list[float]:
         """The numbers of weights that the config lists for this problem and scheme."""
@@ -80,9 +82,6 @@ class Design:
         """The listed numbers of weights, and the comparison's."""
         return sorted({*self.listed_sizes(case, scheme), self.comparison_size[scheme.name]})
 
-    def case(self, label: str) -> Case:
-        return self.cases[self.config.problems.index(self.config.problem(label))]
-
     def _case(self, entry: ProblemEntry) -> Case:
         problem, config = load_problem(entry), self.config
         count = problem.n_objectives
@@ -95,11 +94,11 @@ class Design:
         if not case.schemes:
             raise ValueError(f"no scheme fits the {count} objectives of {entry.label!r}")
         for scheme in case.schemes:
-            with about(f"scheme {scheme.name!r} on {entry.label!r}", prefix=""):
+            with about(f"scheme {scheme.name!r} on {entry.label!r}"):
                 self._check_scheme(case, scheme)
         for algorithm in case.algorithms:
             if algorithm.is_rival:
-                with about(f"algorithm {algorithm.label!r}", prefix=""):
+                with about(f"algorithm {algorithm.label!r}"):
                     make_rival(algorithm, problem, config.mu, config.emoa)
         if entry.normalise and (raw := [each.label for each in case.algorithms if each.is_rival]):
             self.notices.append(f"{', '.join(raw)} will search {entry.label} without normalising")
@@ -171,12 +170,12 @@ _EXACT_LIMIT = (
 
 
 @contextmanager
-def about(subject: str = "", prefix: str = "config") -> Iterator[None]:
+def about(subject: str) -> Iterator[None]:
     """Say in an error which part of the config it is about."""
     try:
         yield
     except (ValueError, OSError) as error:
-        raise ValueError(": ".join(filter(None, (prefix, subject, str(error))))) from error
+        raise ValueError(f"{subject}: {error}") from error
 
 
 def beyond_nadir(ideal: np.ndarray, nadir: np.ndarray) -> np.ndarray:

@@ -43,11 +43,11 @@ def list_experiments(design: Design) -> list[Experiment]:
         count += seeds if cell.method in _SEEDED else 1
         if count > MAX_EXPERIMENTS:
             raise ValueError(
-                f"config: the grid has more than {MAX_EXPERIMENTS:,} experiments, the limit; "
+                f"the grid has more than {MAX_EXPERIMENTS:,} experiments, the limit; "
                 "use fewer seeds, or split the problems over several studies"
             )
     if not cells:
-        raise ValueError("config: nothing to run; these problems need a search in `algorithms`")
+        raise ValueError("nothing to run; these problems need a search in `algorithms`")
     return [experiment for cell in cells for experiment in cell.experiments(seeds)]
 
 

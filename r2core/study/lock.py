@@ -8,7 +8,7 @@ import warnings
 from pathlib import Path
 from typing import TextIO
 
-from r2core.study.storage import PARTIAL_SUFFIX
+from r2core.study.storage import PARTIAL_SUFFIX, discard
 
 
 def claim(results_dir: str | Path) -> TextIO:
@@ -35,9 +35,9 @@ def claim(results_dir: str | Path) -> TextIO:
         return file
     file.truncate(0)
     print(f"process {os.getpid()} on {socket.gethostname()}", file=file, flush=True)
-    for name in ("runs", "data"):
-        for draft in (folder / name).rglob(f".*{PARTIAL_SUFFIX}"):
-            draft.unlink(missing_ok=True)
+    for place in (".", "data", "runs/**"):
+        for draft in folder.glob(f"{place}/.*{PARTIAL_SUFFIX}"):
+            discard(draft)
     return file
 
 

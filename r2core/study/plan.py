@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 from r2core.study.config import Config, format_config
-from r2core.study.design import Design
+from r2core.study.design import Design, about
 from r2core.study.experiment import Experiment, fingerprint
 from r2core.study.grid import list_experiments
 from r2core.study.layout import Layout, path_part
@@ -31,8 +31,9 @@ class Study:
     def __init__(self, config: Config) -> None:
         self.config = config
         self.layout = Layout(config.results_dir)
-        self.design = Design(config)
-        self.experiments = {each.name: each for each in list_experiments(self.design)}
+        with about("config"):
+            self.design = Design(config)
+            self.experiments = {each.name: each for each in list_experiments(self.design)}
 
     @cached_property
     def fingerprint(self) -> str:

@@ -39,7 +39,7 @@ def table(model):
 def test_each_table_is_its_model(root, regenerate, heading):
     page = root / "docs" / "config.md"
     text = page.read_text(encoding="utf-8")
-    found = re.search(rf"^## {heading}\n(?:[^|].*\n|\n)*?((?:\|.*\n)+)", text, re.MULTILINE)
+    found = re.search(rf"^## {heading}\n(?:[^|#\n].*\n|\n)*?((?:\|.*\n)+)", text, re.MULTILINE)
     if regenerate:
         text = text[: found.start(1)] + table(MODELS[heading]) + text[found.end(1) :]
         page.write_text(text, encoding="utf-8")

@@ -112,3 +112,9 @@ def test_what_does_not_fit_a_problem_is_left_out_with_a_notice(bench):
     assert [name for name in study.experiments if "smsemoa" in name] == ["smsemoa/zdt3/seed1"]
     left_out = [notice.partition(" is left out for dtlz2: ")[0] for notice in study.design.notices]
     assert left_out == ["scheme 'angle'", "scheme 'left'", "smsemoa", "inf"]
+
+
+def test_a_remark_on_a_weights_file_is_one_notice(bench):
+    Path("w.txt").write_text("1 0\n1 1\n")
+    (notice,) = bench.plan(schemes=[{"name": "mine", "file": "w.txt"}]).design.notices
+    assert notice.startswith("w.txt: line 2 does not sum to 1")

@@ -68,6 +68,25 @@ def test_a_failed_write_leaves_the_earlier_result(bench):
     assert path.read_bytes() == before
 
 
+def test_a_folder_appears_whole_or_not_at_all(bench, monkeypatch):
+    bench.merged()
+    write_text, written = Path.write_text, []
+
+    def fill_the_disk(path, *arguments, **options):
+        if written:
+            raise OSError(28, "No space left on device")
+        written.append(write_text(path, *arguments, **options))
+
+    step = ["step", "tables", "results/data", "results/tables", "--log", "tables.log"]
+    before = set(Path("results").iterdir())
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "write_text", fill_the_disk)
+        assert main(step) == 1
+    assert written and set(Path("results").iterdir()) == before
+    assert main(step) == 0
+    assert Path("results/tables/comparison.csv").exists()
+
+
 def test_the_time_limit_stops_compiled_code(bench):
     study = own_problem(bench, "while x[0] >= 0: x[0] = x[0] / 2", "@numba.njit", time_limit=1)
     assert run_alone(study, RUN) != 0
