@@ -131,7 +131,7 @@ class SMSEMOA(_IndicatorBased):
         if self.indicator is not None:
             _check_orientation(indicator, True, problem)
             population.anchor[:] = indicator.reference * population.signs
-            population.state["ceiling"] = 0
+            population.state["ceiling"] = population.points[-1] = 0
         elif self.normalise:
             anchor_at_ideal(population, None)
         return selection

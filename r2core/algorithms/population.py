@@ -21,7 +21,8 @@ _STATE = np.dtype(
     # Anchored coordinates are clipped to this range.
     + [("floor", np.float64), ("ceiling", np.float64)]
     # `stale`: the anchor or the scale has changed since the selection last looked.
-    + [(name, np.bool_) for name in ("normalise", "selecting", "stale", "ideal_moved")],
+    # `violated`: some point has been infeasible.
+    + [(name, np.bool_) for name in ("normalise", "selecting", "stale", "ideal_moved", "violated")],
     align=True,
 )
 
@@ -37,7 +38,8 @@ class Population(NamedTuple):
     X: Floats
     # The objectives, all minimised, and last the constraint violation.
     F: Floats
-    # The objectives as the indicator sees them: anchored, scaled and clipped.
+    # The objectives as the indicator sees them: anchored, scaled and clipped. An extra last row,
+    # at the ceiling, stands for a missing neighbour.
     points: Floats
     rank: Indices
     birth: Indices
@@ -57,7 +59,7 @@ def new_population(mu: int, offspring: int, n_variables: int, signs: Floats) -> 
         members=np.arange(slots),
         X=np.zeros((slots, n_variables)),
         F=np.zeros((slots, m + 1)),
-        points=np.zeros((slots, m)),
+        points=np.full((slots + 1, m), np.inf),
         rank=np.zeros(slots, np.intp),
         birth=np.zeros(slots, np.intp),
         loss=np.zeros(slots),
@@ -82,6 +84,7 @@ def welcome(population: Population, slot: int) -> None:
     state, anchor, objectives = population.state[0], population.anchor, population.F[slot]
     population.birth[slot], population.rank[slot] = state.evaluations, 0
     state.evaluations += 1
+    state.violated |= violation(population, slot) > 0
     beyond = 0
     for j in range(len(anchor)):
         objectives[j] *= population.signs[j]
@@ -151,8 +154,8 @@ def goes_first(population: Population, slot: int, other: int) -> bool:
 @inner
 def worst_violator(population: Population) -> int:
     """Return the slot that violates the constraints most (the older of equals), or −1."""
-    worst, most = -1, 0.0
-    for slot in population.members[: population.state[0].size]:
+    state, worst, most = population.state[0], -1, 0.0
+    for slot in population.members[: state.size * state.violated]:
         amount = violation(population, slot)
         if amount > most or (
             amount == most > 0 and population.birth[slot] < population.birth[worst]
@@ -162,13 +165,25 @@ def worst_violator(population: Population) -> int:
 
 
 @inlined
-def remove(population: Population, slot: int) -> None:
-    """Free a member's slot, keeping the others in order."""
+def move_back(members: Indices, position: int, to: int) -> None:
+    """Move a member to an earlier position, keeping the others in order."""
+    slot = members[position]
+    for i in range(position, to, -1):
+        members[np.uintp(i)] = members[np.uintp(i - 1)]
+    members[to] = slot
+
+
+@inlined
+def remove(population: Population, slot: int) -> int:
+    """Free a member's slot, keeping the others in order, and return the position that it had."""
     state, members = population.state[0], population.members
     state.size -= 1
     state.settled = state.size
-    moving, position = members[state.size], state.size
-    while moving != slot:
+    position = state.size
+    while members[np.uintp(position)] != slot:
         position -= 1
-        members[position], moving = moving, members[position]
+    followers = members[position : state.size + 1]
+    for i in range(len(followers) - 1):
+        followers[np.uintp(i)] = followers[np.uintp(i + 1)]
     members[state.size] = slot
+    return position

@@ -3,7 +3,9 @@
 Removing a member of the worst front changes no other rank, so only arrivals cost anything.
 """
 
-from r2core.algorithms.population import Population, goes_first, violation, worst_violator
+import numpy as np
+
+from r2core.algorithms.population import Population, move_back, violation, worst_violator
 from r2core.checks import Floats, Indices
 from r2core.jit import inlined, inner
 
@@ -30,6 +32,43 @@ def rank_newcomers(population: Population, pushed: Indices) -> None:
 
 
 @inner
+def sort_in_newcomers(population: Population, lowest: Floats) -> None:
+    """Like `rank_newcomers` for two objectives, keeping the members sorted, in one pass each.
+
+    Only earlier members can dominate a later one. `lowest` holds, per rank, the least f2 of those
+    that have just arrived at it.
+    """
+    state, members, F, rank = population.state[0], population.members, population.F, population.rank
+    for position in range(state.settled, state.size):
+        newcomer, at, high = members[position], 0, position
+        x, y = F[newcomer, 0], F[newcomer, 1]
+        while at < high:
+            middle = (at + high) >> 1
+            other = members[middle]
+            if (F[newcomer, 2], x, y) < (F[other, 2], F[other, 0], F[other, 1]):
+                high = middle
+            else:
+                at = middle + 1
+        move_back(members, position, at)
+        if violation(population, newcomer) > 0:
+            continue
+        first = 0
+        for member in members[:at]:
+            slot = np.uintp(member)
+            dominates = (F[slot, 1] < y) | ((F[slot, 1] == y) & (F[slot, 0] < x))
+            first = max(first, (rank[slot] + 1) * dominates)
+        rank[newcomer], lowest[first], last = first, y, first
+        for member in members[at + 1 : position + 1]:
+            slot = np.uintp(member)
+            old, height = rank[slot], F[slot, 1]
+            in_reach = (height >= y) & (first <= old) & (old <= last) & (F[slot, 2] == 0)
+            if in_reach and lowest[old] <= height:
+                lowest[old + 1] = height if old == last else min(lowest[old + 1], height)
+                rank[slot], last = old + 1, max(last, old + 1)
+    state.settled = state.size
+
+
+@inner
 def worst_front(population: Population, front: Indices) -> int:
     """List the members of which one has to go, and return their number."""
     front[0] = worst_violator(population)
@@ -37,19 +76,23 @@ def worst_front(population: Population, front: Indices) -> int:
         return 1
     worst, size = 0, 0
     for slot in population.members[: population.state[0].size]:
-        if population.rank[slot] > worst:
-            worst, size = population.rank[slot], 0
-        if population.rank[slot] == worst:
-            front[size], size = slot, size + 1
+        rank = population.rank[np.uintp(slot)]
+        if rank >= worst:
+            size = size + 1 if rank == worst else 1
+            worst, front[size - 1] = rank, slot
     return size
 
 
 @inner
 def least_loss(population: Population, front: Indices) -> int:
-    weakest = front[0]
-    for slot in front[1:]:
-        if goes_first(population, slot, weakest):
-            weakest = slot
+    """Return the slot that goes first."""
+    weakest, least, oldest = front[0], np.inf, np.iinfo(np.intp).max
+    for slot in front:
+        least = min(least, population.loss[np.uintp(slot)])
+    for slot in front:
+        birth = population.birth[np.uintp(slot)]
+        if (population.loss[np.uintp(slot)] == least) & (birth < oldest):
+            weakest, oldest = slot, birth
     return weakest
 
 

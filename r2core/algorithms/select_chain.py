@@ -10,22 +10,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from r2core.algorithms.loop import survival_of
-from r2core.algorithms.population import Population, goes_first, remove, violation, worst_violator
-from r2core.checks import Indices
-from r2core.indicators.chain import Chain, box
+from r2core.algorithms.population import Population, goes_first, move_back, remove, violation
+from r2core.algorithms.ranking import least_loss, sort_in_newcomers, worst_front
+from r2core.checks import Floats, Indices
+from r2core.indicators.chain import DISCRETE, Chain, box
 from r2core.jit import inlined, inner
 
 
 class ChainSelection(NamedTuple):
     chain: Chain
     front: Indices
+    lowest: Floats
     # While the members are one feasible front with all losses known, the slot that loses least;
     # otherwise −1.
     weakest: NDArray[np.intp]
 
 
 def new_chain_selection(chain: Chain, slots: int) -> ChainSelection:
-    return ChainSelection(chain, np.zeros(slots, np.intp), np.full(1, -1, np.intp))
+    return ChainSelection(
+        chain, np.zeros(slots, np.intp), np.zeros(slots + 1), np.full(1, -1, np.intp)
+    )
 
 
 @survival_of(ChainSelection)
@@ -41,148 +45,150 @@ def _survive(selection: ChainSelection, population: Population) -> bool:
 def _meet_front(selection: ChainSelection, population: Population) -> bool:
     """Settle one child against a single front, unless it dominates several members."""
     state, members, F = population.state[0], population.members, population.F
-    mu, chain = state.mu, selection.chain
+    mu = state.mu
     child = members[mu]
     x, y = F[child, 0], F[child, 1]
-    at, span = 0, mu
-    while span > 1:
-        half = span >> 1
-        at += half if F[members[at + half - 1], 0] <= x else 0
-        span -= half
-    at += F[members[at], 0] <= x
+    at = _count_up_to(F, members[:mu], x)
     left, right = _slot(members, at - 1, mu), _slot(members, at, mu)
-    if violation(population, child) > 0 or (
-        left >= 0 and F[left, 1] <= y and (F[left, 0] < x or F[left, 1] < y)
-    ):
-        state.size = mu
-        return True
+    if violation(population, child) > 0:
+        return _turn_away(population)
+    if left >= 0 and F[left, 1] <= y:
+        if F[left, 0] < x or F[left, 1] < y:
+            return _turn_away(population)
+        if population.loss[selection.weakest[0]] > 0:
+            # Only the child and its twin lose nothing, and the older goes.
+            members[at - 1], members[mu], population.loss[child] = (
+                child,
+                left,
+                population.loss[left],
+            )
+            if selection.weakest[0] == left:
+                selection.weakest[0] = least_loss(population, members[:mu])
+            return _turn_away(population)
+    elif left >= 0 and F[left, 0] == x:
+        return _replace(selection, population, at - 1)
+    elif right >= 0 and F[right, 1] >= y:
+        return _replace(selection, population, at)
 
-    first = at - 1 if left >= 0 and F[left, 0] == x and F[left, 1] > y else at
-    if first < mu and (first < at or F[right, 1] >= y):
-        if (first + 1 < mu and F[members[first + 1], 1] >= y) or (
-            first > 0 and F[members[first - 1], 0] == x
-        ):
-            return False
-        members[first], members[mu] = child, members[first]
-        state.size = mu
-        _update_around(selection, population, first, first)
-        return True
-
-    loss = _loss(chain, population, left, child, right)
-    if (
-        loss < population.loss[selection.weakest[0]]
-        and (left < 0 or loss < _loss(chain, population, _slot(members, at - 2, mu), left, child))
-        and (right < 0 or loss < _loss(chain, population, child, right, _slot(members, at + 1, mu)))
-    ):
-        state.size = mu
-    else:
-        _enter(selection, population, at)
+    if _is_weakest(selection, population, at):
+        return _turn_away(population)
+    _enter(selection, population, at)
     return True
+
+
+@inlined
+def _count_up_to(F: Floats, front: Indices, x: float) -> int:
+    """Count the members with f1 ≤ x. The last few are compared all at once, not one by one."""
+    low, high = 0, len(front)
+    while high - low > 12:
+        middle = (low + high) >> 1
+        low, high = (middle, high) if F[np.uintp(front[middle]), 0] <= x else (low, middle)
+    count = low
+    for i in range(low, high):
+        count += F[np.uintp(front[np.uintp(i)]), 0] <= x
+    return count
+
+
+@inlined
+def _is_weakest(selection: ChainSelection, population: Population, at: int) -> bool:
+    """Whether the child would lose strictly less than anyone, at position `at` of the front."""
+    chain, members, mu = selection.chain, population.members, population.state[0].mu
+    left, child, right = _slot(members, at - 1, mu), members[mu], _slot(members, at, mu)
+    far_left, far_right = _slot(members, at - 2, mu), _slot(members, at + 1, mu)
+    loss = population.loss
+    least = loss[selection.weakest[0]]
+    # `&` and `|` rather than branches, so that the work on the three losses overlaps.
+    if chain.kind == DISCRETE:
+        # It loses less than a neighbour if it would lose less in that neighbour's place. Asked
+        # this way, the three losses share a third of their look-ups.
+        return (
+            (_loss(chain, population, left, child, right) < least)
+            & ((left < 0) | (_loss(chain, population, far_left, child, right) < loss[left]))
+            & ((right < 0) | (_loss(chain, population, left, child, far_right) < loss[right]))
+        )
+    own = _loss(chain, population, left, child, right)
+    return (
+        (own < least)
+        & ((left < 0) | (own < _loss(chain, population, far_left, left, child)))
+        & ((right < 0) | (own < _loss(chain, population, child, right, far_right)))
+    )
+
+
+@inlined
+def _turn_away(population: Population) -> bool:
+    """Drop the last of the members."""
+    population.state[0].size -= 1
+    return True
+
+
+@inner
+def _replace(selection: ChainSelection, population: Population, at: int) -> bool:
+    """Put the child in the place of the member that it dominates, if that is the only one."""
+    members, F, mu = population.members, population.F, population.state[0].mu
+    child = members[mu]
+    if (at + 1 < mu and F[members[at + 1], 1] >= F[child, 1]) or (
+        at > 0 and F[members[at - 1], 0] == F[child, 0]
+    ):
+        return False
+    members[at], members[mu] = child, members[at]
+    _renew_losses(selection.chain, population, members[:mu], at - 1, at + 2)
+    selection.weakest[0] = least_loss(population, members[:mu])
+    return _turn_away(population)
 
 
 @inner
 def _enter(selection: ChainSelection, population: Population, at: int) -> None:
     """Put the child at position `at` of the front, and remove the weakest member."""
     members, mu = population.members, population.state[0].mu
-    child = members[mu]
-    for position in range(mu, at, -1):
-        members[position] = members[position - 1]
-    members[at] = child
-    gone = _update_around(selection, population, at, at)
-    remove(population, members[gone])
-    _update_around(selection, population, gone, gone - 1)
+    gone = selection.weakest[0]
+    least = population.loss[gone]
+    move_back(members, mu, at)
+    _renew_losses(selection.chain, population, members[: mu + 1], at - 1, at + 2)
+    if population.loss[gone] > least:  # a new extreme has moved SMS-EMOA's reference point
+        gone = least_loss(population, members[: mu + 1])
+    for slot in members[max(at - 1, 0) : min(at + 1, mu) + 1]:
+        gone = slot if goes_first(population, slot, gone) else gone
+    at = remove(population, gone)
+    _renew_losses(selection.chain, population, members[:mu], at - 1, at + 1)
+    selection.weakest[0] = least_loss(population, members[:mu])
 
 
 @inner
-def _update_around(selection: ChainSelection, population: Population, first: int, last: int) -> int:
-    """Renew the losses from position `first` − 1 to `last` + 1; return the weakest's position."""
-    front = population.members[: population.state[0].size]
-    position = _weakest(selection.chain, population, front, first - 1, last + 2)
-    selection.weakest[0] = front[position]
-    return position
-
-
-@inner
-def _weakest(chain: Chain, population: Population, front: Indices, start: int, stop: int) -> int:
-    """Renew the losses of `front[start:stop]`, and return the position of the one to go."""
+def _renew_losses(
+    chain: Chain, population: Population, front: Indices, start: int, stop: int
+) -> None:
     size = len(front)
     for i in range(max(start, 0), min(stop, size)):
         left, right = _slot(front, i - 1, size), _slot(front, i + 1, size)
         population.loss[front[i]] = _loss(chain, population, left, front[i], right)
-    weakest = 0
-    for i in range(1, size):
-        if goes_first(population, front[i], front[weakest]):
-            weakest = i
-    return weakest
 
 
 @inner
 def _sort_and_cull(selection: ChainSelection, population: Population) -> None:
-    state, members, rank = population.state[0], population.members, population.rank
-    for i in range(state.settled, state.size):
-        newcomer, position = members[i], i
-        while position > 0 and _precedes(population, newcomer, members[position - 1]):
-            members[position] = members[position - 1]
-            position -= 1
-        members[position] = newcomer
-    state.settled = state.size
-    _rank(population, selection.front)
-
-    while True:
-        violator = -1
-        if violation(population, members[state.size - 1]) > 0:
-            violator = worst_violator(population)
-        worst, size = 0, 0
-        for slot in members[: state.size]:
-            if rank[slot] > worst:
-                worst, size = rank[slot], 0
-            if rank[slot] == worst:
-                selection.front[size], size = slot, size + 1
-        if state.size == state.mu:
-            break
-        if violator < 0:
-            front = selection.front[:size]
-            violator = front[_weakest(selection.chain, population, front, 0, size)]
-        remove(population, violator)
+    state, members = population.state[0], population.members
+    sort_in_newcomers(population, selection.lowest)
+    while state.size > state.mu:
+        front = selection.front[: worst_front(population, selection.front)]
+        if len(front) > 1:
+            _renew_losses(selection.chain, population, front, 0, len(front))
+        remove(population, least_loss(population, front))
     selection.weakest[0] = -1
-    if violator < 0 and worst == 0:
-        _update_around(selection, population, 0, state.size)
-
-
-@inner
-def _rank(population: Population, lasts: Indices) -> None:
-    """Rank the feasible members in one pass; `lasts` holds each front's last point so far."""
-    F, fronts = population.F, 0
-    for slot in population.members[: population.state[0].size]:
-        if violation(population, slot) > 0:
-            break
-        x, y = F[slot, 0], F[slot, 1]
-        low, high = 0, fronts
-        while low < high:
-            middle = (low + high) >> 1
-            last = lasts[middle]
-            if F[last, 1] < y or (F[last, 1] == y and F[last, 0] < x):
-                low = middle + 1
-            else:
-                high = middle
-        population.rank[slot], lasts[low], fronts = low, slot, max(fronts, low + 1)
-
-
-@inlined
-def _precedes(population: Population, slot: int, other: int) -> bool:
-    F = population.F
-    if F[slot, 2] != F[other, 2]:
-        return F[slot, 2] < F[other, 2]
-    return F[slot, 0] < F[other, 0] or (F[slot, 0] == F[other, 0] and F[slot, 1] < F[other, 1])
+    for slot in members[: state.mu]:
+        if population.rank[slot] > 0 or violation(population, slot) > 0:
+            return
+    _renew_losses(selection.chain, population, members[: state.mu], 0, state.mu)
+    selection.weakest[0] = least_loss(population, members[: state.mu])
 
 
 @inlined
 def _slot(front: Indices, position: int, size: int) -> int:
-    return front[position] if 0 <= position < size else -1
+    """Return the slot at a position, or −1 beyond the ends: the last row of `points`."""
+    return front[np.uintp(min(max(position, 0), size - 1))] | (
+        (position | (size - 1 - position)) >> 63
+    )
 
 
 @inlined
 def _loss(chain: Chain, population: Population, left: int, slot: int, right: int) -> float:
-    points, edge = population.points, population.state[0].ceiling
-    next_x, next_y = edge if right < 0 else points[right, 0], edge if left < 0 else points[left, 1]
-    return box(chain, points[slot, 0], points[slot, 1], next_x, next_y)
+    points = population.points
+    return box(chain, points[slot, 0], points[slot, 1], points[right, 0], points[left, 1])

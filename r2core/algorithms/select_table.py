@@ -78,15 +78,31 @@ def _fill_losses(selection: TableSelection, population: Population, front: Indic
                 _clear(podium)
             else:
                 _strike(podium, selection.utilities, slot)
+    # Most newcomers go at once, so one of them is only compared with the podium, not put on it.
+    guest = -1
     for slot in front:
         population.loss[slot] = 0.0
         if not selection.known[slot]:
             fill_utilities(selection.columns, population.points[slot], selection.utilities[slot])
             selection.known[slot] = True
         if not podium.listed[slot]:
-            _list(podium, selection.utilities[slot], slot)
-    for w in range(len(podium.best)):
-        population.loss[np.uint64(podium.winner[w])] += podium.second[w] - podium.best[w]
+            if guest >= 0:
+                _list(podium, selection.utilities[guest], guest)
+            guest = slot
+    _add_losses(podium, selection.utilities, guest, population.loss)
+
+
+@inner
+def _add_losses(podium: Podium, utilities: Floats, guest: int, losses: Floats) -> None:
+    _, best, second, winner, _ = podium
+    theirs, own = utilities[guest] if guest >= 0 else second, 0.0
+    for w in range(len(best)):
+        # No branch: the winner loses nothing where the guest is better.
+        lead = min(second[w], theirs[w]) - best[w]
+        losses[np.uintp(winner[w])] += max(lead, 0.0)
+        own -= min(lead, 0.0)
+    if guest >= 0:
+        losses[guest] = own
 
 
 @inner

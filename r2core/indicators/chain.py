@@ -13,9 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from r2core.checks import Floats, Indices
-from r2core.jit import compiled, inlined
+from r2core.jit import compiled, inlined, inner
 
 DISCRETE, WEIGHT_SPACE, ANGLE_SPACE, VOLUME = range(4)
+_TINY = 5e-324
 
 # A point with its `masses`: (x, y, a, b).
 Node = tuple[float, float, float, float]
@@ -53,26 +54,41 @@ def masses(chain: Chain, x: float, y: float) -> tuple[float, float]:
     Return the mean of λ1 on the side where y decides the Tchebycheff value, and of λ2 on the side
     where x does. Each is small where its coordinate is large, so outliers cost no precision.
     """
+    if chain.kind == DISCRETE:
+        return _discrete_masses(chain, x, y)
     if chain.kind == VOLUME:
         return 0.0, 0.0
-    total = x + y
-    if total == 0:
-        x = total = 1.0
-    if chain.kind == DISCRETE:
-        table, one = chain.table, np.uint64(1)
-        bucket = np.uint64(y / total * (len(chain.buckets) - 1))
-        low, high = np.uint64(chain.buckets[bucket, 0]), np.uint64(chain.buckets[bucket, 1])
-        while high - low > one:
-            middle = (low + high) >> one
-            if table[middle, 0] * x < table[middle, 1] * y:
-                low = middle
-            else:
-                high = middle
-        low += np.uint64(table[low, 0] * x < table[low, 1] * y)
-        return table[low, 2], table[low, 3]
-    u, v = x / total, y / total
+    u, v = (x / (x + y), y / (x + y)) if x + y > 0 else (0.5, 0.5)
     if chain.kind == WEIGHT_SPACE:
         return 0.5 * v * v, 0.5 * u * u
+    return _angle_masses(u, v)
+
+
+@inlined
+def _discrete_masses(chain: Chain, x: float, y: float) -> tuple[float, float]:
+    table = chain.table
+    bucket = np.uint32(y / max(x + y, _TINY) * (len(chain.buckets) - 1))
+    row, last = chain.buckets[bucket, 0], chain.buckets[bucket, 1]
+    if last > row + 1:
+        row = _last_row_before(table, x, y, np.intp(row), np.intp(last))
+    split = np.uintp(row) + np.uintp(table[row, 0] * x < table[row, 1] * y)
+    return table[split, 2], table[split, 3]
+
+
+@inner
+def _last_row_before(table: Floats, x: float, y: float, low: int, high: int) -> np.uint32:
+    """Bisect a bucket that several rays share."""
+    while high - low > 1:
+        middle = (low + high) // 2
+        if table[middle, 0] * x < table[middle, 1] * y:
+            low = middle
+        else:
+            high = middle
+    return np.uint32(low)
+
+
+@inner
+def _angle_masses(u: float, v: float) -> tuple[float, float]:
     half_log = -0.5 * math.log1p(-2 * u * v)
     return (math.atan2(v, u) - half_log) / math.pi, (math.atan2(u, v) - half_log) / math.pi
 
@@ -124,17 +140,18 @@ def box(chain: Chain, x: float, y: float, right: float, top: float) -> float:
         return (1.0 if right == np.inf else right - x) * (1.0 if top == np.inf else top - y)
     if chain.kind == WEIGHT_SPACE:
         return _exact_box(x, y, right, top)
-    a, b = masses(chain, x, y)
+    # Choosing between ready values, unlike branching, costs no time at the chain's ends.
+    is_first, is_last = top == np.inf, right == np.inf
+    top, right = y if is_first else top, x if is_last else right
     total_a, total_b = _totals(chain)
-    left_a, left_b = (total_a, 0.0) if top == np.inf else masses(chain, x, top)
-    right_a, right_b = (0.0, total_b) if right == np.inf else masses(chain, right, y)
+    a, b = masses(chain, x, y)
+    left, after, knee = masses(chain, x, top), masses(chain, right, y), masses(chain, right, top)
+    left_a, left_b = (total_a, 0.0) if is_first else left
+    right_a, right_b = (0.0, total_b) if is_last else after
+    knee_a, knee_b = (total_a, 0.0) if is_first else (0.0, total_b) if is_last else knee
     own = y * (right_b - b) + x * (left_a - a)
-    if top == np.inf:
-        return np.inf if right == np.inf else max(right * (total_a - right_a) - own, 0.0)
-    if right == np.inf:
-        return max(top * (total_b - left_b) - own, 0.0)
-    knee_a, knee_b = masses(chain, right, top)
-    return max(right * (knee_a - right_a) + top * (knee_b - left_b) - own, 0.0)
+    loss = max(right * (knee_a - right_a) + top * (knee_b - left_b) - own, 0.0)
+    return np.inf if is_first and is_last else loss
 
 
 @inlined

@@ -213,20 +213,19 @@ def falling_intervals(
     """Find where a smooth curve that starts out falling is lower than anywhere to its left."""
     grid = np.linspace(low, high, 1001)[1:]
     falling = slope(grid) < 0
-    turns = [_root(slope, grid[i], grid[i + 1]) for i in np.flatnonzero(np.diff(falling))]
+    turns = [_crossing(slope, 0, grid[i], grid[i + 1]) for i in np.flatnonzero(np.diff(falling))]
     peaks, troughs = turns[1::2], turns[::2] + ([high] if falling[-1] else [])
     intervals = [(low, troughs[0])]
     for peak, trough in zip(peaks, troughs[1:], strict=False):
         level = function(intervals[-1][1])
         if function(trough) < level:
-            start = _root(lambda x, level=level: function(x) - level, peak, trough)
-            intervals.append((start, trough))
+            intervals.append((_crossing(function, level, peak, trough), trough))
     return intervals
 
 
-def _root(function: Callable[[Any], Any], low: float, high: float) -> float:
+def _crossing(function: Callable[[Any], Any], level: float, low: float, high: float) -> float:
     """Bisect to the last bit. Importing scipy for this would slow every start by half a second."""
-    starts_positive = function(low) > 0
+    starts_above = function(low) > level
     while low < (middle := (low + high) / 2) < high:
-        low, high = (middle, high) if (function(middle) > 0) == starts_positive else (low, middle)
+        low, high = (middle, high) if (function(middle) > level) == starts_above else (low, middle)
     return high

@@ -61,14 +61,16 @@ def scorers(naive, m):
 @pytest.mark.parametrize(("mu", "offspring"), [(1, 1), (2, 1), (5, 1), (9, 1), (5, 4)])
 @pytest.mark.parametrize("m", [2, 3])
 def test_algorithm_1(naive, kind, mu, offspring, m):
-    sizes = [check_algorithm_1(naive, kind, mu, offspring, m, seed) for seed in range(4)]
+    sizes = [
+        check_algorithm_1(naive, kind, mu, offspring, m, seed) for seed in range(4 if m > 2 else 16)
+    ]
     assert {1, 2, mu + 1} <= set().union(*sizes)
 
 
 def check_algorithm_1(naive, kind, mu, offspring, m, seed):
     """Compare each step, and return the sizes that the worst front had."""
     make, score = scorers(naive, m)[kind]
-    F, violations = stream(m, seed, constrained=seed == 3)
+    F, violations = stream(m, seed, constrained=seed % 4 == 3)
     known = np.zeros(m) if seed % 2 == 0 else None
     alive, front_sizes = [], set()
     for new, survivors, _ in follow(make(mu=mu, offspring=offspring), F, violations, known):

@@ -1,3 +1,4 @@
+import contextlib
 import json
 import shutil
 import subprocess
@@ -63,7 +64,9 @@ def test_any_cut_or_changed_byte_is_noticed(tmp_path_factory, place, cut):
         content[position] ^= 0x10
     path = tmp_path_factory.getbasetemp() / "harmed.nc"
     path.write_bytes(content)
-    assert run_fault(path, fingerprint) is not None
+    # A change to the version number itself is refused rather than redone.
+    with contextlib.suppress(NewerFormatError):
+        assert run_fault(path, fingerprint) is not None
 
 
 @given(note=st.integers(1, 20_000), rows=st.integers(1, 40))
