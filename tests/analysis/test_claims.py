@@ -35,8 +35,9 @@ def scatter(study, problem, n, wide):
 def contest(study, problem, scheme, own, others=(3, 4, 5), lost=(False,) * 3):
     for algorithm in ("r2emoa_weight", "r2emoa_angle", "smsemoa"):
         sets = None
-        if problem == "dtlz7":
-            counts = [[0, 4, 3, 3] if loses else [1, 3, 3, 3] for loses in lost]
+        if problem in ("dtlz7", "zdt3"):
+            rest = [3, 3] if problem == "dtlz7" else [2, 2, 2]
+            counts = [[0, 4, *rest] if loses else [1, 3, *rest] for loses in lost]
             sets = [study.on_front(problem, on_segments(study, problem, c)) for c in counts]
         gaps = own if algorithm == f"r2emoa_{scheme}" else others
         study.compare(problem, algorithm, gaps, scheme, sets)
@@ -251,6 +252,11 @@ def large_variance_if_disconnected(study, true):
 @scenario
 def runs_lose_segments(study, true):
     contest(study, "dtlz7", "weight", range(10), range(10), [true] + [False] * 9)
+
+
+@scenario
+def runs_lose_zdt3_segments(study, true):
+    contest(study, "zdt3", "weight", range(10), range(10), [true] + [False] * 9)
 
 
 @scenario

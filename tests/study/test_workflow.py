@@ -48,6 +48,7 @@ def test_a_study_is_run_reported_mended_and_extended(bench, capsys):
     before = snapshot()
     dry_run = bench.snakemake("-n", *LOCAL)
     assert listed(dry_run) == todo
+    assert max(map(len, dry_run.splitlines())) < 1000
     assert "results/runs/optimum/zdt1/hv.nc is truncated or damaged" in dry_run
     assert snapshot() == before
 

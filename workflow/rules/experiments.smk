@@ -22,8 +22,6 @@ for method in REVISIONS:
             run=layout.run(f"{method}/{{experiment}}"),
         log:
             layout.log(f"{method}/{{experiment}}"),
-        # The long jobs go first, so that no core waits for one at the end.
-        priority: {"atlas": 2, "restarts": 1}.get(method, 0)
         conda:
             running_environment
         resources:

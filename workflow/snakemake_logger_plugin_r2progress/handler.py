@@ -2,6 +2,7 @@
 
 import logging
 import sys
+import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from .display import Display
 
 _FAILURES_SHOWN = 20
+_INPUTS_SHOWN = 10
 _CHATTY_PACKAGES = {"snakemake", "snakemake_executor_plugin_slurm"}
 _WORTH_SAYING = ("Nothing to be done", "Terminating processes", "Will exit after")
 # The closing list of failures takes their place.
@@ -58,7 +60,7 @@ class LogHandler(LogHandlerBase):
             if self._running:
                 self._show(event, record)
             else:
-                self._stock.handle(record)
+                self._stock.handle(_abridged(record) if event == LogEvent.JOB_INFO else record)
         except OSError:  # The terminal or pipe is gone, which is no reason to fail the study.
             pass
 
@@ -112,6 +114,16 @@ class LogHandler(LogHandlerBase):
         display, self._display = self._display, None
         if display:
             display.close()
+
+
+def _abridged(record: logging.LogRecord) -> logging.LogRecord:
+    """Count a job's inputs if they are many, or they would bury the jobs that a dry run lists."""
+    fields = vars(record)
+    if len(fields["input"]) <= _INPUTS_SHOWN:
+        return record
+    reason = textwrap.shorten(fields["reason"][:1000], 200, placeholder=" …")
+    inputs = [f"{len(fields['input']):,} files"]
+    return logging.makeLogRecord(fields | {"input": inputs, "reason": reason})
 
 
 def _is_worth_showing(event: LogEvent | None, record: logging.LogRecord) -> bool:

@@ -109,18 +109,32 @@ def large_variance_if_disconnected(results: Results) -> Iterator[Case]:
             yield Case(where, f"{large} of 3", large >= 2)
 
 
-@claim(
-    "5.4",
-    "Not all runs cover all segments of a disconnected front, on DTLZ7 in particular.",
-    "Some final population of the three algorithms has no point on some segment.",
-    f"{_ALL_THREE} on ZDT3 or DTLZ7, and ten each if none loses a segment",
-)
-def runs_lose_segments(results: Results) -> Iterator[Case]:
-    for problem in dict.fromkeys(problem for _, problem, _, _ in _contests(results, DISCONNECTED)):
+def _lost_segments(results: Results, builtin: str) -> Iterator[Case]:
+    for problem in dict.fromkeys(problem for _, problem, _, _ in _contests(results, [builtin])):
         covers = [run for a in _ALGORITHMS for run in _covers_front(results, problem, a)]
         lost = covers.count(False)
         if lost or len(covers) >= _PAPER_RUNS * len(_ALGORITHMS):
             yield Case(names.problem_name(problem), f"{lost} of {len(covers)} runs", lost > 0)
+
+
+@claim(
+    "5.4",
+    "Not all runs cover all segments of DTLZ7's front.",
+    "Some final population of the three algorithms has no point on some segment.",
+    f"{_ALL_THREE} on DTLZ7, and ten each if none loses a segment",
+)
+def runs_lose_segments(results: Results) -> Iterator[Case]:
+    return _lost_segments(results, "dtlz7")
+
+
+@claim(
+    "5.4",
+    "Not all runs cover all segments of ZDT3's front either, though the paper stresses DTLZ7.",
+    "Some final population of the three algorithms has no point on some segment.",
+    f"{_ALL_THREE} on ZDT3, and ten each if none loses a segment",
+)
+def runs_lose_zdt3_segments(results: Results) -> Iterator[Case]:
+    return _lost_segments(results, "zdt3")
 
 
 @claim(
