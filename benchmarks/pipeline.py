@@ -1,7 +1,7 @@
 """The pipeline: the default study's wall time and memory, its overhead, dry runs and merging.
 
 Overhead is measured on the default grid of R2-EMOA runs with a budget so small that the runs
-themselves take about a millisecond. `python -m benchmarks.pipeline` prints these rows alone.
+themselves take about a millisecond.
 """
 
 import os
@@ -11,11 +11,14 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
 
-from benchmarks.measure import Row, duration, slower, within
+from benchmarks.measure import Row, duration, side_by_side, slower, within
+from r2core.study.config import load_config
+from r2core.study.plan import Study
 from r2core.study.storage import read_run
 
 CORES = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
@@ -23,6 +26,14 @@ SNAKEMAKE = ("-m", "snakemake", "--profile", "profiles/local")
 LIGHT = ("algorithms=r2emoa", "evaluations=1000", "baseline=false", "atlas=false")
 # Seeds of the default grid and of the light one, and the targets for overhead and dry run.
 SIZES = ((10, 23, 0.015, 5), (100, 230, 0.030, 40))
+BARE_WORKFLOW = """
+rule all:
+    input: expand("bare/{i}", i=range(COUNT))
+rule one:
+    output: "bare/{i}"
+    log: "bare/{i}.log"
+    shell: "touch {output}"
+"""
 MERGE = """
 import sys, time, tracemalloc
 from r2core.study.config import load_config
@@ -61,8 +72,7 @@ def default_study(study: Path, *settings: str) -> Iterator[Row]:
 
 
 def scale(study: Path, seeds: int, light_seeds: int, overhead: float, dry: float) -> Iterator[Row]:
-    seconds, _ = _run(study, *SNAKEMAKE, "-n", "--config", "results_dir=empty", f"seeds={seeds}")
-    yield within(f"Dry run of the default study with {seeds} seeds, nothing done yet", seconds, dry)
+    yield _dry_run(study, seeds, dry)
 
     folder = f"light-{light_seeds}"
     config = ("--config", f"results_dir={folder}", f"seeds={light_seeds}", *LIGHT)
@@ -77,6 +87,20 @@ def scale(study: Path, seeds: int, light_seeds: int, overhead: float, dry: float
     seconds, peak = map(float, printed.split())
     each = f"{duration(seconds / count)} and {peak / count / 1e3:.1f} kB each"
     yield Row(f"Merging {count:,} experiments", f"{duration(seconds)}, {peak / 1e6:.0f} MB", each)
+
+
+def _dry_run(study: Path, seeds: int, limit: float) -> Row:
+    count = len(Study(load_config([], {"seeds": seeds})).experiments)
+    (study / "bare.smk").write_text(BARE_WORKFLOW.replace("COUNT", str(count)))
+    ours = (*SNAKEMAKE, "-n", "--config", "results_dir=empty", f"seeds={seeds}")
+    works = {
+        "ours": lambda _: _run(study, *ours),
+        "bare": lambda _: _run(study, *SNAKEMAKE, "-n", "--snakefile", "bare.smk"),
+    }
+    times, _ = side_by_side(works, max(1, 50 // seeds))
+    row = within(f"Dry run of {count:,} experiments, none done yet", times["ours"], limit)
+    other = f"a bare Snakefile with as many jobs: {duration(times['bare'])}"
+    return replace(row, other=other, ratio=f"{times['ours'] / times['bare']:.2f}× the time")
 
 
 def _experiments(results: Path) -> tuple[int, float]:
@@ -98,17 +122,8 @@ def _run(folder: Path, *arguments: str) -> tuple[float, int]:
                 tree = [parent, *parent.children(recursive=True)]
                 peak = max(peak, sum(each.memory_info().rss for each in tree))
             with suppress(subprocess.TimeoutExpired):
-                process.wait(timeout=0.5)
+                process.wait(timeout=1)
         if process.returncode:
             output.seek(0)
             raise RuntimeError(output.read()[-3000:].decode(errors="replace"))
     return time.perf_counter() - start, peak
-
-
-def main() -> None:
-    for row in rows():
-        print(row, flush=True)
-
-
-if __name__ == "__main__":
-    main()

@@ -127,11 +127,11 @@ class Problem:
 
     def _address(self) -> int:
         """Return the address of the problem's kernel, or 0 if Python has to evaluate it."""
-        from numba.core.errors import TypingError
+        from numba.core.errors import NumbaError
 
         try:
             kernel = wrap(self.function, self.constraints)
-        except (TypeError, TypingError):  # calling it from Python names the fault
+        except (TypeError, NumbaError):  # calling it from Python names the fault
             return 0
         return kernel.address if kernel else 0
 

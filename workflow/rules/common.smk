@@ -1,10 +1,15 @@
 # Loads the study, and holds all that ties it to Snakemake's inner workings.
 
 import atexit
+import functools
+import gc
 import math
 import sys
 from contextlib import contextmanager
 from pathlib import Path
+
+import snakemake.common
+import snakemake.rules
 
 from r2core import __version__
 from r2core.study import jobs
@@ -12,6 +17,12 @@ from r2core.study.config import load_config
 from r2core.study.experiment import REVISIONS
 from r2core.study.lock import claim
 from r2core.study.plan import Study
+
+# Snakemake makes millions of objects that stay, and Python would keep searching them for garbage.
+gc.set_threshold(100_000)
+# It would also inspect the same few functions ten times for every job.
+_parameters = functools.lru_cache(snakemake.common.get_function_params)
+snakemake.common.get_function_params = snakemake.rules.get_function_params = _parameters
 
 
 @contextmanager
