@@ -1,6 +1,8 @@
 """The wording of progress and failures."""
 
 import logging
+import subprocess
+import sys
 from types import SimpleNamespace
 
 from snakemake_interface_logger_plugins.common import LogEvent
@@ -35,3 +37,18 @@ def test_closing_list_is_bounded_and_drops_jobs_that_succeed_on_retry(capsys):
         *(f"  [red]{job:02}.nc: why" for job in range(1, 21)),
         "  and 3 more: see `r2core status`",
     ]
+
+
+def test_ctrl_c_is_heard_when_it_lands_on_another_thread():
+    code = """
+import signal, threading
+from snakemake_executor_plugin_r2dask.interrupts import take_over_interrupts
+
+take_over_interrupts()
+try:
+    threading.Timer(0.2, lambda: signal.pthread_kill(threading.get_ident(), signal.SIGINT)).start()
+    threading.Event().wait()
+except KeyboardInterrupt:
+    print("heard")
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], timeout=120) == b"heard\n"

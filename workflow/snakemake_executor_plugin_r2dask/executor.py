@@ -1,11 +1,9 @@
 """Snakemake's side: take its jobs, turn each into a task, and report how it ended."""
 
 import asyncio
-import contextlib
 import os
 import re
 import shlex
-import signal
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,6 +13,7 @@ from snakemake_interface_executor_plugins.executors.base import SubmittedJobInfo
 from snakemake_interface_executor_plugins.executors.real import RealExecutor
 from snakemake_interface_executor_plugins.settings import ExecMode
 
+from .interrupts import take_over_interrupts
 from .task import Outcome, Task
 
 if TYPE_CHECKING:
@@ -63,12 +62,9 @@ class Executor(RealExecutor):
         from .dispatch import Dispatcher
 
         if self.executor_settings.cluster == "slurm":
+            # Its import sets a signal handler, which fails on any other thread.
             import dask_jobqueue  # noqa: F401
-        # dask-jobqueue seizes Ctrl-C on import, and fails to on any other thread. And on SIGTERM
-        # Snakemake would wait for all the jobs it has handed over, which here is the whole study.
-        with contextlib.suppress(ValueError):  # Not on the main thread.
-            for number in (signal.SIGINT, signal.SIGTERM):
-                signal.signal(number, signal.default_int_handler)
+        take_over_interrupts()
         limits = self.workflow.resource_settings
         cores = min(limits.cores or os.cpu_count() or 1, limits.nodes)
         return Dispatcher(
