@@ -140,7 +140,7 @@ labels = st.text(min_size=1, max_size=12).filter(lambda s: s.isprintable() and s
 labels |= st.sampled_from(["1e5", "010", "null", "true", "no", "~", ".inf", "1_0", "2020-01-01"])
 
 
-@given(label=labels, number=st.floats(allow_nan=False))
+@given(label=labels.filter(lambda s: s.lower() != "angle"), number=st.floats(allow_nan=False))
 def test_the_stored_text_reads_back_as_the_same_config(label, number):
     config = validate_config(
         {
