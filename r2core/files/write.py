@@ -67,7 +67,7 @@ def _write_csv(names: Sequence[str], rows: Sequence[Sequence[Cell]], stream: Tex
 
 
 def _is_comment(text: str) -> bool:
-    return text.startswith(("#", "%", "//", "```"))
+    return text.lstrip().startswith(("#", "%", "//", "```"))
 
 
 def _write_json(names: Sequence[str], rows: Iterable[Sequence[Cell]], stream: TextIO) -> None:

@@ -6,7 +6,7 @@ import warnings
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
@@ -36,6 +36,7 @@ def quietly(file):
 @pytest.mark.parametrize("form", ["table", "csv", "json"])
 @quick
 @given(points=point_sets, label=awkward, name=awkward | st.sampled_from(["id", "f2", "run", "cv"]))
+@example(points=np.zeros((1, 2)), label=" %", name="cost")
 def test_written_points_read_back_bit_for_bit(save, form, points, label, name):
     headings = objective_headings([name.strip(), "cost", "mass", "time"][: points.shape[1]])
     rows = [[text, 7, *row] for text in (label, "other") for row in points.tolist()]
