@@ -13,8 +13,11 @@ from r2core.algorithms.loop import survival_of
 from r2core.algorithms.population import Population, goes_first, move_back, remove, violation
 from r2core.algorithms.ranking import least_loss, sort_in_newcomers, worst_front
 from r2core.checks import Floats, Indices
-from r2core.indicators.chain import DISCRETE, Chain, box
+from r2core.indicators.chain import VOLUME, Chain, box, single
 from r2core.jit import inlined, inner
+
+# A comparison of sums that is closer than this may be rounding, and is left to the exact losses.
+_SURE = 1 - 1e-13
 
 
 class ChainSelection(NamedTuple):
@@ -24,11 +27,15 @@ class ChainSelection(NamedTuple):
     # While the members are one feasible front with all losses known, the slot that loses least;
     # otherwise −1.
     weakest: NDArray[np.intp]
+    # How often the front has changed; and per position, that count and what a child must beat.
+    changes: Floats
+    bars: Floats
 
 
 def new_chain_selection(chain: Chain, slots: int) -> ChainSelection:
+    front, weakest = np.zeros(slots, np.intp), np.full(1, -1, np.intp)
     return ChainSelection(
-        chain, np.zeros(slots, np.intp), np.zeros(slots + 1), np.full(1, -1, np.intp)
+        chain, front, np.zeros(slots + 1), weakest, np.zeros(1), np.zeros((slots, 4))
     )
 
 
@@ -91,26 +98,35 @@ def _count_up_to(F: Floats, front: Indices, x: float) -> int:
 
 @inlined
 def _is_weakest(selection: ChainSelection, population: Population, at: int) -> bool:
-    """Whether the child would lose strictly less than anyone, at position `at` of the front."""
+    """Whether the child would surely lose less than anyone, at position `at` of the front."""
     chain, members, mu = selection.chain, population.members, population.state[0].mu
     left, child, right = _slot(members, at - 1, mu), members[mu], _slot(members, at, mu)
     far_left, far_right = _slot(members, at - 2, mu), _slot(members, at + 1, mu)
-    loss = population.loss
+    loss, points = population.loss, population.points
     least = loss[selection.weakest[0]]
     # `&` and `|` rather than branches, so that the work on the three losses overlaps.
-    if chain.kind == DISCRETE:
-        # It loses less than a neighbour if it would lose less in that neighbour's place. Asked
-        # this way, the three losses share a third of their look-ups.
+    if chain.kind == VOLUME or mu == 1:
+        own = _loss(chain, population, left, child, right)
         return (
-            (_loss(chain, population, left, child, right) < least)
-            & ((left < 0) | (_loss(chain, population, far_left, child, right) < loss[left]))
-            & ((right < 0) | (_loss(chain, population, left, child, far_right) < loss[right]))
+            (own < least)
+            & ((left < 0) | (own < _loss(chain, population, far_left, left, child)))
+            & ((right < 0) | (own < _loss(chain, population, child, right, far_right)))
         )
-    own = _loss(chain, population, left, child, right)
+    # It loses less than a neighbour if it would lose less in that neighbour's place. A loss is
+    # R2 of two knees less that of the point and of the far corner, so the three share their terms.
+    x, y = points[child, 0], points[child, 1]
+    top, far_top = points[left, 1], points[far_left, 1]
+    side, far_side = points[right, 0], points[far_right, 0]
+    bars = selection.bars[at]
+    if bars[0] != selection.changes[0]:
+        bars[0], bars[1] = selection.changes[0], least + single(chain, side, top)
+        bars[2] = loss[left] + single(chain, side, far_top) if left >= 0 else np.inf
+        bars[3] = loss[right] + single(chain, far_side, top) if right >= 0 else np.inf
+    own, above, beside = single(chain, x, y), single(chain, x, top), single(chain, side, y)
     return (
-        (own < least)
-        & ((left < 0) | (own < _loss(chain, population, far_left, left, child)))
-        & ((right < 0) | (own < _loss(chain, population, child, right, far_right)))
+        (above + beside < _SURE * (bars[1] + own))
+        & (single(chain, x, far_top) + beside < _SURE * (bars[2] + own))
+        & (above + single(chain, far_side, y) < _SURE * (bars[3] + own))
     )
 
 
@@ -132,7 +148,7 @@ def _replace(selection: ChainSelection, population: Population, at: int) -> bool
         return False
     members[at], members[mu] = child, members[at]
     _renew_losses(selection.chain, population, members[:mu], at - 1, at + 2)
-    selection.weakest[0] = least_loss(population, members[:mu])
+    _note_change(selection, population)
     return _turn_away(population)
 
 
@@ -150,7 +166,13 @@ def _enter(selection: ChainSelection, population: Population, at: int) -> None:
         gone = slot if goes_first(population, slot, gone) else gone
     at = remove(population, gone)
     _renew_losses(selection.chain, population, members[:mu], at - 1, at + 1)
-    selection.weakest[0] = least_loss(population, members[:mu])
+    _note_change(selection, population)
+
+
+@inner
+def _note_change(selection: ChainSelection, population: Population) -> None:
+    selection.weakest[0] = least_loss(population, population.members[: population.state[0].mu])
+    selection.changes[0] += 1
 
 
 @inner
@@ -177,7 +199,7 @@ def _sort_and_cull(selection: ChainSelection, population: Population) -> None:
         if population.rank[slot] > 0 or violation(population, slot) > 0:
             return
     _renew_losses(selection.chain, population, members[: state.mu], 0, state.mu)
-    selection.weakest[0] = least_loss(population, members[: state.mu])
+    _note_change(selection, population)
 
 
 @inlined

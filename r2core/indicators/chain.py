@@ -128,6 +128,14 @@ def tail(chain: Chain, last: Node) -> float:
 
 
 @inlined
+def single(chain: Chain, x: float, y: float) -> float:
+    """Return R2 of one point, or 0 for a corner at infinity, which drops out of every loss."""
+    x, y = (x, y) if x + y < np.inf else (0.0, 0.0)
+    point = node(chain, x, y)
+    return head(chain, point) + tail(chain, point)
+
+
+@inlined
 def box(chain: Chain, x: float, y: float, right: float, top: float) -> float:
     """Return the loss of a point whose neighbours are at x = `right` and y = `top`.
 
