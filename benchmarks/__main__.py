@@ -1,4 +1,4 @@
-"""Measure r2core beside its peers, and write the tables that docs/performance.md quotes."""
+"""Measure r2core beside its peers, and write docs/benchmarks.md."""
 
 import argparse
 import importlib
@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 SECTIONS = ("search", "indicators", "startup", "files", "pipeline")
-RESULTS = Path(__file__).with_name("results.md")
+RESULTS = Path(__file__).parents[1] / "docs/benchmarks.md"
 
 
 def main() -> None:
@@ -39,7 +39,7 @@ def _heading() -> str:
     packages = ("numba", "numpy", "cma", "moocore", "pymoo", "jmetalpy", "pygmo", "snakemake")
     return (
         "# Benchmark results\n\n"
-        "Written by `make bench`; [docs/performance.md](../docs/performance.md) has the method.\n"
+        "Written by `make bench`; [Performance](performance.md) has the method.\n"
         f"{named[1] if named else platform.processor()}, {os.cpu_count()} cores, "
         f"Python {platform.python_version()}, {', '.join(f'{p} {version(p)}' for p in packages)}."
     )

@@ -65,14 +65,15 @@ def _against_peers() -> Iterator[Row]:
         "pygmo's MOEA/D (another algorithm)": (peers.pygmo_moead, BUDGET, 2),
     }
     works = {name: _ours(algorithm) for name, algorithm in ours.items()}
-    works["floor"] = _ours(Floor(10, 1, None))
+    # A ratio this close to 1 needs many repeats, with no slow peer in between.
+    close, _ = side_by_side(works | {"floor": _ours(Floor(10, 1, None))}, 51)
     works |= {name: partial(run, budget) for name, (run, budget, _) in rivals.items()}
     times, results = side_by_side(works, 7)
     for name in ours:
         work, each = f"{name}, ZDT1, μ = 10, per evaluation", times[name] / BUDGET
         for rival, (_, budget, target) in rivals.items():
             yield faster(work, each, rival, times[rival] / budget, target)
-        yield slower(work, each, "no selection", times["floor"] / BUDGET, 1.5)
+        yield slower(work, close[name] / BUDGET, "no selection", close["floor"] / BUDGET, 1.5)
 
     optimum = optimal_distribution(ZDT1.front, 10, R2_500).value
 
