@@ -16,7 +16,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from r2core.algorithms.algorithm import MAX_POPULATION
-from r2core.algorithms.result import Recorder, Result, SearchError, progress_bar, start_population
+from r2core.algorithms.progress import progress_bar
+from r2core.algorithms.result import Recorder, Result, SearchError
+from r2core.algorithms.start import start_population
 from r2core.checks import Floats, as_count
 from r2core.problems import Problem
 from r2core.weights import uniform_weights

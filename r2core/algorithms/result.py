@@ -1,14 +1,10 @@
 """What a search returns, and how it is recorded on the way."""
 
-import contextlib
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from r2core.checks import Floats, Indices, RowError, as_rows
-from r2core.problems import Problem
+from r2core.checks import Floats, Indices
 
 _CHECKPOINTS = 50
 
@@ -98,37 +94,3 @@ class Recorder:
         history = History(counts, past[:, :, :-1].copy(), past[:, :, -1].copy())
         order = F[:, 0].argsort(kind="stable")
         return Result(X[order], F[order, :-1], F[order, -1], used, history, ideal, moved)
-
-
-def start_population(
-    problem: Problem, mu: int, initial: ArrayLike | None, random: np.random.Generator
-) -> Floats:
-    """Return the rows of `initial`, checked, filled up to μ uniformly at random."""
-    lower, upper = problem.lower, problem.upper
-    X = np.minimum(lower + random.random((mu, len(lower))) * (upper - lower), upper)
-    if initial is not None:
-        rows = as_rows(initial, "initial", len(lower))
-        if len(rows) > mu:
-            raise ValueError(f"initial has {len(rows)} rows, more than mu = {mu}")
-        for i, j in np.argwhere((rows < lower) | (rows > upper))[:1].tolist():
-            bounds = f"[{lower[j]}, {upper[j]}]"
-            raise RowError(
-                i, f"of initial is out of bounds: variable {j} is {rows[i, j]}, {bounds}"
-            )
-        X[: len(rows)] = rows
-    return X
-
-
-@contextlib.contextmanager
-def progress_bar(shown: bool, name: str, total: int) -> Iterator[Callable[[int], None]]:
-    """Yield a function that takes the evaluations done so far."""
-    if not shown:
-        yield lambda done: None
-        return
-    from rich.console import Console
-    from rich.markup import escape
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True)) as bar:
-        task = bar.add_task(escape(name), total=total)
-        yield lambda done: bar.update(task, completed=done)

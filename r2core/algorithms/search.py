@@ -11,15 +11,10 @@ from numpy.typing import ArrayLike
 from r2core.algorithms.algorithm import Algorithm
 from r2core.algorithms.loop import NEEDS_LOSSES, PAUSED, advance
 from r2core.algorithms.population import FIXED, new_population
+from r2core.algorithms.progress import progress_bar
 from r2core.algorithms.pymoo_algorithm import PymooAlgorithm
-from r2core.algorithms.result import (
-    IdealMovedWarning,
-    Recorder,
-    Result,
-    SearchError,
-    progress_bar,
-    start_population,
-)
+from r2core.algorithms.result import IdealMovedWarning, Recorder, Result, SearchError
+from r2core.algorithms.start import start_population
 from r2core.algorithms.variation import new_breeder
 from r2core.checks import Floats, Indices, as_count, as_floats, as_rows
 from r2core.problems import Problem
