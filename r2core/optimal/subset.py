@@ -33,12 +33,13 @@ def select_subset(points: ArrayLike, k: int, indicator: Indicator) -> Indices:
     if k == len(anchored):
         return np.arange(k)
     # Anchoring flattens what lies beyond the anchor; among such ties, prefer dominating points.
-    order = np.lexsort((np.asarray(points, float) * indicator._signs).T[::-1])
+    minimised = np.asarray(points, float) * indicator._signs
+    order = np.lexsort(minimised.T[::-1])
     if anchored.shape[1] > 2:
         message = "beyond two objectives the subset is chosen greedily; a better one may exist"
         warnings.warn(message, GreedyWarning, stacklevel=2)
         return np.sort(order[_greedy(anchored[order], k, indicator)])
-    second = np.asarray(points, float)[order, 1] * indicator._signs[1]
+    second = minimised[order, 1]
     on_front = np.append(True, second[1:] < np.minimum.accumulate(second)[:-1])
     front = order[on_front]
     chosen, _ = best_path(indicator._chain, nodes_of(indicator._chain, anchored[front]), k)

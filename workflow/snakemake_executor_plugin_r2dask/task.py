@@ -4,10 +4,10 @@ import contextlib
 from dataclasses import dataclass
 from pathlib import Path
 
+from r2core.study.logs import FAILED, failure
+
 ATTEMPTS = 3
 """How often a task may lose its process before it counts as failed."""
-
-_FAILED = "FAILED: "
 
 
 @dataclass(frozen=True)
@@ -60,17 +60,14 @@ class Task:
             return Outcome(logged, output)
         if self.log:
             with contextlib.suppress(OSError), (self.folder / self.log).open("ab") as log:
-                log.write(f"\n{output}\n{_FAILED}{reason}\n".encode(errors="replace"))
+                log.write(f"\n{output}\n{FAILED}{reason}\n".encode(errors="replace"))
                 return Outcome(reason)
         return Outcome(reason, output)
 
 
 def logged_failure(log: Path) -> str | None:
-    """The reason on a log's last line, if that is a `FAILED:` line."""
+    """The log's reason for failing. A log that cannot be read must not end the whole run."""
     try:
-        with log.open("rb") as file:
-            file.seek(max(0, log.stat().st_size - 65536))
-            last = file.read().decode(errors="replace").rstrip().rpartition("\n")[2]
+        return failure(log)
     except OSError:
         return None
-    return last.removeprefix(_FAILED) if last.startswith(_FAILED) else None
