@@ -1,7 +1,6 @@
 """pymoo's algorithms, by name, held to the same seeds and budgets as our own."""
 
 import copy
-import difflib
 import functools
 import importlib
 import inspect
@@ -21,6 +20,7 @@ from r2core.algorithms.result import Recorder, Result, SearchError
 from r2core.algorithms.start import start_population
 from r2core.checks import Floats, as_count
 from r2core.problems import Problem
+from r2core.text import unknown
 from r2core.weights import uniform_weights
 
 # These are for problems that change over time, or put questions to the user.
@@ -46,9 +46,7 @@ class PymooAlgorithm:
     def __init__(self, name: str, mu: int = 10, **options: Any) -> None:
         self.name = re.sub(r"[\W_]", "", name.lower()).replace("iii", "3").replace("ii", "2")
         if self.name not in _classes():
-            nearest = difflib.get_close_matches(self.name, _classes(), n=1)
-            hint = f"did you mean {nearest[0]}?" if nearest else f"it has {', '.join(_classes())}"
-            raise ValueError(f"pymoo has no algorithm {name!r}; {hint}")
+            raise unknown("pymoo algorithm", name, _classes())
         self.mu, self.options = as_count(mu, "mu", 2, MAX_POPULATION), options
         # pymoo ignores keywords that it does not know.
         known = {key for kind in _classes()[self.name].__mro__ for key in _parameters(kind)}

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from r2core.analysis import names
-from r2core.files.text import printable, spreadsheet_safe
+from r2core.text import printable, spreadsheet_safe
 
 Row = dict[str, Any]
 

@@ -69,7 +69,7 @@ def count(text: str) -> int:
 
 def anchor(args: argparse.Namespace, names: Sequence[str], problem: Problem | None) -> list[float]:
     """The ideal point for R2, the reference point for hypervolume."""
-    from r2core.files.text import listed
+    from r2core.text import listed
 
     flag = "reference" if args.indicator == "hv" else "ideal"
     point = getattr(args, flag)
@@ -111,7 +111,7 @@ def note_odd_anchor(
     """Point out what usually means a wrong ideal or reference, or a forgotten `--maximise`."""
     import numpy as np
 
-    from r2core.files.text import quoted
+    from r2core.text import quoted
 
     sizes = [len(each.set) for each in inputs]
     points = np.concatenate([each.set.points for each in inputs])

@@ -26,7 +26,7 @@ class Input:
 
     def __str__(self) -> str:
         from r2core.files.read import display_name
-        from r2core.files.text import listed
+        from r2core.text import listed
 
         labels = [f"{name} {value}" for name, value in self.set.labels.items()]
         return ", ".join([display_name(self.file), *([listed(labels)] if labels else [])])
@@ -132,7 +132,7 @@ def read_inputs(args: argparse.Namespace) -> list[Input]:
 def maximised(words: list[str] | None, inputs: Sequence[Input]) -> list[bool]:
     """Which objectives are maximised, from `--maximise` and from the files that say so."""
     from r2core.files.names import plain
-    from r2core.files.text import listed
+    from r2core.text import listed
 
     names = inputs[0].set.columns
     numbers = {plain(name): number for number, name in enumerate(names)}
@@ -170,7 +170,7 @@ def label_columns(inputs: Sequence[Input], with_file: bool) -> tuple[list[str], 
 
 
 def _check_same_objectives(inputs: Sequence[Input]) -> None:
-    from r2core.files.text import listed
+    from r2core.text import listed
 
     first = inputs[0]
     for each in inputs:

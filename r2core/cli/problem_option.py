@@ -15,7 +15,7 @@ def problem_for(name: str | None, inputs: Sequence[Input], maximise: list[bool])
     if name is None:
         return None
     from r2core import get_problem
-    from r2core.files.text import listed
+    from r2core.text import listed
 
     if any(maximise):
         raise ValueError("the built-in problems minimise all objectives, but these sets do not")

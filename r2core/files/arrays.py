@@ -13,7 +13,7 @@ from r2core.files.labels import as_label
 from r2core.files.reading import Reading
 from r2core.files.sets import PointSet, numbered_names
 from r2core.files.source import check_bytes
-from r2core.files.text import listed, quoted
+from r2core.text import listed, quoted
 
 if TYPE_CHECKING:
     import xarray

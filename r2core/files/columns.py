@@ -7,7 +7,7 @@ from r2core.files.names import Role, plain, role_of
 from r2core.files.numbers import looks_numeric
 from r2core.files.reading import Reading
 from r2core.files.table import Table
-from r2core.files.text import listed, quoted
+from r2core.text import listed, quoted
 
 SAMPLE_ROWS = 1000
 

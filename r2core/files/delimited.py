@@ -10,7 +10,7 @@ from r2core.files.lines import Lines, split_cells
 from r2core.files.numbers import looks_numeric
 from r2core.files.reading import Reading
 from r2core.files.table import Table
-from r2core.files.text import listed, quoted
+from r2core.text import listed, quoted
 
 
 def read_delimited(lines: Lines, reading: Reading) -> Table:

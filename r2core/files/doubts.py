@@ -10,7 +10,7 @@ from r2core.files.numbers import to_number
 from r2core.files.reading import Reading
 from r2core.files.rows import is_optuna
 from r2core.files.table import Table
-from r2core.files.text import listed, quoted
+from r2core.text import listed, quoted
 
 
 def refuse_counters(table: Table, columns: Columns, points: NDArray[np.float64]) -> None:

@@ -14,7 +14,7 @@ from r2core.files.reading import Reading
 from r2core.files.rows import is_optuna, refuse_totals, usable_rows
 from r2core.files.sets import PointSet, numbered_names
 from r2core.files.table import Table
-from r2core.files.text import listed, quoted
+from r2core.text import listed, quoted
 
 
 def table_to_sets(table: Table, reading: Reading) -> list[PointSet]:

@@ -8,7 +8,7 @@ from r2core.files.lines import Lines, split_cells
 from r2core.files.names import Role, role_of
 from r2core.files.numbers import looks_missing, looks_numeric, to_number
 from r2core.files.reading import DELIMITERS, WHITESPACE, Reading
-from r2core.files.text import quoted
+from r2core.text import quoted
 
 _SAMPLE_ROWS = 200
 _SAMPLE_CHARACTERS = 2**20

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from r2core.files.reading import Reading
 from r2core.files.table import Table
-from r2core.files.text import quoted
+from r2core.text import quoted
 
 _SPACERS = "\u00a0\u2009\u202f'’"
 _NUMBER = re.compile(

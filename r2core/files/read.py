@@ -16,8 +16,8 @@ from r2core.files.reading import DELIMITERS, FileNotice, Reading
 from r2core.files.records import read_json
 from r2core.files.sets import PointSet
 from r2core.files.table import Table
-from r2core.files.text import printable
 from r2core.files.tools import read_coco, read_moea
+from r2core.text import printable
 
 
 def read_sets(

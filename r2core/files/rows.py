@@ -11,7 +11,7 @@ from r2core.files.names import Role, plain, role_of
 from r2core.files.numbers import to_number
 from r2core.files.reading import Reading
 from r2core.files.table import Table
-from r2core.files.text import listed
+from r2core.text import listed
 
 _STATES = {"complete": True} | dict.fromkeys(("fail", "pruned", "running", "waiting"), False)
 _ANSWERS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}

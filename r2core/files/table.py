@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from r2core.files.names import plain
-from r2core.files.text import listed, quoted
+from r2core.text import listed, quoted
 
 
 @dataclass(frozen=True)

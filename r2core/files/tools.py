@@ -12,7 +12,7 @@ from r2core.files.reading import Reading
 from r2core.files.sets import numbered_names
 from r2core.files.source import check_cells
 from r2core.files.table import Table
-from r2core.files.text import quoted
+from r2core.text import quoted
 
 # Each rule takes a value, the constraint's limits and its tolerance.
 _MOEA_CONSTRAINTS: dict[str, tuple[int, Callable[..., bool]]] = {

@@ -9,7 +9,7 @@ from typing import TextIO
 from r2core.files.names import Role, plain, role_of
 from r2core.files.numbers import looks_missing, looks_numeric
 from r2core.files.sets import numbered_names
-from r2core.files.text import printable, spreadsheet_safe
+from r2core.text import printable, spreadsheet_safe
 
 Cell = str | int | float
 

@@ -1,6 +1,5 @@
 """The ZDT and DTLZ test problems. To add one, write its kernel under `@_problem`."""
 
-import difflib
 import functools
 import math
 from collections.abc import Callable
@@ -14,6 +13,7 @@ from r2core.jit import inlined
 from r2core.problems.front import Front, falling_intervals
 from r2core.problems.native import Kernel, Pointer, build, fill_objectives
 from r2core.problems.problem import Problem
+from r2core.text import unknown
 from r2core.weights import MAX_OBJECTIVES
 
 MAX_VARIABLES = 100_000
@@ -60,9 +60,7 @@ def get_problem(
     """
     key = str(name).strip().lower()
     if key not in _DEFINITIONS:
-        nearest = difflib.get_close_matches(key, _DEFINITIONS, n=1)
-        hint = f"did you mean {nearest[0]}?" if nearest else f"known: {', '.join(_DEFINITIONS)}"
-        raise ValueError(f"unknown problem {name!r}; {hint}")
+        raise unknown("problem", name, _DEFINITIONS)
     definition = _DEFINITIONS[key]
     m = 2 if n_objectives is None else as_count(n_objectives, "n_objectives", 2, MAX_OBJECTIVES)
     if m > 2 and not definition.scalable:

@@ -13,8 +13,8 @@ from r2core.study.fields import (
     Text,
     Vector,
     Whole,
-    unknown,
 )
+from r2core.text import unknown
 
 PLAIN_SCHEMES = ("weight", "angle")
 OWN_RULE_ALGORITHMS = ("cmaes", "r2emoa", "smsemoa")

@@ -1,8 +1,7 @@
 """The kinds of value a config holds, and the base class of its sections."""
 
-import difflib
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from typing import Annotated, Any, TypeVar
 
 from pydantic import (
@@ -16,23 +15,10 @@ from pydantic import (
 )
 
 from r2core.study.layout import path_part
+from r2core.text import unknown
 
 MAX_WEIGHTS = 1_000_000
 T = TypeVar("T")
-
-
-def nearest(name: object, known: Iterable[str], cutoff: float = 0.5) -> str | None:
-    """The known name that `name` is most likely a typo of, if any is as similar as `cutoff`."""
-    matches = difflib.get_close_matches(str(name).lower(), list(known), n=1, cutoff=cutoff)
-    return matches[0] if matches else None
-
-
-def unknown(kind: str, name: object, known: Iterable[str]) -> ValueError:
-    """The error for a name that does not exist, with the nearest one that does."""
-    names = list(known)
-    match = nearest(name, names)
-    hint = f"did you mean {match!r}?" if match else f"choose from {', '.join(names[:25])}"
-    return ValueError(f"unknown {kind} {name!r}; {hint}")
 
 
 def refuse_repeats(keys: Sequence[Hashable], advice: str = "") -> None:

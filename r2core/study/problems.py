@@ -15,8 +15,8 @@ import numpy as np
 
 import r2core
 from r2core.study.entries import ProblemEntry
-from r2core.study.fields import nearest, unknown
 from r2core.study.sources import digest, import_afresh, local_modules
+from r2core.text import nearest, unknown
 
 if TYPE_CHECKING:
     from r2core.problems import Problem

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import r2core
 from r2core.study.entries import COMPILED_RIVALS, OWN_RULE_ALGORITHMS, AlgorithmEntry
-from r2core.study.fields import nearest, unknown
 from r2core.study.schema import Emoa
+from r2core.text import nearest, unknown
 
 if TYPE_CHECKING:
     from r2core.algorithms import Variation

@@ -16,8 +16,8 @@ from r2core.study.fields import (
     WeightCount,
     Whole,
     refuse_repeats,
-    unknown,
 )
+from r2core.text import unknown
 
 
 def _switch(value: JsonValue) -> JsonValue:

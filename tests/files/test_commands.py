@@ -213,7 +213,7 @@ def test_notes_go_to_standard_error(r2core, flags, content, note):
         ("score --ideal 0,0 --weights ba.csv --space angle", THREE, "--space"),
         ("score --ideal 0,0,0 --space angle", "1 2 5\n", "for two objectives"),
         ("score --ideal 0,0,0,0 --indicator r2-exact", "1 2 5 7\n", "use --indicator r2"),
-        ("score --problem zdt11", THREE, "did you mean zdt1"),
+        ("score --problem zdt11", THREE, "did you mean 'zdt1'"),
         ("score --problem zdt1 --maximise", THREE, "minimise"),
         ("score --problem zdt1", "problem,a,b\nzdt1,1,2\nzdt2,1,2\n", "--where problem="),
         ("score --problem zdt1", "problem,a,b\nZDT2,1,2\n", "of the problem ZDT2"),

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from r2core.files import FileNotice, read_sets
-from r2core.files.text import spreadsheet_safe
 from r2core.files.write import label_heading, objective_headings, write_rows
+from r2core.text import spreadsheet_safe
 
 quick = settings(
     derandomize=True,

@@ -112,7 +112,7 @@ def test_a_fronts_function_may_take_numbers_only():
         (lambda: Front(lambda x: 1 / x, [(0, 1)]), "at f1 = 0"),
         (lambda: Front(lambda x: -x, [(0, 2), (1, 3)]), "overlap"),
         (lambda: Front(lambda x: -x, [(1, 0)]), r"\(low, high\)"),
-        (lambda: get_problem("ztd1"), "did you mean zdt1"),
+        (lambda: get_problem("ztd1"), "did you mean 'zdt1'"),
         (lambda: get_problem("dtlz7", n_objectives=3), "dtlz7_standard"),
         (lambda: get_problem("dtlz2", 2, 5), "n_variables of dtlz2 must be at least 5"),
         (lambda: get_problem("zdt1").evaluate(np.zeros(29)), r"shape \(n, 30\)"),

@@ -315,7 +315,7 @@ def test_pymoo_algorithms_follow_their_seed_within_the_budget(name):
         (lambda: minimize(own(), PymooAlgorithm("mopso-cd"), 50), "evaluates on its own"),
         (lambda: SMSEMOA(mu=0), "mu must be at least 1"),
         (lambda: R2EMOA(WEIGHTS), "needs an R2"),
-        (lambda: PymooAlgorithm("nsag2"), "did you mean nsga2"),
+        (lambda: PymooAlgorithm("nsag2"), "did you mean 'nsga2'"),
         (lambda: PymooAlgorithm("nsga2", popsize=3), "'popsize' is no option"),
     ],
 )

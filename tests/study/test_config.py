@@ -71,7 +71,7 @@ def test_the_shipped_config_is_the_defaults_and_the_papers_grid(root):
             "comparison_weights cannot be inf",
         ),
         ("algorithms: [r2moea]", "did you mean 'r2emoa'?"),
-        ("algorithms: [nsag2]", "did you mean nsga2?"),
+        ("algorithms: [nsag2]", "did you mean 'nsga2'?"),
         ("algorithms: [{name: moead, options: {neighbors: 3}}]", "did you mean 'neighbours'?"),
         ("algorithms: ['pymoo:smsemoa']", "the label 'smsemoa' is reserved"),
         ("{problems: bnh, algorithms: cmaes}", "nothing to run"),

@@ -1,5 +1,6 @@
 """Keep users' text inert in spreadsheets, terminals and messages."""
 
+import difflib
 import re
 from collections.abc import Iterable
 
@@ -34,3 +35,17 @@ def listed(items: Iterable[object], most: int = 12) -> str:
     words = [printable(str(item)) for item in items]
     rest = f" and {len(words) - most:,} more" if len(words) > most else ""
     return ", ".join(words[:most]) + rest
+
+
+def nearest(name: object, known: Iterable[str], cutoff: float = 0.5) -> str | None:
+    """The known name that `name` is most likely a typo of, if any is as similar as `cutoff`."""
+    matches = difflib.get_close_matches(str(name).lower(), list(known), n=1, cutoff=cutoff)
+    return matches[0] if matches else None
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> ValueError:
+    """The error for a name that does not exist, with the nearest one that does."""
+    names = list(known)
+    match = nearest(name, names)
+    hint = f"did you mean {match!r}?" if match else f"choose from {listed(names, 25)}"
+    return ValueError(f"unknown {kind} {name!r}; {hint}")
