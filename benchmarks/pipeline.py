@@ -19,7 +19,7 @@ import psutil
 from benchmarks.measure import Row, duration, side_by_side, slower, within
 from r2core.study.config import load_config
 from r2core.study.plan import Study
-from r2core.study.storage import read_run
+from r2core.study.store import read_run
 
 CORES = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 SNAKEMAKE = ("-m", "snakemake", "--profile", "profiles/local")

@@ -18,7 +18,7 @@ from r2core.analysis.names import PLAIN_SCHEMES, count
 from r2core.indicators import R2, ExactR2, Hypervolume
 from r2core.problems import Front, get_problem
 from r2core.study.config import Config, parse_config
-from r2core.study.schemes import scheme_weights
+from r2core.study.plan import scheme_weights
 
 Array = NDArray[np.float64]
 

@@ -11,12 +11,10 @@ import argparse
 from collections import Counter
 from pathlib import Path
 
-from r2core.study.config import Config, load_config
-from r2core.study.jobs import listed
-from r2core.study.layout import Layout
-from r2core.study.logs import failure
+from r2core.study.config import Config, load_config, parse_setting
 from r2core.study.plan import MISSING, Study
-from r2core.study.yaml_text import parse_setting
+from r2core.study.store import Layout, failure
+from r2core.study.workflow import listed
 
 _STATES = ("done", "failed", "missing")
 

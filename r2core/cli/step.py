@@ -13,8 +13,7 @@ All output goes to the log. A failed job exits with 1 and ends its log with `FAI
 import argparse
 from pathlib import Path
 
-from r2core.study.logs import run_logged
-from r2core.study.storage import discard, replacing
+from r2core.study.store import discard, replacing, run_logged
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,9 +34,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _run(args: argparse.Namespace) -> None:
-    from r2core.study.experiment import Experiment
-    from r2core.study.methods import run_experiment
-    from r2core.study.watchdog import time_limit
+    from r2core.study.plan import Experiment
+    from r2core.study.run import run_experiment, time_limit
 
     experiment = Experiment.from_json(args.source)
     print(f"Running {experiment.name}")
@@ -46,8 +44,8 @@ def _run(args: argparse.Namespace) -> None:
 
 
 def _merge(args: argparse.Namespace) -> None:
-    from r2core.study.jobs import study_from_argument
     from r2core.study.merge import merge
+    from r2core.study.workflow import study_from_argument
 
     study = study_from_argument(args.source)
     merge(study, args.target, study.layout.path("data"))
@@ -76,8 +74,8 @@ def _report(args: argparse.Namespace) -> None:
 
 def _partial_report(args: argparse.Namespace) -> None:
     from r2core.analysis import write_figures, write_report, write_tables
-    from r2core.study.jobs import study_from_argument
     from r2core.study.merge import merge_finished
+    from r2core.study.workflow import study_from_argument
 
     study, folder = study_from_argument(args.source), Path(args.target)
     for name in ("report.html", "data", "tables", "figures"):

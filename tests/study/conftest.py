@@ -8,11 +8,10 @@ import pytest
 import xarray as xr
 
 from r2core.cli import main
-from r2core.study import jobs
-from r2core.study.config import validate_config
+from r2core.study.config import format_yaml, validate_config
 from r2core.study.merge import merge_finished
 from r2core.study.plan import Study
-from r2core.study.yaml_text import format_yaml
+from r2core.study.workflow import jobs
 
 ROOT = Path(__file__).parents[2]
 TINY = {

@@ -6,10 +6,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from r2core.study.config import Config, format_config, load_config, parse_config, validate_config
-from r2core.study.layout import path_part
+from r2core.study.config import (
+    Config,
+    format_config,
+    load_config,
+    parse_config,
+    parse_setting,
+    validate_config,
+)
 from r2core.study.plan import Study
-from r2core.study.yaml_text import parse_setting
+from r2core.study.store import path_part
 
 
 def test_the_shipped_config_is_the_defaults_and_the_papers_grid(root):

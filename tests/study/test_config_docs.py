@@ -5,9 +5,7 @@ import re
 import pytest
 import yaml
 
-from r2core.study import entries, schema
-from r2core.study.config import format_config, parse_config
-from r2core.study.fields import Section
+from r2core.study.config import Section, entries, format_config, parse_config, schema
 
 MODELS = {
     "Keys": schema.Config,

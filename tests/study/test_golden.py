@@ -1,4 +1,4 @@
-"""Guards the revisions in r2core/study/experiment.py, which tell stored results to be made again.
+"""Guards the revisions in r2core.study.plan, which tell stored results to be made again.
 
 If this fails, a method's results changed. Raise its revision, then record the new results:
 
@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 
 from r2core.problems import PROBLEM_NAMES
-from r2core.study.experiment import REVISIONS
-from r2core.study.storage import read_run
+from r2core.study.plan import REVISIONS
+from r2core.study.store import read_run
 
 GOLDEN = Path(__file__).with_name("golden.json")
 STUDIES = {

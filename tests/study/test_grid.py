@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from r2core.study.experiment import REVISIONS
+from r2core.study.plan import REVISIONS
 
 EVERYTHING = {
     "problems": ["zdt1", "zdt3"],

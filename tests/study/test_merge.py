@@ -11,8 +11,8 @@ import xarray as xr
 
 from r2core import angle_weights, get_problem, uniform_weights
 from r2core.study.config import parse_config
-from r2core.study.schemes import indicator_for
-from r2core.study.storage import read_run
+from r2core.study.plan import indicator_for
+from r2core.study.store import read_run
 
 EVERYTHING = {
     "problems": ["zdt1", "zdt3"],

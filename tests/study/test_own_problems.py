@@ -5,8 +5,8 @@ import pytest
 from pymoo.problems import get_problem as get_pymoo_problem
 
 from r2core import R2, uniform_weights
-from r2core.study.entries import ProblemEntry
-from r2core.study.problems import load_problem
+from r2core.study.config import ProblemEntry
+from r2core.study.plan import load_problem
 
 LINE = "import r2core\nline = r2core.Problem({}, [0], [1], {})\n"
 

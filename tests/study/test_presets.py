@@ -3,10 +3,9 @@
 import pytest
 
 from r2core.cli import main
-from r2core.study import jobs
 from r2core.study.config import load_config
-from r2core.study.experiment import REVISIONS
-from r2core.study.plan import Study
+from r2core.study.plan import REVISIONS, Study
+from r2core.study.workflow import jobs
 
 PRESETS = {
     "workflow/presets/many_objectives.yaml": ["dtlz1_m3", "dtlz2_m10", "smsemoa"],

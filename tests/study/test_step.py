@@ -10,8 +10,8 @@ import psutil
 import pytest
 
 from r2core.cli import main
-from r2core.study import jobs
-from r2core.study.storage import read_run
+from r2core.study.store import read_run
+from r2core.study.workflow import jobs
 
 RUN = "r2emoa/own/weight/10/seed1"
 

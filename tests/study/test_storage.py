@@ -13,10 +13,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from r2core import R2, get_problem, read_sets, uniform_weights
-from r2core.study.jobs import files_to_redo
-from r2core.study.lock import claim
 from r2core.study.merge import merge
-from r2core.study.storage import NewerFormatError, read_run, run_fault, write_run
+from r2core.study.store import NewerFormatError, claim, read_run, run_fault, write_run
+from r2core.study.workflow import files_to_redo
 
 RUN = "r2emoa/zdt1/weight/10/seed1"
 STORED = Path(__file__).parent / "format_1"
@@ -137,7 +136,7 @@ def test_a_newer_format_is_refused_by_name(bench, name):
 
 
 def test_the_lock_refuses_a_second_run_and_dies_with_its_process(bench):
-    script = "from r2core.study.lock import claim; lock = claim('results'); print(); input()"
+    script = "from r2core.study.store import claim; lock = claim('results'); print(); input()"
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-uc", script], **pipes) as holder:
         holder.stdout.readline()

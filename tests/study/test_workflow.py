@@ -10,8 +10,8 @@ import netCDF4
 import pytest
 
 from r2core.cli import main
-from r2core.study.experiment import REVISIONS
-from r2core.study.lock import claim
+from r2core.study.plan import REVISIONS
+from r2core.study.store import claim
 
 LOCAL = ("--profile", "profiles/local", "--cores", "1")
 

@@ -12,11 +12,10 @@ import snakemake.common
 import snakemake.rules
 
 from r2core import __version__
-from r2core.study import jobs
 from r2core.study.config import load_config
-from r2core.study.experiment import REVISIONS
-from r2core.study.lock import claim
-from r2core.study.plan import Study
+from r2core.study.plan import REVISIONS, Study
+from r2core.study.store import claim
+from r2core.study.workflow import jobs
 
 # Snakemake makes millions of objects that stay, and Python would keep searching them for garbage.
 gc.set_threshold(100_000)

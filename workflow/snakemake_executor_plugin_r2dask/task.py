@@ -4,7 +4,7 @@ import contextlib
 from dataclasses import dataclass
 from pathlib import Path
 
-from r2core.study.logs import FAILED, failure
+from r2core.study.store import FAILED, failure
 
 ATTEMPTS = 3
 """How often a task may lose its process before it counts as failed."""

@@ -22,7 +22,7 @@ from r2core.analysis.claims.claim import (
 from r2core.analysis.geometry import per_segment
 from r2core.analysis.results import Array, Results
 from r2core.analysis.statistics import median
-from r2core.study.schema import Baseline, Emoa
+from r2core.study.config import Baseline, Emoa
 
 _ALGORITHMS = ("r2emoa_weight", "r2emoa_angle", "smsemoa")
 _ALL_THREE = "three runs each of both R2-EMOAs and SMS-EMOA"

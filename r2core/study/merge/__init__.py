@@ -9,7 +9,7 @@ from r2core.study.merge.problems import merge_problems
 from r2core.study.merge.searches import merge_comparison, merge_search
 from r2core.study.merge.source import Source
 from r2core.study.plan import Study
-from r2core.study.storage import FORMAT_VERSION, OUTDATED, data_fault, replacing
+from r2core.study.store import FORMAT_VERSION, OUTDATED, data_fault, replacing
 
 __all__ = ["merge", "merge_finished"]
 

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from r2core.study.experiment import Experiment
-from r2core.study.grid import ATLAS_INDICATORS
 from r2core.study.merge.cube import SET
 from r2core.study.merge.source import Source, counted
+from r2core.study.plan import ATLAS_INDICATORS, Experiment
 
 CELL = ("problem", "scheme", "n_weights")
 SOURCE_KINDS = ("cmaes", "local", "cmaes+local", "r2emoa+local")

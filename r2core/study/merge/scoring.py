@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 
 import r2core
 from r2core.checks import RowError
-from r2core.study.design import Case, Design
-from r2core.study.entries import SchemeEntry
-from r2core.study.schemes import make_indicator, scheme_ideal
-from r2core.study.storage import Record
+from r2core.study.config import SchemeEntry
+from r2core.study.plan import Case, Design, make_indicator, scheme_ideal
+from r2core.study.store import Record
 
 MAX_HV_OBJECTIVES = 5
 Points = NDArray[np.float64]

@@ -11,10 +11,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from r2core.study.experiment import Experiment
 from r2core.study.merge.cube import Cube
-from r2core.study.plan import Study
-from r2core.study.storage import Record, library_versions, read_run
+from r2core.study.plan import Experiment, Study
+from r2core.study.store import Record, library_versions, read_run
 
 
 class Source:

@@ -6,10 +6,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from r2core.study.schema import Config
-from r2core.study.yaml_text import format_yaml, parse_yaml, read_yaml, with_types
-
-__all__ = ["Config", "format_config", "load_config", "parse_config", "validate_config"]
+from r2core.study.config.schema import Config
+from r2core.study.config.yaml_text import format_yaml, parse_yaml, read_yaml, with_types
 
 _NAME_LISTS = ("problems", "schemes", "algorithms", "n_weights", "n_weights_disconnected")
 _WORDING = {

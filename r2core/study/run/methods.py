@@ -22,15 +22,22 @@ from r2core.optimal import (
     start_points,
 )
 from r2core.problems import Front, Problem
-from r2core.study.entries import AlgorithmEntry, ExternalEntry, ProblemEntry, SchemeEntry
-from r2core.study.experiment import REVISIONS, Experiment
-from r2core.study.external import external_files, read_external
-from r2core.study.problems import load_problem, source_digest
-from r2core.study.rivals import make_rival, make_variation
-from r2core.study.schema import Emoa
-from r2core.study.schemes import make_indicator, scheme_ideal, weights_digest
-from r2core.study.sources import digest
-from r2core.study.storage import Variables, read_run, write_run
+from r2core.study.config import AlgorithmEntry, Emoa, ExternalEntry, ProblemEntry, SchemeEntry
+from r2core.study.plan import (
+    REVISIONS,
+    Experiment,
+    digest,
+    external_files,
+    load_problem,
+    make_indicator,
+    make_rival,
+    make_variation,
+    read_external,
+    scheme_ideal,
+    source_digest,
+    weights_digest,
+)
+from r2core.study.store import Variables, read_run, write_run
 
 SET = ("point", "objective")
 

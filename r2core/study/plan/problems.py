@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import r2core
-from r2core.study.entries import ProblemEntry
-from r2core.study.sources import digest, import_afresh, local_modules
+from r2core.study.config import ProblemEntry
+from r2core.study.plan.sources import digest, import_afresh, local_modules
 from r2core.text import nearest, unknown
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from r2core.study.entries import ExternalEntry
+from r2core.study.config import ExternalEntry
 
 _RUN_LABELS = ("set", "run", "seed")
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
-from r2core.study.storage import FORMAT_VERSION
+from r2core.study.store import FORMAT_VERSION
 
 REVISIONS = {
     "optimum": 1,

@@ -11,11 +11,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from r2core.study import schemes
-from r2core.study.entries import AlgorithmEntry, ProblemEntry, SchemeEntry
-from r2core.study.problems import front_corners, is_builtin, load_problem
-from r2core.study.rivals import make_rival
-from r2core.study.schema import Config
+from r2core.study.config import AlgorithmEntry, Config, ProblemEntry, SchemeEntry
+from r2core.study.plan import schemes
+from r2core.study.plan.problems import front_corners, is_builtin, load_problem
+from r2core.study.plan.rivals import make_rival
 
 if TYPE_CHECKING:
     from r2core.problems import Problem

@@ -6,9 +6,8 @@ import sys
 from collections.abc import Iterable
 
 from r2core.study.config import format_config, parse_config
-from r2core.study.grid import refined_run
-from r2core.study.plan import MISSING, Study
-from r2core.study.storage import OUTDATED, replacing
+from r2core.study.plan import MISSING, Study, refined_run
+from r2core.study.store import OUTDATED, replacing
 
 _MAX_NAMED = 20
 _MAX_ARGUMENT = 120_000

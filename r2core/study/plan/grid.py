@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from r2core.study.design import MAX_EXPERIMENTS, Case, Design, about
-from r2core.study.entries import COMPILED_RIVALS, SchemeEntry
-from r2core.study.experiment import REVISIONS, Experiment
-from r2core.study.external import external_files
-from r2core.study.layout import path_part
-from r2core.study.problems import is_builtin, source_digest
-from r2core.study.schemes import weights_digest
-from r2core.study.sources import digest
+from r2core.study.config import COMPILED_RIVALS, SchemeEntry
+from r2core.study.plan.design import MAX_EXPERIMENTS, Case, Design, about
+from r2core.study.plan.experiment import REVISIONS, Experiment
+from r2core.study.plan.external import external_files
+from r2core.study.plan.problems import is_builtin, source_digest
+from r2core.study.plan.schemes import weights_digest
+from r2core.study.plan.sources import digest
+from r2core.study.store import path_part
 
 ATLAS_INDICATORS = ("r2_weight", "r2_angle", "r2_exact", "hv")
 _SEEDED = ("cmaes", "restarts", "r2emoa", "refine", "smsemoa", "rival")

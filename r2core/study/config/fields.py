@@ -14,7 +14,7 @@ from pydantic import (
     model_validator,
 )
 
-from r2core.study.layout import path_part
+from r2core.study.store import path_part
 from r2core.text import unknown
 
 MAX_WEIGHTS = 1_000_000

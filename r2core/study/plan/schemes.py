@@ -10,10 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 import r2core
-from r2core.study.entries import SchemeEntry
-from r2core.study.problems import load_problem
-from r2core.study.schema import Config
-from r2core.study.sources import digest
+from r2core.study.config import Config, SchemeEntry
+from r2core.study.plan.problems import load_problem
+from r2core.study.plan.sources import digest
 
 if TYPE_CHECKING:
     from r2core.indicators import R2, ExactR2

@@ -5,8 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import r2core
-from r2core.study.entries import COMPILED_RIVALS, OWN_RULE_ALGORITHMS, AlgorithmEntry
-from r2core.study.schema import Emoa
+from r2core.study.config import COMPILED_RIVALS, OWN_RULE_ALGORITHMS, AlgorithmEntry, Emoa
 from r2core.text import nearest, unknown
 
 if TYPE_CHECKING:

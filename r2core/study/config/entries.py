@@ -4,7 +4,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, JsonValue, model_validator
 
-from r2core.study.fields import (
+from r2core.study.config.fields import (
     Entries,
     Label,
     Real,

@@ -5,11 +5,10 @@ from collections.abc import Callable
 from functools import cached_property
 
 from r2core.study.config import Config, format_config
-from r2core.study.design import Design, about
-from r2core.study.experiment import Experiment, fingerprint
-from r2core.study.grid import list_experiments
-from r2core.study.layout import Layout, path_part
-from r2core.study.storage import data_fault, run_fault
+from r2core.study.plan.design import Design, about
+from r2core.study.plan.experiment import Experiment, fingerprint
+from r2core.study.plan.grid import list_experiments
+from r2core.study.store import Layout, data_fault, path_part, run_fault
 
 MISSING = "missing"
 MERGE_REVISION = 1

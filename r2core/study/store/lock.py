@@ -8,7 +8,7 @@ import warnings
 from pathlib import Path
 from typing import TextIO
 
-from r2core.study.storage import PARTIAL_SUFFIX, discard
+from r2core.study.store.storage import PARTIAL_SUFFIX, discard
 
 
 def claim(results_dir: str | Path) -> TextIO:

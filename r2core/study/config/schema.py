@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, JsonValue, field_validator, model_validator
 
-from r2core.study.entries import AlgorithmEntry, ExternalEntry, ProblemEntry, SchemeEntry
-from r2core.study.fields import (
+from r2core.study.config.entries import AlgorithmEntry, ExternalEntry, ProblemEntry, SchemeEntry
+from r2core.study.config.fields import (
     Entries,
     Real,
     Section,

@@ -1,0 +1,37 @@
+"""Reading a study's config.
+
+`yaml_text` reads the files, `load` lays them over each other and checks them against the keys in
+`schema`, whose lists hold `entries` and whose values are `fields`.
+"""
+
+from r2core.study.config.entries import (
+    COMPILED_RIVALS,
+    OWN_RULE_ALGORITHMS,
+    AlgorithmEntry,
+    ExternalEntry,
+    ProblemEntry,
+    SchemeEntry,
+)
+from r2core.study.config.fields import Section
+from r2core.study.config.load import format_config, load_config, parse_config, validate_config
+from r2core.study.config.schema import Baseline, Config, Emoa
+from r2core.study.config.yaml_text import format_yaml, parse_setting
+
+__all__ = [
+    "COMPILED_RIVALS",
+    "OWN_RULE_ALGORITHMS",
+    "AlgorithmEntry",
+    "Baseline",
+    "Config",
+    "Emoa",
+    "ExternalEntry",
+    "ProblemEntry",
+    "SchemeEntry",
+    "Section",
+    "format_config",
+    "format_yaml",
+    "load_config",
+    "parse_config",
+    "parse_setting",
+    "validate_config",
+]

@@ -1,0 +1,46 @@
+"""Planning a study: from its config to its experiments.
+
+`problems`, `schemes`, `rivals` and `external` turn the config's entries into the library's objects.
+`design` checks that they fit together, `grid` lists each `experiment`, and `study` holds it all.
+"""
+
+from r2core.study.plan.design import Case, Design, beyond_nadir
+from r2core.study.plan.experiment import REVISIONS, Experiment
+from r2core.study.plan.external import external_files, read_external
+from r2core.study.plan.grid import ATLAS_INDICATORS, refined_run
+from r2core.study.plan.problems import is_builtin, load_problem, source_digest
+from r2core.study.plan.rivals import make_rival, make_variation
+from r2core.study.plan.schemes import (
+    indicator_for,
+    make_indicator,
+    scheme_ideal,
+    scheme_weights,
+    weights_digest,
+)
+from r2core.study.plan.sources import digest
+from r2core.study.plan.study import MISSING, Study
+
+__all__ = [
+    "ATLAS_INDICATORS",
+    "MISSING",
+    "REVISIONS",
+    "Case",
+    "Design",
+    "Experiment",
+    "Study",
+    "beyond_nadir",
+    "digest",
+    "external_files",
+    "indicator_for",
+    "is_builtin",
+    "load_problem",
+    "make_indicator",
+    "make_rival",
+    "make_variation",
+    "read_external",
+    "refined_run",
+    "scheme_ideal",
+    "scheme_weights",
+    "source_digest",
+    "weights_digest",
+]

@@ -1,0 +1,3 @@
+from r2core.study.plan import REVISIONS
+
+__all__ = ["REVISIONS"]

@@ -1,0 +1,3 @@
+from r2core.study.store import claim
+
+__all__ = ["claim"]
