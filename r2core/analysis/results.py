@@ -19,6 +19,7 @@ from r2core.indicators import R2, ExactR2, Hypervolume
 from r2core.problems import Front, get_problem
 from r2core.study.config import Config, parse_config
 from r2core.study.plan import scheme_weights
+from r2core.study.store import read_dataset
 
 Array = NDArray[np.float64]
 
@@ -37,7 +38,7 @@ class Results:
         paths = {family: folder / f"{family}.nc" for family in _FAMILIES}
         if not paths["problems"].is_file():
             raise ValueError(f"{folder} holds no merged study: problems.nc is missing")
-        return cls({name: xr.load_dataset(path) for name, path in paths.items() if path.exists()})
+        return cls({name: read_dataset(path) for name, path in paths.items() if path.exists()})
 
     def has(self, family: str) -> bool:
         """Whether the study ran this family of experiments."""

@@ -12,8 +12,8 @@ from collections import Counter
 from pathlib import Path
 
 from r2core.study.config import Config, load_config, parse_setting
-from r2core.study.plan import MISSING, Study
-from r2core.study.store import Layout, failure
+from r2core.study.plan import Study
+from r2core.study.store import MISSING, Layout, failure
 from r2core.study.workflow import listed
 
 _STATES = ("done", "failed", "missing")

@@ -11,9 +11,14 @@ All output goes to the log. A failed job exits with 1 and ends its log with `FAI
 """
 
 import argparse
+import os
 from pathlib import Path
 
 from r2core.study.store import discard, replacing, run_logged
+
+# Some cluster file systems refuse HDF5's locks, and a draft has no other user. HDF5 reads this when
+# it is first used.
+os.environ["HDF5_USE_FILE_LOCKING"] = "FALSE"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

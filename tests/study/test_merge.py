@@ -9,9 +9,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from r2core import angle_weights, get_problem, uniform_weights
-from r2core.study.config import parse_config
-from r2core.study.plan import indicator_for
+from r2core import R2, angle_weights, get_problem, uniform_weights
 from r2core.study.store import read_run
 
 EVERYTHING = {
@@ -83,8 +81,7 @@ def test_every_number_is_in_its_cell(bench):
     best = data["optimum"].sel(problem="zdt3")
     expected = [*best.value.loc[:, 10], best.value.loc["weight", np.inf], best.hv_value]
     np.testing.assert_allclose(atlas.value, expected, atol=1e-5)
-    config = parse_config(data["problems"].config)
-    assert indicator_for(config, "zdt3", "angle", 30)(optimum.points) == optimum.value
+    assert R2(angle_weights(30), get_problem("zdt3").ideal)(optimum.points) == optimum.value
 
 
 def test_named_schemes_have_their_own_weights_and_ideal(bench):

@@ -135,6 +135,12 @@ def test_a_newer_format_is_refused_by_name(bench, name):
         files_to_redo(study)
 
 
+def test_a_newer_format_with_the_same_fingerprint_is_refused_too(tmp_path):
+    write_run(tmp_path / "run.nc", "abc", {"value": ((), 1.0)}, {"format_version": 2})
+    with pytest.raises(NewerFormatError):
+        run_fault(tmp_path / "run.nc", "abc")
+
+
 def test_the_lock_refuses_a_second_run_and_dies_with_its_process(bench):
     script = "from r2core.study.store import claim; lock = claim('results'); print(); input()"
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}

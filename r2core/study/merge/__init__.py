@@ -1,4 +1,8 @@
-"""Merging a study's runs into the datasets under `data/`."""
+"""Merging a study's runs into the datasets under `data/`.
+
+`problems`, `fronts` and `searches` each fill a `cube` from the runs of a `source`; `scoring` holds
+the measures that the searches share.
+"""
 
 from collections.abc import Iterable
 from graphlib import TopologicalSorter
@@ -9,7 +13,7 @@ from r2core.study.merge.problems import merge_problems
 from r2core.study.merge.searches import merge_comparison, merge_search
 from r2core.study.merge.source import Source
 from r2core.study.plan import Study
-from r2core.study.store import FORMAT_VERSION, OUTDATED, data_fault, replacing
+from r2core.study.store import OUTDATED, data_fault, write_dataset
 
 __all__ = ["merge", "merge_finished"]
 
@@ -33,15 +37,8 @@ def merge(study: Study, name: str, data_dir: str | Path, missing: Iterable[str] 
     """
     source = Source(study, Path(data_dir), missing)
     dataset = _MERGES.get(name, merge_search)(source, study.datasets[name])
-    dataset.attrs |= {
-        "format_version": FORMAT_VERSION,
-        "fingerprint": study.fingerprint,
-        "versions": source.versions(),
-    }
-    numbers = [name for name, variable in dataset.items() if variable.dtype == float]
-    with replacing(source.data_dir / f"{name}.nc") as draft:
-        encoding = {name: {"fletcher32": True} for name in numbers}
-        dataset.drop_encoding().to_netcdf(draft, engine="netcdf4", encoding=encoding)
+    dataset.attrs["versions"] = source.versions()
+    write_dataset(source.data_dir / f"{name}.nc", study.fingerprint, dataset)
     if name == "problems":
         _remove_stale(study, source.data_dir)
 

@@ -7,8 +7,6 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-SET = ("point", "objective")
-
 
 class Cube:
     """Variables over named axes, NaN (or False, or empty) wherever nothing is put."""

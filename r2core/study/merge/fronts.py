@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from r2core.study.merge.cube import SET
 from r2core.study.merge.source import Source, counted
 from r2core.study.plan import ATLAS_INDICATORS, Experiment
+from r2core.study.store import SET
 
 CELL = ("problem", "scheme", "n_weights")
 SOURCE_KINDS = ("cmaes", "local", "cmaes+local", "r2emoa+local")

@@ -12,10 +12,11 @@ import numpy as np
 import xarray as xr
 
 from r2core.study.config import format_config
-from r2core.study.merge.cube import SET, Cube
+from r2core.study.merge.cube import Cube
 from r2core.study.merge.scoring import Points, Yardstick
 from r2core.study.merge.source import Source, counted, outcomes
 from r2core.study.plan import Case, Experiment, beyond_nadir, is_builtin
+from r2core.study.store import SET
 
 _FRONT_SAMPLES = 400
 

@@ -7,11 +7,11 @@ import numpy as np
 import xarray as xr
 
 from r2core.study.config import SchemeEntry
-from r2core.study.merge.cube import SET, Cube
+from r2core.study.merge.cube import Cube
 from r2core.study.merge.scoring import Points, Yardstick
 from r2core.study.merge.source import Source, algorithm_label, counted, outcomes
 from r2core.study.plan import Experiment
-from r2core.study.store import Record
+from r2core.study.store import SET, Record
 
 # How far another tool's rounded output may seem to beat the certified optimum.
 _ROUNDING = 1e-3

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from r2core.study.merge.cube import Cube
 from r2core.study.plan import Experiment, Study
-from r2core.study.store import Record, library_versions, read_run
+from r2core.study.store import Record, library_versions, read_dataset, read_run
 
 
 class Source:
@@ -53,7 +53,7 @@ class Source:
                 cube.put(experiment.key, missing=True)
 
     def dataset(self, name: str) -> xr.Dataset:
-        return xr.load_dataset(self.data_dir / f"{name}.nc", engine="netcdf4")
+        return read_dataset(self.data_dir / f"{name}.nc")
 
     def cube(self, experiments: Iterable[Experiment] | None = None, **axes: Iterable[Any]) -> Cube:
         """A cube over the problems and sizes of these experiments (by default, of the study)."""

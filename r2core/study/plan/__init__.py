@@ -11,18 +11,16 @@ from r2core.study.plan.grid import ATLAS_INDICATORS, refined_run
 from r2core.study.plan.problems import is_builtin, load_problem, source_digest
 from r2core.study.plan.rivals import make_rival, make_variation
 from r2core.study.plan.schemes import (
-    indicator_for,
     make_indicator,
     scheme_ideal,
     scheme_weights,
     weights_digest,
 )
 from r2core.study.plan.sources import digest
-from r2core.study.plan.study import MISSING, Study
+from r2core.study.plan.study import Study
 
 __all__ = [
     "ATLAS_INDICATORS",
-    "MISSING",
     "REVISIONS",
     "Case",
     "Design",
@@ -31,7 +29,6 @@ __all__ = [
     "beyond_nadir",
     "digest",
     "external_files",
-    "indicator_for",
     "is_builtin",
     "load_problem",
     "make_indicator",

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
-from r2core.study.store import FORMAT_VERSION
-
 REVISIONS = {
     "optimum": 1,
     "atlas": 1,
@@ -70,6 +68,6 @@ class Experiment:
 
 
 def fingerprint(*parts: Any) -> str:
-    """A hash of JSON values and the format version."""
-    text = json.dumps([FORMAT_VERSION, *parts], sort_keys=True)
+    """A hash of JSON values. Its leading 1 is fixed: how a file is laid out changes no result."""
+    text = json.dumps([1, *parts], sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()[:32]

@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 import r2core
-from r2core.study.config import Config, SchemeEntry
-from r2core.study.plan.problems import load_problem
+from r2core.study.config import SchemeEntry
 from r2core.study.plan.sources import digest
 
 if TYPE_CHECKING:
@@ -19,24 +18,6 @@ if TYPE_CHECKING:
     from r2core.problems import Problem
 
 MAX_EXACT_OBJECTIVES = 3
-
-
-def indicator_for(
-    config: Config, problem: str, scheme: str, n_weights: float, ideal: ArrayLike | None = None
-) -> R2 | ExactR2:
-    """The indicator of one cell of a study.
-
-    Parameters
-    ----------
-    config, problem, scheme, n_weights
-        The study's config, and the cell's coordinates in the merged datasets.
-    ideal
-        The utopian point, if not the config's: `scheme_ideal` of `problems.nc` where it is pooled.
-    """
-    entry, loaded = config.scheme(scheme), load_problem(config.problem(problem))
-    if ideal is None:
-        ideal = scheme_ideal(entry, loaded.ideal)
-    return make_indicator(entry, n_weights, loaded, ideal)
 
 
 def make_indicator(

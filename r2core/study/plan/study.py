@@ -1,7 +1,6 @@
 """A study as a whole: its experiments, the datasets they merge into, and the state of its files."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from functools import cached_property
 
 from r2core.study.config import Config, format_config
@@ -10,7 +9,6 @@ from r2core.study.plan.experiment import Experiment, fingerprint
 from r2core.study.plan.grid import list_experiments
 from r2core.study.store import Layout, data_fault, path_part, run_fault
 
-MISSING = "missing"
 MERGE_REVISION = 1
 """Raise this when the merged datasets change: they are then made again."""
 
@@ -77,7 +75,7 @@ class Study:
         This rests on the files alone, so it holds for a copied folder too.
         """
         faults = (
-            (name, _fault(run_fault, self.layout.run(name), each.fingerprint))
+            (name, run_fault(self.layout.run(name), each.fingerprint))
             for name, each in self.experiments.items()
         )
         return {name: fault for name, fault in faults if fault}
@@ -85,14 +83,6 @@ class Study:
     def data_faults(self) -> dict[str, str]:
         """Like `run_faults`, for the merged datasets."""
         faults = (
-            (name, _fault(data_fault, self.layout.data(name), self.fingerprint))
-            for name in self.datasets
+            (name, data_fault(self.layout.data(name), self.fingerprint)) for name in self.datasets
         )
         return {name: fault for name, fault in faults if fault}
-
-
-def _fault(check: Callable[[str, str], str | None], path: str, expected: str) -> str | None:
-    try:
-        return check(path, expected)
-    except FileNotFoundError:
-        return MISSING

@@ -37,9 +37,7 @@ from r2core.study.plan import (
     source_digest,
     weights_digest,
 )
-from r2core.study.store import Variables, read_run, write_run
-
-SET = ("point", "objective")
+from r2core.study.store import SET, Variables, read_run, write_run
 
 
 def run_experiment(

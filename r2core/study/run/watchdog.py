@@ -28,7 +28,10 @@ def time_limit(seconds: float | None, log: str | Path) -> Iterator[None]:
         return
     from numba.core import event
 
-    command = [sys.executable, "-P", __file__, str(seconds), str(log), str(os.getpid())]
+    from r2core.study.store import FAILED  # Not above: the script is to start at once.
+
+    line = f"{FAILED}exceeded the time limit of {seconds:g} s"
+    command = [sys.executable, "-P", __file__, str(seconds), str(os.getpid()), str(log), line]
     with subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0) as watchdog:
         assert watchdog.stdin
         tell = watchdog.stdin.write
@@ -47,7 +50,7 @@ def time_limit(seconds: float | None, log: str | Path) -> Iterator[None]:
             watchdog.kill()
 
 
-def _watch(seconds: float, log: str, job: int) -> None:
+def _watch(seconds: float, job: int, log: str, line: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     left, pauses = seconds, 0
     while left > 0:
@@ -60,10 +63,10 @@ def _watch(seconds: float, log: str, job: int) -> None:
             if not news:
                 return
             pauses += news.count(_PAUSE) - news.count(_RESUME)
-    _stop(job, log, f"exceeded the time limit of {seconds:g} s")
+    _stop(job, log, line)
 
 
-def _stop(job: int, log: str, reason: str) -> None:
+def _stop(job: int, log: str, line: str) -> None:
     import psutil
 
     process = psutil.Process(job)
@@ -75,7 +78,7 @@ def _stop(job: int, log: str, reason: str) -> None:
     process.suspend()
     try:
         with Path(log).open("a", encoding="utf-8") as file:
-            print(f"\nFAILED: {reason}", file=file)
+            print(f"\n{line}", file=file)
     finally:
         for victim in (*started, process):
             with contextlib.suppress(psutil.Error):
@@ -83,4 +86,4 @@ def _stop(job: int, log: str, reason: str) -> None:
 
 
 if __name__ == "__main__":
-    _watch(float(sys.argv[1]), sys.argv[2], int(sys.argv[3]))
+    _watch(float(sys.argv[1]), int(sys.argv[2]), *sys.argv[3:])

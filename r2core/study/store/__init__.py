@@ -1,27 +1,34 @@
-"""The results folder: its `layout`, its `lock`, the jobs' `logs` and the files' `storage`."""
+"""The results folder.
 
+`layout` says where things are. `netcdf` writes, reads and checks the results, through `drafts`, and
+`logs` keeps each job's output. `lock` admits one run at a time, with a `lease` where it must.
+"""
+
+from r2core.study.store.drafts import discard, replacing
 from r2core.study.store.layout import Layout, path_part
 from r2core.study.store.lock import claim
 from r2core.study.store.logs import FAILED, failure, run_logged
-from r2core.study.store.storage import (
-    FORMAT_VERSION,
+from r2core.study.store.netcdf import (
+    MISSING,
     OUTDATED,
+    SET,
     NewerFormatError,
     Record,
     Variables,
     data_fault,
-    discard,
     library_versions,
+    read_dataset,
     read_run,
-    replacing,
     run_fault,
+    write_dataset,
     write_run,
 )
 
 __all__ = [
     "FAILED",
-    "FORMAT_VERSION",
+    "MISSING",
     "OUTDATED",
+    "SET",
     "Layout",
     "NewerFormatError",
     "Record",
@@ -32,9 +39,11 @@ __all__ = [
     "failure",
     "library_versions",
     "path_part",
+    "read_dataset",
     "read_run",
     "replacing",
     "run_fault",
     "run_logged",
+    "write_dataset",
     "write_run",
 ]

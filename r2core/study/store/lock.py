@@ -4,41 +4,42 @@ import errno
 import fcntl
 import os
 import socket
-import warnings
+from contextlib import ExitStack
 from pathlib import Path
-from typing import TextIO
 
-from r2core.study.store.storage import PARTIAL_SUFFIX, discard
+from r2core.study.store import lease
+from r2core.study.store.drafts import discard_drafts
 
 
-def claim(results_dir: str | Path) -> TextIO:
-    """Lock the folder until the returned file is closed or the process ends, however it ends.
+def claim(results_dir: str | Path) -> ExitStack:
+    """Lock the folder until the result is closed or the process ends, however it ends.
 
     Drafts that a killed run left behind are removed.
     """
-    folder = Path(results_dir)
-    _refuse_other_folder(folder)
+    folder = Path(results_dir).absolute()
+    _refuse_other_folder(Path(results_dir))
     folder.mkdir(parents=True, exist_ok=True)
-    file = (folder / ".lock").open("a+", encoding="utf-8")
-    try:
-        # Unlike flock, this lock holds across NFS and is not inherited by workers.
-        fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError as error:
-        if error.errno in (errno.EACCES, errno.EAGAIN):
-            with file:
+    with ExitStack() as held:
+        file = held.enter_context((folder / ".lock").open("a+", encoding="utf-8"))
+        try:
+            # Unlike flock, this lock holds across NFS and is not inherited by workers.
+            fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            holder = lease.holder(folder)  # A host on which locks do not work.
+        except OSError as error:
+            if error.errno in (errno.EACCES, errno.EAGAIN):
                 file.seek(0)
-                raise ValueError(
-                    f"{folder} is in use by another run ({file.read().strip()}); "
-                    "wait for it to end, or choose another results_dir"
-                ) from None
-        warnings.warn(f"{folder} cannot be locked; start only one run at a time", stacklevel=2)
-        return file
-    file.truncate(0)
-    print(f"process {os.getpid()} on {socket.gethostname()}", file=file, flush=True)
-    for place in (".", "data", "runs/**"):
-        for draft in folder.glob(f"{place}/.*{PARTIAL_SUFFIX}"):
-            discard(draft)
-    return file
+                holder = file.read().strip()
+            else:
+                holder = held.enter_context(lease.taken(folder))
+        if holder is not None:
+            raise ValueError(
+                f"{results_dir} is in use by another run ({holder}); "
+                "wait for it to end, or choose another results_dir"
+            )
+        file.truncate(0)
+        print(f"process {os.getpid()} on {socket.gethostname()}", file=file, flush=True)
+        discard_drafts(folder)
+        return held.pop_all()
 
 
 def _refuse_other_folder(folder: Path) -> None:

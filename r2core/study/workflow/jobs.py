@@ -6,8 +6,8 @@ import sys
 from collections.abc import Iterable
 
 from r2core.study.config import format_config, parse_config
-from r2core.study.plan import MISSING, Study, refined_run
-from r2core.study.store import OUTDATED, replacing
+from r2core.study.plan import Study, refined_run
+from r2core.study.store import MISSING, OUTDATED, replacing
 
 _MAX_NAMED = 20
 _MAX_ARGUMENT = 120_000

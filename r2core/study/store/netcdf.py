@@ -1,8 +1,13 @@
-"""The file of one experiment, and atomic writes.
+"""The stored results: writing them, reading them, and telling what is wrong with one.
 
 A run is a classic NetCDF file: unlike HDF5 it is written in under a millisecond, and its first
 bytes hold the fingerprint and a checksum, so tens of thousands are verified in about a second.
+
+Python reads every file, and the NetCDF library sees only its bytes. So HDF5 asks for no lock, and
+an error of the file system is an `OSError` that is never taken for damage.
 """
+
+from __future__ import annotations
 
 import functools
 import importlib.metadata
@@ -10,25 +15,38 @@ import json
 import os
 import platform
 import re
-import secrets
-import shutil
+import struct
 import zlib
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from r2core.study.store.drafts import replacing
+
+if TYPE_CHECKING:
+    import netCDF4
+    import xarray as xr
+
 FORMAT_VERSION = 1
-PARTIAL_SUFFIX = ".r2partial"
+SET = ("point", "objective")
+"""The dimensions of a set of points."""
+
+MISSING = "missing"
+OUTDATED = "outdated"
+DAMAGED = "truncated or damaged"
+FOREIGN = "not an r2core result"
+
 _LIBRARIES = ("r2core", "numpy", "scipy", "numba", "cma", "moocore", "pymoo", "netCDF4", "xarray")
 _HEAD = 256
 _HEADER_BLOCK = 8192
 _CHECKSUM = re.compile(rb"crc32:([0-9a-f]{8})")
 _UNSEALED = "crc32:00000000"
+# The attribute as a classic header spells it: its padded name, its type (int), a count, its value.
+_THIS_FORMAT = b"format_version\0\0" + struct.pack(">3i", 4, 1, FORMAT_VERSION)
 
 Variables = Mapping[str, tuple[tuple[str, ...], ArrayLike]]
 """For each variable, its dimensions and its values."""
@@ -61,27 +79,6 @@ def library_versions() -> dict[str, str]:
     return versions
 
 
-@contextmanager
-def replacing(path: str | Path) -> Iterator[Path]:
-    """Yield a path for a file or folder, which becomes `path` only if the block succeeds."""
-    path = Path(path)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{secrets.token_hex(8)}{PARTIAL_SUFFIX}")
-    try:
-        yield draft
-        draft.replace(path)
-    finally:
-        discard(draft)
-
-
-def discard(path: Path) -> None:
-    """Remove a file or a folder, if it is there."""
-    if path.is_dir():
-        shutil.rmtree(path)
-    else:
-        path.unlink(missing_ok=True)
-
-
 def write_run(
     path: str | Path, fingerprint: str, variables: Variables, attrs: Mapping[str, Any]
 ) -> None:
@@ -109,46 +106,80 @@ def write_run(
 
 def read_run(path: str | Path, fingerprint: str | None = None) -> Record:
     """Read a run, refusing one that is damaged or does not have the given fingerprint."""
-    import netCDF4
-
-    content = Path(path).read_bytes()
+    content = _read(path)
     if fault := _run_fault(path, content, fingerprint):
         raise ValueError(f"{path} is {fault}")
-    # The library reads the header in blocks, and fails if the last one ends beyond the buffer.
-    with netCDF4.Dataset("run", memory=content + bytes(_HEADER_BLOCK)) as file:
+    with _opened(content) as file:
         file.set_auto_mask(False)
         return Record({name: values[...] for name, values in file.variables.items()}, vars(file))
 
 
+def write_dataset(path: str | Path, fingerprint: str, dataset: xr.Dataset) -> None:
+    """Write a merged dataset atomically, with a checksum on its numbers."""
+    dataset = dataset.drop_encoding()
+    dataset.attrs |= {"format_version": FORMAT_VERSION, "fingerprint": fingerprint}
+    numbers = [name for name, variable in dataset.items() if variable.dtype == float]
+    with replacing(path) as draft:
+        encoding = {name: {"fletcher32": True} for name in numbers}
+        dataset.to_netcdf(draft, engine="netcdf4", encoding=encoding)
+
+
+def read_dataset(path: str | Path) -> xr.Dataset:
+    """Read a merged dataset, also where the file system has no locks."""
+    import xarray as xr
+
+    return xr.load_dataset(_read(path), engine="netcdf4")
+
+
 def run_fault(path: str | Path, fingerprint: str) -> str | None:
-    """What is wrong with a run's file (`outdated`, `damaged`, `not ours`), or None."""
-    with open(path, "rb") as file:  # noqa: PTH123 (a Path per file doubles the start-up check)
-        return _run_fault(path, file.read(), fingerprint)
+    """What is wrong with a run's file (`MISSING`, `OUTDATED`, `DAMAGED`, `FOREIGN`), or None."""
+    try:
+        return _run_fault(path, _read(path), fingerprint)
+    except FileNotFoundError:
+        return MISSING
 
 
 def data_fault(path: str | Path, fingerprint: str) -> str | None:
     """Like `run_fault` for a merged dataset. That is HDF5, which notices truncation itself."""
-    attrs = _attributes(path, Path(path).read_bytes())
+    try:
+        attrs = _attributes(path, _read(path))
+    except FileNotFoundError:
+        return MISSING
     if isinstance(attrs, str):
         return attrs
     return None if attrs["fingerprint"] == fingerprint else OUTDATED
 
 
-OUTDATED = "outdated"
-DAMAGED = "truncated or damaged"
-FOREIGN = "not an r2core result"
+def _read(path: str | Path) -> bytes:
+    try:
+        with open(path, "rb") as file:  # noqa: PTH123 (a Path per file doubles the start-up check)
+            return file.read()
+    except OSError as error:
+        error.filename = os.fspath(path)  # A failed read does not name its file.
+        raise
+
+
+def _opened(content: bytes) -> netCDF4.Dataset:
+    import netCDF4
+
+    if content.startswith(b"CDF"):
+        # The library reads the header in blocks, and fails if the last one ends beyond the buffer.
+        content += bytes(_HEADER_BLOCK)
+    return netCDF4.Dataset("result", memory=content)
 
 
 def _run_fault(path: str | Path, content: bytes, fingerprint: str | None) -> str | None:
     intact = _is_sealed(content)
-    if intact and fingerprint and fingerprint.encode() in content[:_HEAD]:
+    head = content[:_HEAD]
+    current = fingerprint is not None and fingerprint.encode() in head
+    if intact and current and _THIS_FORMAT in head:
         return None
     attrs = _attributes(path, content)
     if isinstance(attrs, str):
         return DAMAGED if _CHECKSUM.search(content, 0, _HEAD) else attrs
     if not intact:
         return DAMAGED
-    return OUTDATED if fingerprint else None
+    return None if fingerprint in (None, attrs["fingerprint"]) else OUTDATED
 
 
 def _is_sealed(content: bytes) -> bool:
@@ -161,12 +192,10 @@ def _is_sealed(content: bytes) -> bool:
 
 def _attributes(path: str | Path, content: bytes) -> dict[str, Any] | str:
     """The attributes of one of our files, or what is wrong with it."""
-    import netCDF4
-
     if not content.startswith((b"CDF", b"\x89HDF")):
         return FOREIGN if content else DAMAGED
     try:
-        with netCDF4.Dataset(os.fspath(path)) as file:
+        with _opened(content) as file:
             attrs = vars(file)
     except (OSError, RuntimeError, UnicodeError):
         return DAMAGED
