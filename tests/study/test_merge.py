@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from r2core import R2, angle_weights, get_problem, uniform_weights
+from r2core import R2, angle_weights, approximate_distribution, get_problem, uniform_weights
 from r2core.study.store import read_run
 
 EVERYTHING = {
@@ -174,3 +174,46 @@ def test_the_manual_names_every_variable_and_its_example_runs(bench, root):
     namespace = {}
     exec("\n".join(setup), namespace)
     assert 0 < eval(last, namespace) < 10
+
+
+def test_further_sigmas_add_runs_and_a_dataset_and_change_no_other(bench):
+    plain = {"algorithms": ["cmaes", "r2emoa"], "baseline": {"restarts": 0}, "seeds": 3}
+    cmaes = {"max_evaluations": 100, "seeds": 2}
+    before = bench.merged(**plain, cmaes=cmaes)
+    more = cmaes | {"other_sigmas": [0.2]}
+    assert set(bench.plan(**plain, cmaes=more).run_faults()) == {
+        f"cmaes/zdt1/weight/10/0%2E2/seed{seed}" for seed in (1, 2)
+    }
+    study = bench.run(**plain, cmaes=more)
+    after = bench.merged(study)
+    sigmas = after.pop("cmaes_sigmas").sel(sigma=0.2, seed=2).squeeze()
+    assert after.keys() == before.keys()
+    for name in after:
+        xr.testing.assert_equal(after[name], before[name])
+    assert (after["cmaes"].seed.size, after["r2emoa"].seed.size) == (2, 3)
+
+    seed = study.experiments["cmaes/zdt1/weight/10/0%2E2/seed2"].random_seed
+    front, indicator = get_problem("zdt1").front, R2(uniform_weights(10), (0, 0))
+    run = approximate_distribution(front, 4, indicator, seed=seed, sigma=0.2, max_evaluations=100)
+    np.testing.assert_array_equal(sigmas.points, run.points)
+    assert sigmas.gap == run.value - after["optimum"].value.item()
+
+
+def test_the_searches_can_leave_the_grid_to_the_optima(bench):
+    only = {"cmaes": {"max_evaluations": 100, "n_weights": [20]}, "r2emoa_grid": False}
+    data = bench.merged(algorithms=["cmaes", "r2emoa"], n_weights=[10, 20], **only)
+    sizes = {name: data[name].n_weights.values.tolist() for name in ("optimum", "cmaes", "r2emoa")}
+    assert sizes == {"optimum": [10, 20], "cmaes": [20], "r2emoa": [10]}
+
+
+@pytest.mark.parametrize(
+    ("cmaes", "reason"),
+    [
+        ({"other_sigmas": [0.05]}, "listed twice"),
+        ({"other_sigmas": [0]}, "above 0"),
+        ({"n_weights": [7]}, "not among"),
+    ],
+)
+def test_bad_further_runs_are_refused(bench, cmaes, reason):
+    with pytest.raises(ValueError, match=f"cmaes.*{reason}"):
+        bench.plan(cmaes=cmaes)

@@ -19,7 +19,7 @@ from r2core.text import unknown
 PLAIN_SCHEMES = ("weight", "angle")
 OWN_RULE_ALGORITHMS = ("cmaes", "r2emoa", "smsemoa")
 COMPILED_RIVALS = ("moead", "msops")
-_DATASETS = ("problems", "optimum", "baseline", "comparison", "atlas", *OWN_RULE_ALGORITHMS)
+_DATASETS = ("problems", "optimum", "baseline", "comparison", "atlas", "cmaes_sigmas")
 
 
 class _Named(Section):
@@ -145,7 +145,9 @@ class AlgorithmEntry(_Named):
         if not self.is_rival and (self.options or self.label != self.name):
             raise ValueError(f"{self.name} takes no label or options; see `emoa` and `cmaes`")
         label = self.label.casefold()
-        if self.is_rival and (label in _DATASETS or label.startswith("r2emoa_")):
+        if self.is_rival and (
+            label in _DATASETS + OWN_RULE_ALGORITHMS or label.startswith("r2emoa_")
+        ):
             raise ValueError(f"the label {self.label!r} is reserved; give another `label`")
         return self
 

@@ -57,6 +57,20 @@ class Cmaes(Section):
     max_evaluations: Whole | None = Field(
         default=None, ge=1, description="Stop after this many sets; by default pycma decides."
     )
+    other_sigmas: Entries[Annotated[Real, Field(gt=0, le=1)]] = Field(
+        default=(), description="Repeat the runs, but not the baseline's, with each of these."
+    )
+    n_weights: SomeEntries[WeightCount] | None = Field(
+        default=None, description="Run at only these of the study's numbers of weights."
+    )
+    seeds: Whole | None = Field(
+        default=None, ge=1, description="Runs, the baseline's too; by default the study's `seeds`."
+    )
+
+    @model_validator(mode="after")
+    def _distinct_sigmas(self) -> Self:
+        refuse_repeats([self.sigma, *self.other_sigmas], " in `sigma` and `other_sigmas`")
+        return self
 
 
 class Baseline(Section):
@@ -104,6 +118,10 @@ class Config(Section):
         default=500,
         description="The number of weights of the comparison, the baseline and the atlas.",
     )
+    r2emoa_grid: bool = Field(
+        default=True,
+        description="Whether R2-EMOA runs at every number of weights, or only at the comparison's.",
+    )
     evaluations: Whole = Field(
         default=150_000,
         ge=1,
@@ -131,6 +149,11 @@ class Config(Section):
         gt=0,
         description="Seconds after which one experiment fails; compiling is not counted.",
     )
+
+    @property
+    def cmaes_seeds(self) -> int:
+        """How many independent runs of each CMA-ES experiment."""
+        return self.cmaes.seeds or self.seeds
 
     def problem(self, label: str) -> ProblemEntry:
         """The problem with this label."""
@@ -170,6 +193,9 @@ class Config(Section):
     def _consistent(self) -> Self:
         if self.evaluations < self.mu:
             raise ValueError(f"evaluations: {self.evaluations} is less than mu, {self.mu}")
+        for size in self.cmaes.n_weights or ():
+            if size not in self.n_weights + self.n_weights_disconnected:
+                raise ValueError(f"cmaes: n_weights: {size:g} is not among the study's")
         taken = {entry.label.casefold() for entry in self.algorithms}
         for entry in self.external:
             if entry.label.casefold() in taken:

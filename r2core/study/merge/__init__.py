@@ -22,6 +22,7 @@ _MERGES = {
     "optimum": merge_optimum,
     "atlas": merge_atlas,
     "cmaes": merge_cmaes,
+    "cmaes_sigmas": merge_cmaes,
     "baseline": merge_baseline,
     "comparison": merge_comparison,
 }

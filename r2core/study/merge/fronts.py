@@ -45,7 +45,12 @@ def merge_atlas(source: Source, experiments: list[Experiment]) -> xr.Dataset:
 
 
 def merge_cmaes(source: Source, experiments: list[Experiment]) -> xr.Dataset:
-    cube, cell = source.cube(experiments), (*CELL, "seed")
+    """The runs with the config's `sigma`, or else those with its `other_sigmas`."""
+    config = source.config
+    cube = source.cube(
+        experiments, sigma=config.cmaes.other_sigmas, seed=counted(config.cmaes_seeds)
+    )
+    cell = ("sigma", *CELL, "seed") if "sigma" in experiments[0].key else (*CELL, "seed")
     cube.declare(points=(*cell, *SET), value=cell, evaluations=cell, run_time=cell)
     cube.declare(start_points=(*CELL, *SET))
     cube.declare(False, missing=cell)

@@ -81,6 +81,16 @@ class Design:
         """The listed numbers of weights, and the comparison's."""
         return sorted({*self.listed_sizes(case, scheme), self.comparison_size[scheme.name]})
 
+    def cmaes_sizes(self, case: Case, scheme: SchemeEntry) -> list[float]:
+        """The numbers of weights at which CMA-ES runs."""
+        listed, only = self.listed_sizes(case, scheme), self.config.cmaes.n_weights
+        return [size for size in listed if size in only] if only and not scheme.file else listed
+
+    def r2emoa_sizes(self, case: Case, scheme: SchemeEntry) -> list[float]:
+        """The numbers of weights at which R2-EMOA runs."""
+        compared = self.comparison_size[scheme.name]
+        return self.sizes(case, scheme) if self.config.r2emoa_grid else [compared]
+
     def _case(self, entry: ProblemEntry) -> Case:
         problem, config = load_problem(entry), self.config
         count = problem.n_objectives
@@ -106,7 +116,7 @@ class Design:
 
     def _check_memory(self, case: Case) -> None:
         config, problem = self.config, case.problem
-        sizes = [size for scheme in case.schemes for size in self.sizes(case, scheme)]
+        sizes = [size for scheme in case.schemes for size in self.r2emoa_sizes(case, scheme)]
         if all(algorithm.name != "r2emoa" for algorithm in case.algorithms):
             sizes = []
         elif problem.n_objectives > 2:

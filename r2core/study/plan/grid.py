@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from r2core.study.config import COMPILED_RIVALS, SchemeEntry
+from r2core.study.config import COMPILED_RIVALS, Config, SchemeEntry
 from r2core.study.plan.design import MAX_EXPERIMENTS, Case, Design, about
 from r2core.study.plan.experiment import REVISIONS, Experiment
 from r2core.study.plan.external import external_files
@@ -15,7 +15,8 @@ from r2core.study.plan.sources import digest
 from r2core.study.store import path_part
 
 ATLAS_INDICATORS = ("r2_weight", "r2_angle", "r2_exact", "hv")
-_SEEDED = ("cmaes", "restarts", "r2emoa", "refine", "smsemoa", "rival")
+_CMAES = ("cmaes", "restarts")
+_SEEDED = (*_CMAES, "r2emoa", "refine", "smsemoa", "rival")
 
 
 @dataclass(frozen=True)
@@ -26,21 +27,26 @@ class _Cell:
     key: dict[str, Any]
     settings: dict[str, Any]
 
-    def experiments(self, seeds: int) -> Iterator[Experiment]:
+    def count(self, config: Config) -> int:
+        if self.method in _CMAES:
+            return config.cmaes_seeds
+        return config.seeds if self.method in _SEEDED else 1
+
+    def experiments(self, config: Config) -> Iterator[Experiment]:
         name = "/".join([self.method, *(path_part(str(part)) for part in self.key.values())])
         if self.method not in _SEEDED:
             yield Experiment(name, self.key, self.settings)
             return
-        for seed in range(1, seeds + 1):
+        for seed in range(1, self.count(config) + 1):
             yield Experiment(f"{name}/seed{seed}", {**self.key, "seed": seed}, self.settings)
 
 
 def list_experiments(design: Design) -> list[Experiment]:
     """Every experiment of the design; a grid beyond the limit is refused before it is built."""
-    seeds, cells, count = design.config.seeds, [], 0
+    config, cells, count = design.config, [], 0
     for cell in _cells(design):
         cells.append(cell)
-        count += seeds if cell.method in _SEEDED else 1
+        count += cell.count(config)
         if count > MAX_EXPERIMENTS:
             raise ValueError(
                 f"the grid has more than {MAX_EXPERIMENTS:,} experiments, the limit; "
@@ -48,7 +54,7 @@ def list_experiments(design: Design) -> list[Experiment]:
             )
     if not cells:
         raise ValueError("nothing to run; these problems need a search in `algorithms`")
-    return [experiment for cell in cells for experiment in cell.experiments(seeds)]
+    return [experiment for cell in cells for experiment in cell.experiments(config)]
 
 
 def refined_run(name: str) -> str:
@@ -78,26 +84,37 @@ def _front_cells(design: Design, case: Case, shared: dict[str, Any]) -> Iterator
         shared = shared | {"problem": _without(shared["problem"], "n_variables")}
     reference = {"hv_reference": list(case.hv_reference or ())}
     yield _Cell("optimum", key | {"indicator": "hv"}, shared | reference)
-    cmaes = config.cmaes.model_dump()
     for scheme in case.schemes:
         settings = shared | _scheme_settings(scheme)
         for size in design.sizes(case, scheme):
             yield _Cell("optimum", _key(case, scheme, size), settings)
         if any(algorithm.name == "cmaes" for algorithm in case.algorithms):
-            for size in design.listed_sizes(case, scheme):
-                yield _Cell("cmaes", _key(case, scheme, size), settings | {"cmaes": cmaes})
+            for size in design.cmaes_sizes(case, scheme):
+                yield from _cmaes_cells(config, _key(case, scheme, size), settings)
         if config.baseline:
             cell = _key(case, scheme, design.comparison_size[scheme.name])
             yield _Cell("local", cell, settings)
-            yield _Cell(
-                "restarts", cell, settings | {"cmaes": cmaes | config.baseline.model_dump()}
-            )
+            restarted = _cmaes_settings(config, restarts=config.baseline.restarts)
+            yield _Cell("restarts", cell, settings | restarted)
     if config.atlas:
         settings = _without(shared, "mu") | config.atlas.model_dump()
         weights = {"n_weights": _json_size(config.comparison_weights)}
         needs: tuple[dict[str, Any], ...] = (weights, weights, {}, reference)
         for indicator, more in zip(ATLAS_INDICATORS, needs, strict=True):
             yield _Cell("atlas", key | {"indicator": indicator}, settings | more)
+
+
+def _cmaes_cells(config: Config, key: dict[str, Any], settings: dict[str, Any]) -> Iterator[_Cell]:
+    """A cell for each first step size; only the further ones have it in their key."""
+    yield _Cell("cmaes", key, settings | _cmaes_settings(config))
+    for sigma in config.cmaes.other_sigmas:
+        yield _Cell(
+            "cmaes", key | {"sigma": sigma}, settings | _cmaes_settings(config, sigma=sigma)
+        )
+
+
+def _cmaes_settings(config: Config, **more: float) -> dict[str, Any]:
+    return {"cmaes": config.cmaes.model_dump(include={"sigma", "max_evaluations"}) | more}
 
 
 def _search_cells(design: Design, case: Case, shared: dict[str, Any]) -> Iterator[_Cell]:
@@ -115,7 +132,7 @@ def _search_cells(design: Design, case: Case, shared: dict[str, Any]) -> Iterato
         elif algorithm.name == "r2emoa":
             for scheme in case.schemes:
                 settings = emoa | _scheme_settings(scheme)
-                for size in design.sizes(case, scheme):
+                for size in design.r2emoa_sizes(case, scheme):
                     yield _Cell("r2emoa", _key(case, scheme, size), settings)
                 if config.baseline and case.problem.front is not None:
                     cell = _key(case, scheme, design.comparison_size[scheme.name])

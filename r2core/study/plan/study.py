@@ -51,6 +51,8 @@ class Study:
                 datasets["comparison"].append(each)
             if method in BASELINE:
                 datasets["baseline"].append(each)
+            elif "sigma" in key:
+                datasets["cmaes_sigmas"].append(each)
             elif method == "rival":
                 datasets[path_part(key["algorithm"])].append(each)
             elif method != "external":
