@@ -5,6 +5,39 @@ import re
 import signal
 
 LOCAL = ("profiles/local", "--cores", 2)
+LOSING_ANT = """
+import os
+from snakemake_executor_plugin_r2dask import Executor
+
+def lose_ant(self, info, tell=Executor.report_job_success):
+    for file in info.job.output:
+        if "/runs/" in file and "ant" in file:
+            os.remove(file)
+    tell(self, info)
+
+Executor.report_job_success = lose_ant
+"""
+REJECTED = """
+rule data:
+    input: "forgotten.txt", "emptied.txt"
+
+rule forgotten:
+    output: "forgotten.txt"
+    localrule: True
+    shell: "true"
+
+rule emptied:
+    output: ensure("emptied.txt", non_empty=True)
+    shell: "echo full > {output}"
+
+from snakemake_executor_plugin_r2dask import Executor
+
+def empty(self, info, tell=Executor.report_job_success):
+    open("emptied.txt", "w").close()
+    tell(self, info)
+
+Executor.report_job_success = empty
+"""
 
 
 def test_killed_worker_is_replaced(study, reference):
@@ -70,3 +103,32 @@ def test_without_keep_going_the_first_failure_stops_the_run(study):
     output = study.snakemake(*LOCAL).fails()
     assert "Stopped at the first failed job" in output
     assert "the solver diverged" in output.splitlines()[-2]
+
+
+def test_retries_go_on_without_keep_going(study, reference):
+    study.configure("profiles/local/config.yaml", keep_going=False)
+    for name in study.problems:
+        study.set_trap(name, "raise once")
+    assert "0 failed" in study.snakemake(*LOCAL, "--retries", 1).succeeds()
+    study.assert_undisturbed(reference)
+
+
+def test_job_whose_output_is_missing_counts_as_failed(study):
+    # The file is lost between the step's success and Snakemake's look at it.
+    with (study.folder / "Snakefile").open("a") as snakefile:
+        snakefile.write(LOSING_ANT)
+    output = study.snakemake(*LOCAL, "--latency-wait", 1).fails()
+    reason = "ant.*its output did not appear"
+    assert re.search(r"jobs done, 1 failed", output)
+    assert re.search(f"1 job failed:\n.*{reason}\n    log: .*\n$", output)
+    assert re.search(f"Failed:\n.*{reason}", study.start("r2core", "status").succeeds())
+
+
+def test_any_output_that_snakemake_rejects_counts_as_failed(study):
+    (study.folder / "Snakefile").write_text(REJECTED)
+    output = study.snakemake(*LOCAL, "--latency-wait", 1).fails()
+    assert output.splitlines()[-3:] == [
+        "2 jobs failed:",
+        "  emptied.txt: Snakemake did not accept its output",
+        "  forgotten.txt: ended without an error, but its output did not appear",
+    ]

@@ -22,7 +22,7 @@ def test_closing_list_is_bounded_and_drops_jobs_that_succeed_on_retry(capsys):
     handler = LogHandler(SimpleNamespace(**dict.fromkeys((*flags, "printshellcmds"))), None)
 
     def emit(event, **fields):
-        handler.emit(logging.makeLogRecord({"event": event, "levelno": logging.INFO, **fields}))
+        handler.handle(logging.makeLogRecord({"event": event, "levelno": logging.INFO, **fields}))
 
     emit(LogEvent.WORKFLOW_STARTED)
     emit(LogEvent.RUN_INFO, stats={"total": 30})

@@ -20,6 +20,9 @@ def spring(name):
         return
     if action == "raise":
         raise RuntimeError("the solver diverged")
+    if action == "raise once":
+        request.unlink()
+        raise RuntimeError("the licence server was busy")
     if action == "crash":
         os.abort()
     if action == "kill its Dask worker":

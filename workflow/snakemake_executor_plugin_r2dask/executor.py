@@ -5,6 +5,7 @@ import os
 import re
 import shlex
 import sys
+import threading
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +20,7 @@ from .task import Outcome, Task
 if TYPE_CHECKING:
     from .dispatch import Dispatcher
 
+_STOPPED = "Stopped at the first failed job; --keep-going runs the others."
 # Bare or quoted words, with nothing in them that only a shell understands.
 _PLAIN_WORDS = re.compile(r"""(?:[\w@%+=:,./ -]|'[^']*'|"[^"$`\\]*")*""")
 
@@ -28,6 +30,7 @@ class Executor(RealExecutor):
 
     def __post_init__(self) -> None:
         self._dispatcher: Dispatcher | None = None
+        self._delivered: set[Any] = set()
 
     @property
     def cores(self) -> str:
@@ -49,6 +52,17 @@ class Executor(RealExecutor):
         if self._dispatcher is None:
             self._dispatcher = self._new_dispatcher()
         self._dispatcher.add(job, job.priority)
+
+    def handle_job_success(self, job: Any) -> None:
+        self._delivered.discard(job)
+
+    def handle_job_error(self, job: Any) -> None:
+        """Snakemake checks a job's output after we report success, and may then fail it unsaid."""
+        if job in self._delivered:
+            self._delivered.remove(job)
+            self.print_job_error(SubmittedJobInfo(job), "Snakemake did not accept its output")
+            if self._ends_run(job):  # On another thread: Snakemake holds its scheduler's lock.
+                threading.Thread(target=self._abort, args=[ApiError(_STOPPED)]).start()
 
     def shutdown(self) -> None:
         if self._dispatcher is not None:
@@ -101,11 +115,18 @@ class Executor(RealExecutor):
             self.logger.info(outcome.output)
         # Snakemake's callbacks wait for its scheduler, which must not hold up Dask's event loop.
         if outcome.failure is None:
+            self._delivered.add(job)
             await asyncio.to_thread(self.report_job_success, info)
             return
+        ends_run = self._ends_run(job)  # Once told, Snakemake raises the job's attempt.
         await asyncio.to_thread(self.report_job_error, info, outcome.failure)
-        if not self.workflow.execution_settings.keep_going and job.attempt > job.restart_times:
-            raise ApiError("Stopped at the first failed job; --keep-going runs the others.")
+        if ends_run:
+            raise ApiError(_STOPPED)
+
+    def _ends_run(self, failed: Any) -> bool:
+        """Left alone, Snakemake would wait for all the jobs it has handed over: the whole study."""
+        keep_going = self.workflow.execution_settings.keep_going
+        return not keep_going and failed.attempt > failed.restart_times
 
     def _abort(self, error: Exception) -> None:
         self.workflow.scheduler.executor_error_callback(error)

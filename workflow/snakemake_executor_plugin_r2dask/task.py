@@ -59,10 +59,17 @@ class Task:
         if logged := self.logged_failure():
             return Outcome(logged, output)
         if self.log:
-            with contextlib.suppress(OSError), (self.folder / self.log).open("ab") as log:
-                log.write(f"\n{output}\n{FAILED}{reason}\n".encode(errors="replace"))
-                return Outcome(reason)
-        return Outcome(reason, output)
+            record_failure(self.folder / self.log, reason, output)
+        return Outcome(reason, "" if self.logged_failure() else output)
+
+
+def record_failure(log: Path, reason: str, output: str = "") -> str:
+    """End the log in a `FAILED:` line unless it has one, and return the reason that stands."""
+    if logged := logged_failure(log):
+        return logged
+    with contextlib.suppress(OSError), log.open("ab") as file:
+        file.write(f"\n{output}\n{FAILED}{' '.join(reason.split())}\n".encode(errors="replace"))
+    return reason
 
 
 def logged_failure(log: Path) -> str | None:

@@ -1,19 +1,23 @@
 """Decides which of Snakemake's messages reach the terminal."""
 
+import atexit
+import contextlib
 import logging
+import os
 import sys
 import textwrap
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from snakemake_executor_plugin_r2dask.task import logged_failure
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
+
+from .tally import Tally
 
 if TYPE_CHECKING:
     from .display import Display
 
-_FAILURES_SHOWN = 20
+_COLOURS = {logging.DEBUG: 34, logging.INFO: 32, logging.WARNING: 33, logging.ERROR: 31}
 _INPUTS_SHOWN = 10
 _CHATTY_PACKAGES = {"snakemake", "snakemake_executor_plugin_slurm"}
 _WORTH_SAYING = ("Nothing to be done", "Terminating processes", "Will exit after")
@@ -26,82 +30,69 @@ class LogHandler(LogHandlerBase):
 
     writes_to_stream = True
     writes_to_file = False
-    has_filter = True
-    has_formatter = True
+    has_filter = False  # Snakemake then attaches its usual filter and formatter.
+    has_formatter = False
     needs_rulegraph = False
 
     def __post_init__(self) -> None:
-        # Snakemake imports its plugins while it is itself being imported.
-        from snakemake.logging import ColorizingTextHandler, DefaultFilter, DefaultFormatter
-
         asked = self.common_settings
         self._stream = sys.stdout if asked.stdout else sys.stderr
-        self._stock = ColorizingTextHandler(asked.nocolor, self._stream)
-        self._stock.setFormatter(DefaultFormatter(asked.quiet, asked.show_failed_logs))
-        self._stock.addFilter(
-            DefaultFilter(
-                asked.quiet, asked.debug_dag, asked.verbose, asked.dryrun, asked.printshellcmds
-            )
+        self._colour = (
+            not asked.nocolor and self._stream.isatty() and os.environ.get("TERM") != "dumb"
         )
-        self._wants_stock = bool(
+        self._wants_usual = bool(
             asked.dryrun or asked.verbose or asked.printshellcmds or asked.debug_dag or asked.quiet
         )
         self._running = False
         self._display: Display | None = None
-        self._done = self._total = 0
-        self._failures: dict[int, str] = {}
+        self._tally = Tally()
+        atexit.register(self.close)  # Not every Snakemake closes its plugins' handlers.
+
+    def filter(self, record: logging.LogRecord) -> Any:
+        """Take note of every event, also of those that Snakemake's filter keeps from `emit`."""
+        event = getattr(record, "event", None)
+        if event == LogEvent.WORKFLOW_STARTED:
+            self._running = not self._wants_usual
+        if not self.common_settings.dryrun:
+            self._tally.count(event, vars(record))
+        return super().filter(record)
 
     def emit(self, record: logging.LogRecord) -> None:
-        event = getattr(record, "event", None)
-        self._count(event, vars(record))
-        if event == LogEvent.WORKFLOW_STARTED:
-            self._running = not self._wants_stock
-        try:
-            if self._running:
-                self._show(event, record)
-            else:
-                self._stock.handle(_abridged(record) if event == LogEvent.JOB_INFO else record)
-        except OSError:  # The terminal or pipe is gone, which is no reason to fail the study.
-            pass
+        show = self._show if self._running else self._show_as_usual
+        with contextlib.suppress(OSError):  # A lost terminal is no reason to fail the study.
+            show(getattr(record, "event", None), record)
 
     def close(self) -> None:
-        self._close_display()
-        failures, self._failures = sorted(self._failures.values()), {}
-        if failures:
-            lines = [f"{len(failures):,} job{'s' * (len(failures) > 1)} failed:"]
-            lines += failures[:_FAILURES_SHOWN]
-            if len(failures) > _FAILURES_SHOWN:
-                lines.append(f"  and {len(failures) - _FAILURES_SHOWN:,} more: see `r2core status`")
-            print(*lines, sep="\n", file=self._stream, flush=True)
+        atexit.unregister(self.close)
+        with contextlib.suppress(OSError):
+            self._close_display()
+            for line in self._tally.closing_list():
+                print(line, file=self._stream, flush=True)
+        self._tally = Tally()
         super().close()
 
-    def _count(self, event: LogEvent | None, fields: dict) -> None:
-        if event == LogEvent.RUN_INFO and "stats" in fields:
-            self._total = fields["stats"]["total"]
-        elif event == LogEvent.PROGRESS:
-            self._total = fields["total"]
-        elif event == LogEvent.JOB_FINISHED:
-            self._done += 1
-            self._failures.pop(fields["job_id"], None)  # A retry has succeeded.
-        elif event == LogEvent.JOB_ERROR and _only_its_group_failed(fields):
-            self._done += 1
-        elif event == LogEvent.JOB_ERROR:
-            self._failures[fields["jobid"]] = _describe(fields)
+    def _show_as_usual(self, event: LogEvent | None, record: logging.LogRecord) -> None:
+        is_job = event == LogEvent.JOB_INFO
+        text = f"\n{self.format(_abridged(record))}" if is_job else self.format(record)
+        if text not in ("", "None"):
+            colour = _COLOURS.get(record.levelno) if self._colour else None
+            print(f"\033[{colour}m{text}\033[0m" if colour else text, file=self._stream, flush=True)
 
     def _show(self, event: LogEvent | None, record: logging.LogRecord) -> None:
+        tally = self._tally
         if event == LogEvent.RUN_INFO and self._display is None:
             from .display import Display
 
-            self._display = Display(self._stream, self._total, not self.common_settings.nocolor)
+            self._display = Display(self._stream, tally.total, not self.common_settings.nocolor)
         if getattr(record, "exception", None) == "ApiError":  # The run is over; end on its cause.
             self._close_display()
         if event == LogEvent.JOB_ERROR and self.common_settings.show_failed_logs:
-            self._print(self._stock.format(record), record)
+            self._print(self.format(record), record)
         elif _is_worth_showing(event, record):
             self._print(record.getMessage(), record)
         if self._display:
-            self._display.update(self._done, len(self._failures), self._total)
-        if event == LogEvent.PROGRESS and vars(record)["done"] == self._total:
+            self._display.update(len(tally.done), len(tally.failures), tally.total)
+        if event == LogEvent.PROGRESS and vars(record)["done"] == tally.total:
             self._close_display()
 
     def _print(self, message: str, record: logging.LogRecord) -> None:
@@ -134,15 +125,3 @@ def _is_worth_showing(event: LogEvent | None, record: logging.LogRecord) -> bool
         return True
     source = Path(record.pathname)
     return source.suffix != ".py" or not _CHATTY_PACKAGES & set(source.parts[-3:-1])
-
-
-def _only_its_group_failed(fields: dict) -> bool:
-    outputs = fields["output"]
-    return bool(fields["indent"] and outputs) and all(Path(file).exists() for file in outputs)
-
-
-def _describe(fields: dict) -> str:
-    name = fields["output"][0] if fields["output"] else fields["rule_name"]
-    log = fields["log"][0] if fields["log"] else None
-    reason = (log and logged_failure(Path(log))) or (fields["rule_msg"] or "").strip() or "failed"
-    return f"  {name}: {reason}" + (f"\n    log: {log}" if log else "")
