@@ -25,7 +25,7 @@ class Input:
     set: PointSet
 
     def __str__(self) -> str:
-        from r2core.files.read import display_name
+        from r2core.files import display_name
         from r2core.text import listed
 
         labels = [f"{name} {value}" for name, value in self.set.labels.items()]
@@ -35,7 +35,7 @@ class Input:
     def named_in_errors(self) -> Iterator[None]:
         """Put the file, and a bad point's line, into the library's errors."""
         from r2core.checks import RowError
-        from r2core.files.read import display_name
+        from r2core.files import display_name
 
         try:
             yield
@@ -131,7 +131,7 @@ def read_inputs(args: argparse.Namespace) -> list[Input]:
 
 def maximised(words: list[str] | None, inputs: Sequence[Input]) -> list[bool]:
     """Which objectives are maximised, from `--maximise` and from the files that say so."""
-    from r2core.files.names import plain
+    from r2core.files import plain
     from r2core.text import listed
 
     names = inputs[0].set.columns
@@ -158,7 +158,7 @@ def maximised(words: list[str] | None, inputs: Sequence[Input]) -> list[bool]:
 
 def label_columns(inputs: Sequence[Input], with_file: bool) -> tuple[list[str], list[list[str]]]:
     """The headings and, for each set, the cells that say which set it is."""
-    from r2core.files.write import label_heading
+    from r2core.files import label_heading
 
     labels = list(dict.fromkeys(name for each in inputs for name in each.set.labels))
     headings = [label_heading(label) for label in labels]

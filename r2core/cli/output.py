@@ -23,7 +23,7 @@ def print_rows(
     names: Sequence[str], rows: Sequence[Sequence[str | int | float]], form: str
 ) -> None:
     """Print in UTF-8, whatever the locale."""
-    from r2core.files.write import write_rows
+    from r2core.files import write_rows
 
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -72,7 +72,7 @@ def run(args: argparse.Namespace) -> None:
 
 def _series(inputs: list[Input], wanted: list[str] | None) -> dict[str, list[np.ndarray]]:
     """The runs of each series, under a name made of the labels in which the series differ."""
-    from r2core.files.names import names_a_run, plain
+    from r2core.files import names_a_run, plain
     from r2core.text import listed
 
     files = {each.file for each in inputs}

@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 @warnings_as_notes()
 def run(args: argparse.Namespace) -> None:
-    from r2core.files.write import objective_headings
+    from r2core.files import objective_headings
 
     inputs = read_inputs(args)
     maximise = maximised(args.maximise, inputs)

@@ -1,11 +1,34 @@
 """Read sets of points from other tools' files, and write points that read back exactly.
 
-A file goes from bytes (`source`) to a table of cells (`delimited`, `tools`, `records`) to sets
-(`columns`, `rows`, `grouping`). Binary formats (`arrays`) give sets directly.
+`read.py` takes each file along one path:
+
+1. bytes (`source.py`): decompressed and decoded, within the limits;
+2. cells (`cells/`): a `Table` of text;
+3. meaning (`meaning/`): which columns are objectives or labels, and which rows count;
+4. sets (`sets.py`): a `PointSet` for each combination of labels.
+
+A module in `formats/` adds what one tool's files say beyond that. `names.py` knows the names of
+columns, `options.py` holds what the user has settled, and `write.py` is the way back.
+
+Users may rely on the readers, `PointSet` and `FileNotice`. The other names serve the commands.
 """
 
+from r2core.files.names import names_a_run, plain
+from r2core.files.options import FileNotice
 from r2core.files.read import read_sets, read_weights
-from r2core.files.reading import FileNotice
 from r2core.files.sets import PointSet
+from r2core.files.source import display_name
+from r2core.files.write import label_heading, objective_headings, write_rows
 
-__all__ = ["FileNotice", "PointSet", "read_sets", "read_weights"]
+__all__ = [
+    "FileNotice",
+    "PointSet",
+    "display_name",
+    "label_heading",
+    "names_a_run",
+    "objective_headings",
+    "plain",
+    "read_sets",
+    "read_weights",
+    "write_rows",
+]

@@ -5,19 +5,14 @@ import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from r2core.files import arrays, source
-from r2core.files.delimited import read_delimited
-from r2core.files.grouping import filter_sets, table_to_sets
-from r2core.files.lines import split_lines
-from r2core.files.reading import DELIMITERS, FileNotice, Reading
-from r2core.files.records import read_json
-from r2core.files.sets import PointSet
-from r2core.files.table import Table
-from r2core.files.tools import read_coco, read_moea
-from r2core.text import printable
+from r2core.checks import Floats
+from r2core.files import formats, source
+from r2core.files.cells.layout import read_table
+from r2core.files.cells.lines import split_lines
+from r2core.files.cells.table import Table
+from r2core.files.formats import records
+from r2core.files.options import FileNotice, Options
+from r2core.files.sets import PointSet, table_to_sets, wanted_sets
 
 
 def read_sets(
@@ -34,83 +29,56 @@ def read_sets(
 ) -> list[PointSet]:
     """Read the sets of objective vectors in a file.
 
-    The format is told from the content: text tables (CSV in its dialects, or columns separated by
-    spaces), the files of jMetal, the MOEA Framework, COCO and Optuna, JSON, ``.npy`` and the
-    pipeline's NetCDF, each also compressed with gzip or xz. The limits are 512 MiB after
-    decompression and, for text, 20 million cells.
+    The format is told from the content; the manual's "Reading files" lists them all. The limits
+    are 512 MiB after decompression and, for text, 20 million cells.
 
     Parameters
     ----------
     path
         The file, or ``"-"`` for standard input.
-    columns
-        The objectives, by name or by number from 1.
-    group_by
-        The columns that tell sets apart. ``[]`` makes all rows one set.
+    columns, group_by
+        The objectives, and the columns that tell sets apart (``[]`` makes all rows one set), by
+        name or by number from 1.
     where
         Keep only the rows or sets with these values, such as ``{"problem": "zdt1"}``.
-    delimiter
-        One character, ``"tab"``, or ``"space"`` for any run of white space.
-    decimal
-        ``"."`` or ``","``.
-    header
-        Whether the first row holds the columns' names.
-    skip
-        The number of lines to pass over at the top.
+    delimiter, decimal
+        One character, ``"tab"``, or ``"space"`` for any white space; and ``"."`` or ``","``.
+    header, skip
+        Whether the first row holds the columns' names, and how many lines to pass over before it.
     encoding
         Such as ``"cp1251"``. UTF-8, UTF-16 and UTF-32 need not be named.
 
-    Returns
-    -------
-    list of PointSet
-        At least one set, in the file's order.
-
-    Raises
-    ------
-    ValueError
-        For a bad cell, with its line and column, and for an ambiguous file, with the option that
-        settles it, spelled as the command's flag (``--group-by`` for `group_by`).
-
-    Warns
-    -----
-    FileNotice
-        When rows or columns are left out, or the likelier of two readings is taken.
+    Returns at least one set, in the file's order. A `ValueError` names a bad cell, or the option
+    that settles an ambiguous file, spelled as a flag (``--group-by``). A `FileNotice` warns when
+    rows or columns are left out, or the likelier of two readings is taken.
     """
-    reading = Reading(
-        _as_list(columns),
-        _as_list(group_by),
-        {name: str(value) for name, value in (where or {}).items()},
-        DELIMITERS.get(delimiter, delimiter) if delimiter is not None else None,
-        decimal,
-        header,
-        skip,
-        encoding,
-    )
-    name = display_name(path)
+    name = source.display_name(path)
+    conditions = {column: str(value) for column, value in (where or {}).items()}
+    choices = _words(columns), _words(group_by), conditions
+    options = Options(name, *choices, delimiter, decimal, header, skip, encoding)
     try:
-        sets = _read(source.load(path), name, reading)
-        if not sets:
+        if not (sets := _read(source.load(path), options)):
             raise ValueError("there are no points")
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
     except OSError as error:
         raise type(error)(f"{name}: {error.strerror or error}") from None
     if empty := sum(len(each) == 0 for each in sets):
-        reading.notices.append(f"{empty:,} of {len(sets):,} sets have no usable point")
-    for notice in reading.notices:
+        options.notice(f"{empty:,} of {len(sets):,} sets have no usable point")
+    for notice in options.notices:
         warnings.warn(f"{name}: {notice}", FileNotice, stacklevel=2)
     return sets
 
 
 def read_weights(
     path: str | os.PathLike[str], n_objectives: int | None = None, **options: Any
-) -> NDArray[np.float64]:
+) -> Floats:
     """Read weight vectors, one a row, from any file that `read_sets` reads, with its `options`.
 
     The weights are returned as they stand, with a `FileNotice` if a row does not sum to 1.
     Negative weights, a row of zeros and another width than `n_objectives` are refused.
     """
-    name = display_name(path)
+    name = source.display_name(path)
     options.setdefault("group_by", [])
     sets = read_sets(path, **options)
     if len(sets) > 1:
@@ -123,45 +91,38 @@ def read_weights(
     if (bad := (weights < 0).any(axis=1) | ~weights.any(axis=1)).any():
         raise ValueError(f"{name}: line {lines[bad][0]}: weights must be ≥ 0 and not all 0")
     # Weight files are often rounded to a few digits.
-    if (off := np.abs(weights.sum(axis=1) - 1) > 0.02).any():
-        warnings.warn(
-            f"{name}: line {lines[off][0]} does not sum to 1; the weights are used as they stand",
-            FileNotice,
-            stacklevel=2,
-        )
+    if (off := abs(weights.sum(axis=1) - 1) > 0.02).any():
+        notice = f"line {lines[off][0]} does not sum to 1; the weights are used as they stand"
+        warnings.warn(f"{name}: {notice}", FileNotice, stacklevel=2)
     return weights
 
 
-def display_name(path: str | os.PathLike[str]) -> str:
-    """The file's name in messages."""
-    return "standard input" if path == source.STDIN else printable(os.fspath(path))
+def _read(data: bytes, options: Options) -> list[PointSet]:
+    for array in formats.ARRAYS:
+        if data.startswith(array.MAGIC):
+            sets = wanted_sets(array.read(data, options), options.where)
+            if options.group_by is not None and (options.group_by or len(sets) > 1):
+                count = f"this array has {len(sets)} sets (see --where)"
+                raise ValueError(f"--group-by is for text; {count}")
+            return sets
+    table = _table(source.decode(data, options), options)
+    for tool in formats.TABLES:
+        table = tool.explain(table)
+    return table_to_sets(table, options)
 
 
-def _read(data: bytes, name: str, reading: Reading) -> list[PointSet]:
-    if not data.startswith((arrays.NPY_MAGIC, *arrays.NETCDF_MAGIC)):
-        text = source.decode(data, reading)
-        return table_to_sets(_read_table(text, name, reading), reading)
-    read = arrays.read_npy if data.startswith(arrays.NPY_MAGIC) else arrays.read_netcdf
-    sets = filter_sets(read(data, reading), reading.where)
-    if reading.group_by is not None and (reading.group_by or len(sets) > 1):
-        raise ValueError(f"--group-by is for text; this array has {len(sets)} sets (see --where)")
-    return sets
-
-
-def _read_table(text: str, name: str, reading: Reading) -> Table:
-    if (table := read_json(text)) is not None:
+def _table(text: str, options: Options) -> Table:
+    if (table := records.read(text)) is not None:
         return table
-    lines = split_lines(text, reading.skip)
-    if (table := read_moea(lines, reading)) is not None:
-        return table
-    if not lines.rows:
-        raise ValueError("there are no points")
-    table = read_coco(lines, name)
-    return read_delimited(lines, reading) if table is None else table
+    lines = split_lines(text, options.skip)
+    for tool in formats.TEXTS:
+        if (table := tool.read(lines, options)) is not None:
+            return table
+    return read_table(lines, options)
 
 
-def _as_list(columns: Sequence[str | int] | None) -> list[str | int] | None:
+def _words(columns: Sequence[str | int] | None) -> list[str] | None:
     """One name stands for a list of it, not for a list of its letters."""
     if isinstance(columns, str | int):
-        return [columns]
-    return None if columns is None else list(columns)
+        return [str(columns)]
+    return None if columns is None else list(map(str, columns))

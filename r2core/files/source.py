@@ -1,18 +1,17 @@
 """From a path or standard input to bytes and on to text, within the size limits."""
 
-import codecs
 import gzip
 import io
 import lzma
 import os
 import re
-import stat
 import sys
 import zlib
 from collections.abc import Callable
 from pathlib import Path
 
-from r2core.files.reading import Reading
+from r2core.files.options import Options
+from r2core.text import printable
 
 MAX_BYTES = 512 * 2**20
 MAX_CELLS = 20_000_000
@@ -26,16 +25,21 @@ _UNREADABLE = {
     b"PAR1": "a Parquet file; save the table as CSV",
     b"MATLAB 5": "a MATLAB file; save the points with writematrix",
 }
-# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
+# Byte-order marks, of which UTF-32's begins like UTF-16's, and then text without a mark.
+_ENCODINGS = {
+    rb"\xff\xfe\0\0|\0\0\xfe\xff": "utf-32",
+    rb"\xff\xfe|\xfe\xff": "utf-16",
+    rb"([^\0]\0){3}": "utf-16-le",
+    rb"(\0[^\0]){3}": "utf-16-be",
 }
 _ESCAPED_AS_CP1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
 }
+
+
+def display_name(path: str | os.PathLike[str]) -> str:
+    """The file's name in messages."""
+    return "standard input" if path == STDIN else printable(os.fspath(path))
 
 
 def load(path: str | os.PathLike[str]) -> bytes:
@@ -44,9 +48,7 @@ def load(path: str | os.PathLike[str]) -> bytes:
         data = _read_within_limit(sys.stdin.buffer.read)
     else:
         with Path(path).open("rb") as file:
-            status = os.fstat(file.fileno())
-            if stat.S_ISREG(status.st_mode):
-                check_bytes(status.st_size)
+            check_bytes(os.fstat(file.fileno()).st_size)
             data = _read_within_limit(file.read)
     for magic, decompress in _DECOMPRESSORS.items():
         if data.startswith(magic):
@@ -72,12 +74,13 @@ def check_cells(count: int) -> None:
         raise ValueError(f"more than the limit of {MAX_CELLS:,} cells or lines; split it")
 
 
-def decode(data: bytes, reading: Reading) -> str:
+def decode(data: bytes, options: Options) -> str:
     """The text in `data`, with no byte-order marks and with plain line ends."""
     for magic, kind in _UNREADABLE.items():
         if data.startswith(magic):
             raise ValueError(f"this is {kind}")
-    encoding = reading.encoding or _marked_encoding(data)
+    marked = (name for start, name in _ENCODINGS.items() if re.match(start, data))
+    encoding = options.encoding or next(marked, None)
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError:
@@ -88,7 +91,7 @@ def decode(data: bytes, reading: Reading) -> str:
             raise ValueError(f"line {line} is not {encoding} text; see --encoding") from None
         # Numbers and separators are the same in every Windows code page; only names can suffer.
         text = data.decode("utf-8", "surrogateescape").translate(_ESCAPED_AS_CP1252)
-        reading.notices.append(
+        options.notice(
             f"line {line} is not UTF-8 and was read as cp1252; if names look wrong, give --encoding"
         )
     if "\0" in text:
@@ -98,15 +101,6 @@ def decode(data: bytes, reading: Reading) -> str:
     for line_end in ("\r\r\n", "\r\n", "\r"):
         text = text.replace(line_end, "\n")
     return text.replace("\ufeff", "")
-
-
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    if re.match(rb"([^\0]\0){3}", data):
-        return "utf-16-le"
-    return "utf-16-be" if re.match(rb"(\0[^\0]){3}", data) else None
 
 
 def _read_within_limit(read: Callable[[int], bytes]) -> bytes:

@@ -6,9 +6,8 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import TextIO
 
-from r2core.files.names import Role, plain, role_of
-from r2core.files.numbers import looks_missing, looks_numeric
-from r2core.files.sets import numbered_names
+from r2core.files.cells.values import looks_missing, looks_numeric
+from r2core.files.names import Role, numbered_names, plain, role_of
 from r2core.text import printable, spreadsheet_safe
 
 Cell = str | int | float

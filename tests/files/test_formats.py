@@ -198,7 +198,7 @@ def test_netcdf_of_one_run_gives_its_feasible_points_and_directions(read):
         (npy([[5], [6]]), "two or more"),
         (npy([[5j, 6]]), "real numbers"),
         (npy(np.array([[5, None]])), "real numbers"),
-        (npy([[5, 6]]).replace(b"}", b" "), "header is damaged"),
+        (npy([[5, 6]]).replace(b"}", b" "), "is damaged"),
         (npy([[5, 6]])[:-1], "cut short"),
         (gzip.compress(b"5 6\n" * 99)[:-9], "damaged or cut short"),
         (lzma.compress(b"5 6\n" * 99)[:-9], "damaged or cut short"),

@@ -10,8 +10,7 @@ from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from r2core.files import FileNotice, read_sets
-from r2core.files.write import label_heading, objective_headings, write_rows
+from r2core.files import FileNotice, label_heading, objective_headings, read_sets, write_rows
 from r2core.text import spreadsheet_safe
 
 quick = settings(

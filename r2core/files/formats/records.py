@@ -5,11 +5,11 @@ import re
 
 import numpy as np
 
+from r2core.files.cells.table import Table
 from r2core.files.source import check_cells
-from r2core.files.table import Table
 
 
-def read_json(text: str) -> Table | None:
+def read(text: str) -> Table | None:
     """The rows of a JSON document, or None if the text does not begin like one."""
     if not re.match(r'\s*(\[\s*[\[{\]]|\{\s*")', text):
         return None
@@ -27,10 +27,5 @@ def read_json(text: str) -> Table | None:
         if not alike or (names and set(row) != set(names)):
             raise ValueError(f"record {number} has other fields than the first")
     keys = names or range(len(rows[0]))
-    return Table(
-        names,
-        [["" if row[key] is None else str(row[key]) for row in rows] for key in keys],
-        np.arange(len(rows)) + 1,
-        np.zeros(len(rows), dtype=np.intp),
-        row_word="record",
-    )
+    cells = (["" if row[key] is None else str(row[key]) for key in keys] for row in rows)
+    return Table.of(names or [""] * len(keys), cells, np.arange(len(rows)) + 1, row_word="record")

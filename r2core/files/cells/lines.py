@@ -2,13 +2,16 @@
 
 import csv
 import re
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from itertools import compress, pairwise
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from r2core.files.reading import WHITESPACE
+from r2core.checks import Indices
+from r2core.files.options import WHITESPACE
 from r2core.files.source import check_cells
 
 # A spreadsheet's error value, such as #N/A or #DIV/0!, is a bad cell and no comment.
@@ -22,8 +25,16 @@ class Lines:
     """The lines that hold cells, with their numbers, and the comments and blank lines by number."""
 
     rows: list[str]
-    numbers: NDArray[np.intp]
+    numbers: Indices
     others: dict[int, str]
+
+    def comments(self, start: str) -> Iterator[tuple[int, re.Match[str]]]:
+        """The comments that begin with this pattern, each with its line."""
+        return ((n, match) for n, text in self.others.items() if (match := re.match(start, text)))
+
+    def cut(self, cells: Callable[[int, str], list[str]]) -> Iterator[list[str]]:
+        """Apply `cells` to each row's number and text."""
+        return map(cells, self.numbers, self.rows)
 
 
 def split_lines(text: str, skip: int) -> Lines:
@@ -46,12 +57,18 @@ def split_cells(line: str, delimiter: str) -> list[str]:
     if delimiter == WHITESPACE:
         line = line.strip().replace("\t", " ")
     try:
-        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        return next(csv.reader([line], _dialect(delimiter)))
     except csv.Error:
         return [line]
 
 
-def _join_broken_cells(lines: list[str], is_row: NDArray[np.bool_]) -> list[int]:
+@cache
+def _dialect(delimiter: str) -> Any:
+    """Built once, since that takes longer than to split a row."""
+    return csv.reader([], delimiter=delimiter, skipinitialspace=True).dialect
+
+
+def _join_broken_cells(lines: list[str], is_row: np.ndarray) -> list[int]:
     """Mend, in place, the rows with a line break inside quotes; return the lines they took in."""
     continued: list[int] = []
     odd = [index for index, line in enumerate(lines) if line.count('"') % 2]

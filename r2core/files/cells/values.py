@@ -1,17 +1,19 @@
-"""From cells to numbers, with a decimal point or a decimal comma."""
+"""What a cell holds: a number with a decimal point or a decimal comma, nothing, or a label."""
 
-import math
 import re
-from collections.abc import Iterator, Sequence
+import unicodedata
+from collections.abc import Iterator
 from contextlib import suppress
+from decimal import Decimal
 
 import numpy as np
-from numpy.typing import NDArray
 
-from r2core.files.reading import Reading
-from r2core.files.table import Table
+from r2core.checks import Floats, Indices
+from r2core.files.cells.table import Table
+from r2core.files.options import Options
 from r2core.text import quoted
 
+_SAMPLE_ROWS = 1000
 _SPACERS = "\u00a0\u2009\u202f'’"
 _NUMBER = re.compile(
     rf"[+\-−]?((\d[\d.,{_SPACERS}]*|[.,]\d+)(e[+\-−]?\d+)?|nan|inf|infinity)", re.IGNORECASE
@@ -21,9 +23,7 @@ _GROUPED = {
     decimal: re.compile(rf"[+\-]?[1-9]\d{{0,2}}([{other} {_SPACERS}]\d{{3}})+(\{decimal}\d*)?")
     for decimal, other in (".,", ",.")
 }
-_POINT_AS_DECIMAL = {
-    decimal: str.maketrans(decimal, ".", f"{other} {_SPACERS}") for decimal, other in (".,", ",.")
-}
+_DECIMAL = re.compile(r"-?\d{1,40}[.,]\d*([eE][+-]?\d{1,2})?")
 
 
 def looks_numeric(cell: str) -> bool:
@@ -36,6 +36,36 @@ def looks_missing(cell: str) -> bool:
     return bool(_MISSING.fullmatch(cell.strip()))
 
 
+def holds_numbers(cells: list[str]) -> bool:
+    """One number is enough: the other cells are then named as bad, not the column dropped."""
+    return any(map(looks_numeric, cells[:_SAMPLE_ROWS]))
+
+
+def holds_fractions(cells: list[str]) -> bool:
+    """Whether some number is not whole, so that the column is no count."""
+    values = (to_number(cell.replace(",", ".")) for cell in cells[:_SAMPLE_ROWS])
+    return any(value and not value.is_integer() for value in values)
+
+
+def as_label(cell: str) -> str:
+    """A cell without the differences that saving makes.
+
+    >>> [as_label(cell) for cell in (" 3.0", "3,0", "3.000e+00", "1.10", "007")]
+    ['3', '3', '3', '1.10', '007']
+    """
+    text = unicodedata.normalize("NFC", cell.strip())
+    if _DECIMAL.fullmatch(text) and (number := Decimal(text.replace(",", "."))) == int(number):
+        return str(int(number))
+    return text
+
+
+def encode_labels(cells: list[str]) -> tuple[Indices, list[str]]:
+    """Each cell's index among the distinct labels of a column, and those labels."""
+    indices: dict[str, int] = {}
+    code = {cell: indices.setdefault(as_label(cell), len(indices)) for cell in dict.fromkeys(cells)}
+    return np.fromiter(map(code.__getitem__, cells), np.intp, len(cells)), list(indices)
+
+
 def to_number(cell: str, decimal: str = ".") -> float | None:
     """The cell's value, or None if it has none with this decimal mark.
 
@@ -44,7 +74,7 @@ def to_number(cell: str, decimal: str = ".") -> float | None:
     """
     cell = cell.strip().replace("−", "-")
     if _GROUPED[decimal].fullmatch(cell):
-        return float(cell.translate(_POINT_AS_DECIMAL[decimal]))
+        return float(re.sub(rf"[^-\d{decimal}]", "", cell).replace(",", "."))
     # `float` would take 1_000.
     if "_" in cell or (decimal == "," and "." in cell):
         return None
@@ -54,13 +84,12 @@ def to_number(cell: str, decimal: str = ".") -> float | None:
         return None
 
 
-def parse_columns(table: Table, columns: Sequence[int], reading: Reading) -> NDArray[np.float64]:
-    """The finite numbers in these columns, as an array with the table's rows."""
-    decimal = reading.decimal or _decimal_mark(table, columns, reading)
-    values = np.column_stack([_parse(table.cells[column], decimal) for column in columns])
-    bad = np.argwhere(~np.isfinite(values))
-    if len(bad):
-        row, column = bad[0][0], columns[bad[0][1]]
+def parse_objectives(table: Table, options: Options) -> Floats:
+    """The objectives as finite numbers, a row for each of the table's."""
+    decimal = options.decimal or _decimal_mark(table, options)
+    values = np.column_stack([_parse(table.cells[column], decimal) for column in table.objectives])
+    if len(bad := np.argwhere(~np.isfinite(values))):
+        row, column = bad[0][0], table.objectives[bad[0][1]]
         cell = table.cells[column][row]
         complaint = "is not a number"
         if to_number(cell, decimal) is not None:
@@ -74,20 +103,19 @@ def parse_columns(table: Table, columns: Sequence[int], reading: Reading) -> NDA
     return values
 
 
-def _parse(cells: list[str], decimal: str) -> NDArray[np.float64]:
+def _parse(cells: list[str], decimal: str) -> Floats:
     """The values of the cells, NaN where there is none."""
     joined = "\0".join(cells)
     if "_" not in joined and (decimal == "." or "." not in joined):
         with suppress(ValueError):
             plain = cells if decimal == "." else joined.replace(",", ".").split("\0")
             return np.fromiter(map(float, plain), np.float64, len(cells))
-    values = (to_number(cell, decimal) for cell in cells)
-    return np.array([math.nan if value is None else value for value in values])
+    return np.array([to_number(cell, decimal) for cell in cells], float)
 
 
-def _decimal_mark(table: Table, columns: Sequence[int], reading: Reading) -> str:
+def _decimal_mark(table: Table, options: Options) -> str:
     def holding(mark: str) -> Iterator[tuple[int, int, str]]:
-        for column in columns:
+        for column in (c for c in table.objectives if mark in "".join(table.cells[c])):
             for row, cell in enumerate(table.cells[column]):
                 if mark in cell and looks_numeric(cell):
                     yield row, column, cell.strip()
@@ -110,7 +138,7 @@ def _decimal_mark(table: Table, columns: Sequence[int], reading: Reading) -> str
             raise table.bad_cell(
                 *example[:2], "has a decimal comma (--decimal ,) or a thousands comma (--decimal .)"
             )
-        reading.notices.append(
+        options.notice(
             f"the '{mark}' in {quoted(example[2])} was read as a decimal mark; see --decimal"
         )
     return mark

@@ -1,7 +1,6 @@
 """What the user has settled about a file, and what the reader has to tell them."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 WHITESPACE = " "
 DELIMITERS = {";": ";", "tab": "\t", ",": ",", "space": WHITESPACE}
@@ -11,21 +10,24 @@ class FileNotice(UserWarning):
     """The reader left something out, or took the likelier of two readings."""
 
 
-@dataclass(frozen=True)
-class Reading:
-    """The options of one call of `read_sets`, and the notices collected on the way."""
+@dataclass
+class Options:
+    """The arguments of one call of `read_sets`. `notice` collects what it will warn of."""
 
-    columns: Sequence[str | int] | None
-    group_by: Sequence[str | int] | None
-    where: Mapping[str, str]
+    name: str
+    columns: list[str] | None
+    group_by: list[str] | None
+    where: dict[str, str]
     delimiter: str | None
     decimal: str | None
     header: bool | None
     skip: int
     encoding: str | None
-    notices: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
+        self.notices: list[str] = []
+        self.notice = self.notices.append
+        self.delimiter = self.delimiter and DELIMITERS.get(self.delimiter, self.delimiter)
         if self.columns is not None and len(self.columns) < 2:
             raise ValueError("--columns needs at least two objectives")
         if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):

@@ -1,35 +1,71 @@
-"""Find a text table's delimiter, its header and its first row of data."""
+"""Plain tables, in CSV's dialects or separated by spaces: the delimiter, the header, the rows."""
 
 import re
+import unicodedata
 from collections import Counter
-from dataclasses import dataclass
+from statistics import mode
 
-from r2core.files.lines import Lines, split_cells
+import numpy as np
+
+from r2core.files.cells.lines import Lines, split_cells
+from r2core.files.cells.table import Table
+from r2core.files.cells.values import looks_missing, looks_numeric, to_number
 from r2core.files.names import Role, role_of
-from r2core.files.numbers import looks_missing, looks_numeric, to_number
-from r2core.files.reading import DELIMITERS, WHITESPACE, Reading
-from r2core.text import quoted
+from r2core.files.options import DELIMITERS, WHITESPACE, Options
+from r2core.text import listed, quoted
 
 _SAMPLE_ROWS = 200
 _SAMPLE_CHARACTERS = 2**20
 
 
-@dataclass(frozen=True)
-class Layout:
-    """How a table is laid out; `start` indexes the first row of data in `Lines.rows`."""
+def read_table(lines: Lines, options: Options) -> Table:
+    """Cut the rows into cells. A blank line, a comment or the header again ends a block."""
+    delimiter, width, header, start = _find_layout(lines, options)
+    width = max(width, len(_trimmed(header)))
+    names = [unicodedata.normalize("NFC", name) for name in (header + [""] * width)[:width]]
+    rows, numbers, breaks = lines.rows[start:], lines.numbers[start:], list(lines.others)
+    # A header of numbers cannot be told from a point with the same numbers.
+    if header and start and not _count_numbers(header) and lines.rows[start - 1] in rows:
+        again = np.array([row == lines.rows[start - 1] for row in rows])
+        breaks = sorted(breaks + numbers[again].tolist())
+        rows, numbers = [row for row in rows if row != lines.rows[start - 1]], numbers[~again]
+    if not rows:
+        raise ValueError("there is a header but no points")
 
-    delimiter: str
-    width: int
-    names: list[str] | None
-    start: int
+    def cells(line: str) -> list[str]:
+        if len(row := split_cells(line, delimiter)) == width:
+            return row
+        if len(_trimmed(row)) <= width < len(row):
+            return row[:width]
+        hint = "; --skip passes over a title" if line == rows[0] and not header else ""
+        raise ValueError(
+            f"line {numbers[rows.index(line)]} has {len(row)} cell{'s' * (len(row) != 1)} where "
+            f"the table has {width}: {quoted(line)}{hint}"
+        )
+
+    starts, blocks = np.unique(np.searchsorted(breaks, numbers), return_inverse=True)
+    labels = [{"set": str(block + 1)} for block in range(len(starts))] if len(starts) > 1 else [{}]
+    facts = {"blocks": blocks, "block_labels": labels, "delimiter": delimiter}
+    table = Table.of(names, map(cells, rows), numbers, **facts)
+    # Where rows begin with a name, a name like #1 makes its row a comment.
+    lost = not looks_numeric(table.cells[0][0]) and [
+        number
+        for number, comment in lines.others.items()
+        if len(row := split_cells(comment, delimiter)) >= width
+        and _count_numbers(row) >= min(2, width - 1)
+    ]
+    if lost:
+        remedy = "put a name like #1 in double quotes"
+        options.notice(f"took line {listed(lost, 5)} for a comment; {remedy}")
+    return table
 
 
-def find_layout(lines: Lines, reading: Reading) -> Layout:
-    """Work out from the first rows what the options leave open."""
+def _find_layout(lines: Lines, options: Options) -> tuple[str, int, list[str], int]:
+    """From the first rows: the delimiter, the width, the header if any, and the first data row."""
     sample = _sample(lines)
     declared = re.fullmatch(r'"?sep=(.)"?[,;\s]*', sample[0])
     delimiter = (
-        reading.delimiter
+        options.delimiter
         or (declared and declared[1])
         or max(DELIMITERS.values(), key=lambda candidate: _fit(sample, candidate))
     )
@@ -43,11 +79,11 @@ def find_layout(lines: Lines, reading: Reading) -> Layout:
             "there are no points: no row has two numbers (if anything but commas, "
             "semicolons, tabs or spaces separates them, give --delimiter)"
         )
-    if delimiter == "," and not reading.delimiter:
+    if delimiter == "," and not options.delimiter:
         _refuse_split_decimals(sample, lines)
-    width = _most_common([len(_trimmed(row)) for row in data])
-    if reading.header:
-        return _with_header(delimiter, width, rows[first], first + 1)
+    width = mode(len(_trimmed(row)) for row in data)
+    if options.header:
+        return delimiter, width, rows[first], first + 1
 
     numeric = [
         column
@@ -58,19 +94,19 @@ def find_layout(lines: Lines, reading: Reading) -> Layout:
         (index for index, row in enumerate(rows) if _is_sound(row, numeric, width)),
         rows.index(data[0]),
     )
-    if reading.header is None:
-        if _numbers_are_names(rows[start], rows[start + 1 :], lines.numbers[start], reading):
-            return _with_header(delimiter, width, rows[start], start + 1)
+    if options.header is None:
+        if _numbers_are_names(rows[start], rows[start + 1 :], lines.numbers[start], options):
+            return delimiter, width, rows[start], start + 1
         widest = max(len(row) for row in data)
         above = [i for i in range(first, start) if _may_be_header(rows[i], numeric, width, widest)]
         if above:
             best = max(above, key=lambda i: (_count_known(rows[i]), sum(map(bool, rows[i])), i))
             start = above[-1] + 1
             if best < above[-1]:
-                reading.notices.append(f"skipped line {lines.numbers[start - 1]}, below the header")
-            return _with_header(delimiter, width, rows[best], start)
+                options.notice(f"skipped line {lines.numbers[start - 1]}, below the header")
+            return delimiter, width, rows[best], start
         if start > first and _names_all_but_first(rows[start - 1], rows[start:], width):
-            return _with_header(delimiter, width, ["", *rows[start - 1]], start)
+            return delimiter, width, ["", *rows[start - 1]], start
 
     # Whatever is not plainly a title stays a row, so that its bad cell gets named.
     titles = first
@@ -78,13 +114,15 @@ def find_layout(lines: Lines, reading: Reading) -> Layout:
         titles += 1
     if titles > first:
         title = quoted(sample[titles - 1])
-        reading.notices.append(f"skipped the text above line {lines.numbers[titles]}: {title}")
+        options.notice(f"skipped the text above line {lines.numbers[titles]}: {title}")
     comment = lines.others.get(int(lines.numbers[titles]) - 1, "")
-    names = _names_in_comment(comment, delimiter, width) if reading.header is None else None
-    return Layout(delimiter, width, names, titles)
+    names = _names_in_comment(comment, delimiter, width) if options.header is None else []
+    return delimiter, width, names, titles
 
 
 def _sample(lines: Lines) -> list[str]:
+    if not lines.rows:
+        raise ValueError("there are no points")
     sample, size = [], 0
     for line in lines.rows[:_SAMPLE_ROWS]:
         size += len(line)
@@ -116,11 +154,6 @@ def _refuse_split_decimals(sample: list[str], lines: Lines) -> None:
             )
 
 
-def _with_header(delimiter: str, width: int, names: list[str], start: int) -> Layout:
-    width = max(width, len(_trimmed(names)))
-    return Layout(delimiter, width, (names + [""] * width)[:width], start)
-
-
 def _is_sound(row: list[str], numeric: list[int], width: int) -> bool:
     """Whether the row is data beyond doubt. A count or a year in a title does not make it so."""
     found = sum(looks_numeric(row[column]) for column in numeric if column < len(row))
@@ -139,7 +172,7 @@ def _may_be_header(row: list[str], numeric: list[int], width: int, widest: int) 
     )
 
 
-def _numbers_are_names(row: list[str], below: list[list[str]], line: int, reading: Reading) -> bool:
+def _numbers_are_names(row: list[str], below: list[list[str]], line: int, options: Options) -> bool:
     """Whether a row like 0,1 is the header that pandas gives to unnamed columns."""
     cells = _trimmed(row)
     names = [cell for cell in cells if looks_numeric(cell)]
@@ -158,7 +191,7 @@ def _numbers_are_names(row: list[str], below: list[list[str]], line: int, readin
     doubt = f"line {line} may be a point (--header no) or the columns' numbers (--header yes)"
     if from_zero and (len(names) > 2 or any(_dominates(cells, other) for other in below)):
         raise ValueError(doubt)
-    reading.notices.append(f"{doubt}; it was read as a point")
+    options.notice(f"{doubt}; it was read as a point")
     return False
 
 
@@ -184,7 +217,7 @@ def _is_title(row: list[str], width: int, delimiter: str) -> bool:
     return len(row) != width and _count_numbers(row) < 2 and _count_known(row) < 2
 
 
-def _names_in_comment(comment: str, delimiter: str, width: int) -> list[str] | None:
+def _names_in_comment(comment: str, delimiter: str, width: int) -> list[str]:
     """The header in a comment, as `numpy.savetxt` writes it, if it is more than a remark."""
     names = [cell.strip() for cell in _trimmed(split_cells(comment.lstrip("#%/"), delimiter))]
     roles = [role_of(name) for name in names]
@@ -192,7 +225,7 @@ def _names_in_comment(comment: str, delimiter: str, width: int) -> list[str] | N
     telling = (
         delimiter != WHITESPACE or Role.OBJECTIVE in roles or (width > 2 and Role.LABEL in roles)
     )
-    return names if len(names) == width and telling and not _count_numbers(names) else None
+    return names if len(names) == width and telling and not _count_numbers(names) else []
 
 
 def _count_numbers(row: list[str]) -> int:
@@ -201,10 +234,6 @@ def _count_numbers(row: list[str]) -> int:
 
 def _count_known(row: list[str]) -> int:
     return sum(not looks_missing(cell) and role_of(cell) is not None for cell in row)
-
-
-def _most_common(widths: list[int]) -> int:
-    return Counter(widths).most_common(1)[0][0]
 
 
 def _trimmed(row: list[str]) -> list[str]:

@@ -1,0 +1,1 @@
+"""What a table means: its objectives and labels (`columns`), the `rows` that count, `doubts`."""

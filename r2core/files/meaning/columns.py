@@ -1,0 +1,58 @@
+"""Decide which columns are objectives and which tell sets apart."""
+
+import re
+from dataclasses import replace
+
+from r2core.files.cells.table import Table
+from r2core.files.cells.values import holds_numbers
+from r2core.files.names import Role, find_column, pick_columns, plain
+from r2core.files.options import Options
+from r2core.text import listed, quoted
+
+
+def choose_columns(table: Table, options: Options) -> Table:
+    """Fill in `objectives` and `labels`: by the options, then the names, then the content."""
+    if options.group_by is None:
+        labels = table.others(Role.LABEL)
+    else:
+        labels = list(dict.fromkeys(pick_columns(table.names, options.group_by)))
+    if options.columns is None:
+        taken = {*labels, *(find_column(table.names, name) for name in options.where)}
+        objectives = _guess(table, [c for c in range(len(table.names)) if c not in taken])
+    else:
+        objectives = pick_columns(table.names, options.columns)
+        for word, column in zip(options.columns, objectives, strict=True):
+            if word in table.names and table.names[column] != word:
+                options.notice(f"--columns {word} is taken as a position, not as a name")
+        if len(set(objectives)) < len(objectives):
+            raise ValueError("--columns names a column twice")
+    return replace(table, objectives=objectives, labels=[c for c in labels if c not in objectives])
+
+
+def _guess(table: Table, free: list[int]) -> list[int]:
+    named = [column for column in free if table.roles[column] is Role.OBJECTIVE]
+    if len(named) >= 2:
+        names = [plain(table.names[column]) for column in named]
+        if len(set(names)) < len(names):
+            raise ValueError(f"the names {listed(names)} repeat; choose by number with --columns")
+        if len({re.sub(r"_.*|\d+", "", name) for name in names}) > 1:
+            raise ValueError(f"which of {listed(names)} are objectives? Choose with --columns")
+        order = [int(match[1]) for name in names if (match := re.fullmatch(r"\D+(\d+)", name))]
+        if len(order) < len(named):
+            return named
+        return [column for _, column in sorted(zip(order, named, strict=True))]
+
+    numeric = [column for column in free if holds_numbers(table.cells[column])]
+    # Two columns of numbers are the objectives even if they are called x1 and x2.
+    fitting = [None, Role.OBJECTIVE, *[Role.VARIABLE] * (len(numeric) == 2)]
+    found = [column for column in numeric if table.roles[column] in fitting]
+    if len(found) >= 2:
+        return found
+    text = [column for column in free if table.roles[column] is None and column not in numeric]
+    if found and text and len(table.names) == 2:
+        return [0, 1]  # parsing will name the first cell that is no number
+    only = f"only {quoted(table.name(found[0]))}" if found else "no column"
+    choice = listed(map(table.name, range(len(table.names))))
+    raise ValueError(
+        f"{only} looks like an objective; choose two or more of {choice} with --columns"
+    )

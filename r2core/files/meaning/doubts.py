@@ -1,0 +1,81 @@
+"""Refuse, or give notice, where the columns allow a second reading."""
+
+import numpy as np
+
+from r2core.checks import Floats, Indices
+from r2core.files.cells.table import Table
+from r2core.files.cells.values import encode_labels, holds_fractions, holds_numbers
+from r2core.files.names import Role
+from r2core.files.options import Options
+from r2core.text import listed, quoted
+
+
+def refuse_counters(table: Table, points: Floats) -> None:
+    """Refuse where a guessed objective at either end may as well number the rows or the sets."""
+    if min(points.shape) < 3:
+        return
+    whole = (points == np.round(points)).all(axis=0)
+    for end in (0, -1):
+        column, values = table.objectives[end], points[:, end]
+        if table.roles[column] is Role.OBJECTIVE or not whole[end] or values[0] not in (0, 1):
+            continue
+        steps = np.diff(values)
+        # Among whole numbers only, a small objective can look like any such pattern.
+        restarts = (values[1:] == values[0]) & ((np.diff(table.blocks) > 0) | ~whole.all())
+        if ((steps == 1) | restarts).all() and steps.all() and (end == 0 or not whole.all()):
+            doubt = f"rows (--columns {_numbers([c for c in table.objectives if c != column])})"
+        elif (np.isin(steps, (0, 1)) | restarts).all() and steps.any() and not whole.all():
+            doubt = f"sets (--group-by {_numbers([*table.labels, column])})"
+        else:
+            continue
+        other = f"be an objective (--columns {_numbers(table.objectives)})"
+        raise ValueError(f"column {column + 1} may number the {doubt} or {other}")
+
+
+def account_for_unused(table: Table, groups: Indices, options: Options) -> None:
+    """Speak up about each unused column that may be an objective, a constraint or a label."""
+    understood = {Role.INDEX, Role.LABEL, Role.FEASIBLE, Role.VIOLATION, Role.OUTCOME, Role.REMARK}
+    if all(table.roles[column] is Role.OBJECTIVE for column in table.objectives):
+        understood.add(Role.VARIABLE)
+    unused: list[str] = []
+    constraints: list[str] = []
+    for column in table.others():
+        role, cells = table.roles[column], table.cells[column]
+        if role is Role.INDEX and holds_fractions(cells):
+            unused.append(table.name(column))
+        if role in understood:
+            continue
+        distinct = set(cells)
+        if len(distinct) <= 1 and (not any(table.names) or "".join(distinct).strip()):
+            continue
+        (constraints if role is Role.CONSTRAINT else unused).append(table.name(column))
+        may_divide = role is Role.COUNTER or not holds_numbers(cells)
+        if may_divide and len(distinct) < len(table) and options.group_by is None:
+            _doubt_grouping(table, column, groups, options)
+    if unused and options.columns is None:
+        names = listed(map(table.name, table.objectives))
+        options.notice(f"the objectives are columns {names}, not {listed(unused)}; see --columns")
+    if constraints and not table.others(Role.VIOLATION, Role.FEASIBLE):
+        options.notice(
+            f"ignored the constraints {listed(constraints)}, whose sign differs between tools; "
+            "a column named cv or feasible leaves out infeasible rows"
+        )
+
+
+def _doubt_grouping(table: Table, column: int, groups: Indices, options: Options) -> None:
+    codes, values = encode_labels(table.cells[column])
+    if len(np.unique(groups * len(values) + codes)) in (len(np.unique(groups)), len(table)):
+        return
+    doubt = (
+        f"column {quoted(table.name(column))} ({listed(values, 3)}) may tell sets apart "
+        f"(--group-by {_numbers([*table.labels, column])}) or not "
+        f"(--group-by {_numbers(table.labels) or 'none'})"
+    )
+    # A column with gaps is a remark; and whoever chose the objectives has seen the other columns.
+    if "" not in values and options.columns is None:
+        raise ValueError(doubt)
+    options.notice(f"{doubt}; it was ignored")
+
+
+def _numbers(columns: list[int]) -> str:
+    return ",".join(str(column + 1) for column in columns)
