@@ -1,28 +1,51 @@
-"""From a study's merged datasets to what a reader sees: tables, figures and the report.
+"""From results to what a reader sees: tables, figures and the report.
 
-The entry points import their modules when called, so that a command which draws one plot does
-not pay for xarray and pandas.
+Other packages use the four functions below and nothing else. Imports run down this list, so what
+serves any study knows nothing of the paper's claims and numbered figures.
+
+contents            which tables and figures a study gets, and their order
+paper               what belongs to Brockhoff, Wagner and Trautmann's paper alone
+report              the page around any tables and figures
+tables, figures     those of any study, each a function of `Results`
+drawing             the style, the layout and the axes, and pictures of any sets
+geometry            where points lie on a front
+results             the merged datasets, with whatever is absent read as empty
+statistics, names   rank tests; how things are called
+
+The functions import their modules when called, so that a command which draws one plot does not
+pay for xarray and pandas.
 """
 
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-__all__ = ["write_figures", "write_report", "write_tables"]
+if TYPE_CHECKING:
+    from r2core.checks import Floats
+    from r2core.problems import Front
+
+__all__ = ["write_figures", "write_plot", "write_report", "write_tables"]
 
 
 def write_tables(data_dir: str | PathLike[str], out_dir: str | PathLike[str]) -> None:
     """Write every table that the datasets in `data_dir` support, as CSV, Markdown and LaTeX."""
+    from r2core.analysis.contents import all_tables
     from r2core.analysis.results import Results
-    from r2core.analysis.tables import write_all
+    from r2core.analysis.tables import atlas
 
     results = Results.load(Path(data_dir))
     Path(out_dir).mkdir(parents=True, exist_ok=True)
-    write_all(results, Path(out_dir))
+    for table in all_tables(results):
+        table.write(Path(out_dir))
+    atlas.write_whole(results, Path(out_dir))
 
 
 def write_figures(data_dir: str | PathLike[str], out_dir: str | PathLike[str]) -> None:
     """Write every figure that the datasets in `data_dir` support, as PNG and PDF."""
-    from r2core.analysis.figures import all_plots
+    from r2core.analysis.contents import all_plots
     from r2core.analysis.results import Results
 
     results = Results.load(Path(data_dir))
@@ -33,6 +56,33 @@ def write_figures(data_dir: str | PathLike[str], out_dir: str | PathLike[str]) -
 
 def write_report(results_dir: str | PathLike[str], out_file: str | PathLike[str]) -> None:
     """Write one self-contained HTML page from `results_dir`'s `data/` and `figures/`."""
-    from r2core.analysis.report import write_page
+    from r2core.analysis.contents import all_plots, all_tables
+    from r2core.analysis.paper import NOTES
+    from r2core.analysis.report import page
+    from r2core.analysis.results import Results
 
-    write_page(Path(results_dir), Path(out_file))
+    results = Results.load(Path(results_dir, "data"))
+    images = [
+        (plot, Path(results_dir, "figures", f"{plot.name}.png").read_bytes())
+        for plot in all_plots(results)
+    ]
+    html = page(results, all_tables(results), images, NOTES)
+    Path(out_file).parent.mkdir(parents=True, exist_ok=True)
+    Path(out_file).write_text(html, encoding="utf-8")
+
+
+def write_plot(
+    path: Path,
+    series: Mapping[str, Sequence[Floats]],
+    objectives: Sequence[str],
+    kind: str,
+    maximise: Sequence[bool],
+    front: Front | None = None,
+    title: str = "",
+) -> None:
+    """Draw named series of runs as "attainment", "scatter" or "parallel", into one file."""
+    from r2core.analysis.drawing.sets import draw_sets
+    from r2core.analysis.drawing.style import house_style, save
+
+    with house_style():
+        save(draw_sets(series, objectives, kind, maximise, front, title), path)

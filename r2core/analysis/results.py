@@ -15,13 +15,12 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from r2core.analysis.names import PLAIN_SCHEMES, count
+from r2core.checks import Floats
 from r2core.indicators import R2, ExactR2, Hypervolume
 from r2core.problems import Front, get_problem
 from r2core.study.config import Config, parse_config
 from r2core.study.plan import scheme_weights
 from r2core.study.store import read_dataset
-
-Array = NDArray[np.float64]
 
 _FAMILIES = ("problems", "optimum", "cmaes", "r2emoa", "baseline", "comparison", "atlas")
 
@@ -71,24 +70,24 @@ class Results:
         cell = self.array(family, variable, **at)
         return str(cell.item()) if cell.size else ""
 
-    def sample(self, family: str, variable: str, **at: Any) -> Array:
+    def sample(self, family: str, variable: str, **at: Any) -> Floats:
         """Return the values of the runs that exist."""
         cells = self.array(family, variable, **at)
         return cells[~np.isnan(cells)]
 
-    def points(self, family: str, variable: str = "points", **at: Any) -> Array:
+    def points(self, family: str, variable: str = "points", **at: Any) -> Floats:
         """Return one set, without padding."""
         width = self.n_objectives(at["problem"])
         cells = self.array(family, variable, **at)
         return _unpadded(cells[:, :width]) if cells.size else np.empty((0, width))
 
-    def sets(self, family: str, **at: Any) -> list[Array]:
+    def sets(self, family: str, **at: Any) -> list[Floats]:
         """Return each run's set, leaving out runs that have no point."""
         width = self.n_objectives(at["problem"])
         runs = (_unpadded(run[:, :width]) for run in self.array(family, "points", **at))
         return [points for points in runs if len(points)]
 
-    def ranked_sets(self, family: str, judge: str | None = None, **at: Any) -> list[Array]:
+    def ranked_sets(self, family: str, judge: str | None = None, **at: Any) -> list[Floats]:
         """Return each run's set, best first; in the comparison, by the scheme `judge`."""
         width = self.n_objectives(at["problem"])
         values = self.array(family, "value", **at, **({"scheme": judge} if judge else {}))
@@ -144,7 +143,7 @@ class Results:
         """Return a problem's number of objectives."""
         return int(self.number("problems", "n_objectives", problem=problem))
 
-    def vector(self, variable: str, problem: str, **at: Any) -> Array:
+    def vector(self, variable: str, problem: str, **at: Any) -> Floats:
         """Return a problem's `ideal`, `maximise` or the like, one entry for each objective."""
         return self.array("problems", variable, problem=problem, **at)[: self.n_objectives(problem)]
 
@@ -198,24 +197,24 @@ class Results:
         """Return the hypervolume indicator of a problem with a known front."""
         return Hypervolume(self.vector("hv_reference", problem))
 
-    def optimum(self, problem: str, scheme: str, n_weights: float | None = None) -> Array:
+    def optimum(self, problem: str, scheme: str, n_weights: float | None = None) -> Floats:
         """Return the R2-optimal points, by default for the comparison's weights."""
         n = n_weights or self.comparison_size(scheme)
         return self.points("optimum", problem=problem, scheme=scheme, n_weights=n)
 
-    def hv_optimum(self, problem: str) -> Array:
+    def hv_optimum(self, problem: str) -> Floats:
         """Return the hypervolume-optimal points."""
         return self.points("optimum", "hv_points", problem=problem)
 
-    def r2emoa_sets(self, problem: str, scheme: str) -> list[Array]:
+    def r2emoa_sets(self, problem: str, scheme: str) -> list[Floats]:
         """Return R2-EMOA's final populations for the comparison's weights, best first."""
         n = self.comparison_size(scheme)
         return self.ranked_sets("r2emoa", problem=problem, scheme=scheme, n_weights=n)
 
     @cached_property
-    def gaps(self) -> dict[tuple[str, str], dict[str, Array]]:
+    def gaps(self) -> dict[tuple[str, str], dict[str, Floats]]:
         """The comparison's gaps, by (problem, scheme that scores) and then by algorithm."""
-        found: dict[tuple[str, str], dict[str, Array]] = {}
+        found: dict[tuple[str, str], dict[str, Floats]] = {}
         for problem in self.problems:
             for scheme in self.schemes:
                 for algorithm in self.labels("comparison", "algorithm"):
@@ -224,7 +223,7 @@ class Results:
                         found.setdefault((problem, scheme), {})[algorithm] = sample
         return found
 
-    def gaps_by_weights(self, family: str, problem: str, scheme: str) -> dict[float, Array]:
+    def gaps_by_weights(self, family: str, problem: str, scheme: str) -> dict[float, Floats]:
         """Return the gaps of "cmaes" or "r2emoa" by |Λ|."""
         return {
             n: sample
@@ -232,11 +231,11 @@ class Results:
             if len(sample := self._gaps(family, problem=problem, scheme=scheme, n_weights=n))
         }
 
-    def _gaps(self, family: str, **at: Any) -> Array:
+    def _gaps(self, family: str, **at: Any) -> Floats:
         values = self.sample(family, "value", **at)
         # Where no run at all is feasible there is no reference, yet those runs must be reported.
         return values if np.isinf(values).all() else self.sample(family, "gap", **at)
 
 
-def _unpadded(points: Array) -> Array:
+def _unpadded(points: Floats) -> Floats:
     return points[~np.isnan(points).any(axis=1)]

@@ -8,8 +8,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import stats
+
+from r2core.checks import Floats
 
 ALPHA = 0.05
 _MOST_EXACT_RUNS = 60
@@ -25,12 +27,12 @@ class RankSum(NamedTuple):
 class Friedman(NamedTuple):
     """Each column's mean rank (1 is lowest), and the test that all columns are alike."""
 
-    mean_ranks: NDArray[np.float64]
+    mean_ranks: Floats
     statistic: float
     p: float
 
 
-def quartiles(sample: ArrayLike) -> NDArray[np.float64]:
+def quartiles(sample: ArrayLike) -> Floats:
     """Return NumPy's default three quartiles along the first axis, with infinity allowed.
 
     >>> quartiles([1, 2, 3, np.inf]).tolist()
@@ -73,7 +75,7 @@ def rank_sum(a: ArrayLike, b: ArrayLike) -> RankSum:
     return RankSum(float(p), a12)
 
 
-def _exact_p(ranks: NDArray[np.float64], n: int) -> float:
+def _exact_p(ranks: Floats, n: int) -> float:
     """Count the ways to draw n of the ranks, by their sum. SciPy's exact test ignores ties."""
     doubled = (2 * ranks).astype(int)
     ways = np.zeros((n + 1, doubled.sum() + 1))
@@ -105,7 +107,7 @@ def effect_size(a12: float) -> str:
     return names[sum(level >= threshold for threshold in (0.56, 0.64, 0.71))]
 
 
-def holm(p_values: ArrayLike) -> NDArray[np.float64]:
+def holm(p_values: ArrayLike) -> Floats:
     """Adjust one family's p-values by Holm's step-down method, in the order given.
 
     >>> holm([0.04, 0.01, 0.03]).tolist()

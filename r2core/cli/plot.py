@@ -15,6 +15,7 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from r2core.analysis import write_plot
 from r2core.cli.inputs import Input, add_input_arguments, maximised, read_inputs, word_list
 from r2core.cli.output import note, warnings_as_notes
 from r2core.cli.problem_option import problem_for
@@ -58,16 +59,11 @@ def run(args: argparse.Namespace) -> None:
     problem = problem_for(args.problem, inputs, maximise)
     series = _series(inputs, args.series_by)
 
-    from r2core.analysis.attainment import draw_sets
-    from r2core.analysis.style import house_style, save
-
     kind = args.kind or _default_kind(series, len(maximise))
     front = None if problem is None or kind == "parallel" else problem.front
     if problem is not None and front is None:
         note("the problem's front is drawn only in a plane of two objectives")
-    with house_style():
-        figure = draw_sets(series, inputs[0].set.columns, kind, maximise, front, args.title)
-        save(figure, args.output)
+    write_plot(args.output, series, inputs[0].set.columns, kind, maximise, front, args.title)
 
 
 def _series(inputs: list[Input], wanted: list[str] | None) -> dict[str, list[np.ndarray]]:

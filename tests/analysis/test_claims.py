@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from r2core import ExactR2, Hypervolume, optimal_distribution
-from r2core.analysis.claims import CLAIMS
-from r2core.analysis.claims.claim import FAILS, HOLDS, NOT_COVERED
+from r2core.analysis.paper.claims import CLAIMS
+from r2core.analysis.paper.claims.claim import FAILS, HOLDS, NOT_COVERED
 
 PAPER = ["zdt1", "dtlz1", "dtlz2", "zdt3", "dtlz7"]
 BY_NAME = {claim.name: claim for claim in CLAIMS}

@@ -7,13 +7,13 @@ import pytest
 from matplotlib.figure import Figure
 
 from r2core import R2, Hypervolume, get_problem, uniform_weights
-from r2core.analysis.figures import all_plots
+from r2core.analysis.contents import all_plots
+from r2core.analysis.drawing.axes import LogScale
+from r2core.analysis.drawing.sheet import Panel, Plot
+from r2core.analysis.drawing.style import house_style
 from r2core.analysis.figures.atlas import relative_density
-from r2core.analysis.figures.axes import LogScale
-from r2core.analysis.figures.flat_optimum import third_point_curve
-from r2core.analysis.geometry import neighbour_sweeps
-from r2core.analysis.sheet import Panel, Plot
-from r2core.analysis.style import house_style
+from r2core.analysis.paper.figures.flat_optimum import third_point_curve
+from r2core.analysis.paper.sweeps import neighbour_sweeps
 
 
 def drawn(study, name):

@@ -16,10 +16,9 @@ import pytest
 import xarray as xr
 
 from r2core.analysis import write_figures, write_report, write_tables
-from r2core.analysis.figures import all_plots
+from r2core.analysis.contents import all_plots, all_tables
+from r2core.analysis.drawing.style import house_style
 from r2core.analysis.results import Results
-from r2core.analysis.style import house_style
-from r2core.analysis.tables import all_tables
 from r2core.study.config import validate_config
 from r2core.study.merge import merge_finished
 from r2core.study.plan import Study

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from r2core.analysis import write_tables
-from r2core.analysis.table import Column, Table, number
-from r2core.analysis.tables import all_tables
+from r2core.analysis.contents import all_tables
+from r2core.analysis.tables.base import Column, Table, number
 
 HOSTILE = ["=1+1", "a|b*c*", "<b>x</b>&", "$x_1^2$ 50% #1 ~{}", r"\input{x}", "[x](y)", "a\nb--c"]
 

@@ -8,11 +8,12 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from r2core.analysis import names
-from r2core.analysis.figures.axes import joined, position_axis
+from r2core.analysis.drawing.axes import joined, position_axis
+from r2core.analysis.drawing.sheet import Panel, Plot
+from r2core.analysis.drawing.style import BLUE, LINES, PALE
 from r2core.analysis.geometry import along
-from r2core.analysis.results import Array, Results
-from r2core.analysis.sheet import Panel, Plot
-from r2core.analysis.style import BLUE, LINES, PALE
+from r2core.analysis.results import Results
+from r2core.checks import Floats
 from r2core.problems import Front
 
 _CURVES = 4
@@ -50,7 +51,7 @@ def points(results: Results) -> Iterator[Plot]:
     )
 
 
-def relative_density(front: Front, points: Array) -> list[Array]:
+def relative_density(front: Front, points: Floats) -> list[Floats]:
     """Return, for each segment, (position, density) midway between its neighbouring points."""
     places, segments = along(front, points[:, 0]), front.segment_of(points[:, 0])
     even, curves = 1 / (len(points) - 1), []
@@ -75,7 +76,7 @@ def _panels(
     return panels
 
 
-def _density(front: Front, sets: dict[int, Array], sizes: list[int], axes: Axes) -> None:
+def _density(front: Front, sets: dict[int, Floats], sizes: list[int], axes: Axes) -> None:
     for place in along(front, front.segments[:-1, 1]):
         axes.axvline(place, color=PALE, lw=1, zorder=0)
     targets = max(sizes) * np.array([0.1, 0.2, 0.5, 1])
@@ -100,7 +101,7 @@ def _density(front: Front, sets: dict[int, Array], sizes: list[int], axes: Axes)
     axes.locator_params(axis="y", nbins=4, integer=True)
 
 
-def _points(front: Front, sets: dict[int, Array], sizes: list[int], axes: Axes) -> None:
+def _points(front: Front, sets: dict[int, Floats], sizes: list[int], axes: Axes) -> None:
     f1 = np.concatenate([points[:, 0] for points in sets.values()])
     mu = np.concatenate([np.full(len(points), mu) for mu, points in sets.items()])
     axes.plot(

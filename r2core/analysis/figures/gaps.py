@@ -1,4 +1,4 @@
-"""Gaps to the reference: the paper's Figure 10, convergence, and the effect of |Λ|."""
+"""Gaps to the reference: at the end, over the search, and by |Λ|."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -8,28 +8,29 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from r2core.analysis import names
-from r2core.analysis.figures.axes import LogScale, algorithm_look
-from r2core.analysis.results import Array, Results
-from r2core.analysis.sheet import Panel, Plot, columns_for, room_for
+from r2core.analysis.drawing.axes import LogScale, algorithm_look
+from r2core.analysis.drawing.sheet import Panel, Plot, columns_for, room_for
+from r2core.analysis.drawing.style import BLACK, series, shorten
+from r2core.analysis.results import Results
 from r2core.analysis.statistics import quartiles
-from r2core.analysis.style import BLACK, series, shorten
+from r2core.checks import Floats
 
 _ENDS = "Gaps of zero or less are drawn at “≤ 0”, and runs with no feasible point at “∞”."
 
 
-def figure_10(results: Results) -> Iterator[Plot]:
-    """Yield box plots of each algorithm's final gaps."""
+def final_gaps(results: Results) -> Plot:
+    """Return box plots of each algorithm's final gaps."""
     ran = {algorithm for samples in results.gaps.values() for algorithm in samples}
     algorithms = [a for a in results.labels("comparison", "algorithm") if a in ran]
     labels = [shorten(names.algorithm_name(algorithm), 26) for algorithm in algorithms]
-    yield Plot(
-        "figure_10_gaps",
-        "Figure 10: gaps of the final populations",
+    return Plot(
+        "gaps",
+        "Gaps of the final populations",
         f"R2 less the reference's R2, at {results.compared_at}; left "
         "is better. Boxes span the quartiles, with the median in black; whiskers span all runs, "
         f"and dots are single runs. {_ENDS}",
-        _panels(results, results.gaps, partial(_boxes, results, algorithms, labels)),
-        _columns(results, results.gaps),
+        _panels(results.gaps, partial(_boxes, results, algorithms, labels)),
+        _columns(results.gaps),
         height=max(0.6, 0.22 * len(algorithms)),
         left=room_for(labels),
         row_labels=True,
@@ -38,7 +39,7 @@ def figure_10(results: Results) -> Iterator[Plot]:
 
 def convergence(results: Results) -> Iterator[Plot]:
     """Yield each algorithm's gap over the course of the search."""
-    histories: dict[tuple[str, str], dict[str, Array]] = {}
+    histories: dict[tuple[str, str], dict[str, Floats]] = {}
     for (problem, scheme), samples in results.gaps.items():
         at = {"problem": problem, "scheme": scheme}
         for algorithm in samples:
@@ -51,15 +52,15 @@ def convergence(results: Results) -> Iterator[Plot]:
         "convergence",
         "Convergence",
         f"The population's gap during the search: median and quartiles over the runs. {_ENDS}",
-        _panels(results, histories, partial(_histories, results)),
-        _columns(results, histories),
+        _panels(histories, partial(_histories, results)),
+        _columns(histories),
         height=1.25,
     )
 
 
 def by_weights(results: Results) -> Iterator[Plot]:
     """Yield CMA-ES's and R2-EMOA's gaps over the grid of weights."""
-    grids: dict[tuple[str, str], dict[str, dict[float, Array]]] = {}
+    grids: dict[tuple[str, str], dict[str, dict[float, Floats]]] = {}
     for problem in results.problems:
         for scheme in results.schemes:
             for family in ("r2emoa", "cmaes"):
@@ -70,22 +71,20 @@ def by_weights(results: Results) -> Iterator[Plot]:
         "Gaps by the number of weights",
         "Each search's gap in the indicator that it optimizes: median and quartiles over the "
         f"runs. {_ENDS}",
-        _panels(results, grids, partial(_grid, results)),
-        _columns(results, grids),
+        _panels(grids, partial(_grid, results)),
+        _columns(grids),
         height=1.15,
     )
 
 
-def _panels(
-    results: Results, settings: dict[tuple[str, str], Any], draw: Callable[..., None]
-) -> list[Panel | None]:
+def _panels(settings: dict[tuple[str, str], Any], draw: Callable[..., None]) -> list[Panel | None]:
     return [
         Panel(names.setting_name(problem, scheme), partial(draw, problem, scheme, data))
         for (problem, scheme), data in settings.items()
     ]
 
 
-def _columns(results: Results, settings: dict[tuple[str, str], Any]) -> int:
+def _columns(settings: dict[tuple[str, str], Any]) -> int:
     schemes = {scheme for _, scheme in settings}
     return columns_for(len(schemes) if len(schemes) > 1 else len(settings))
 
@@ -101,7 +100,7 @@ def _boxes(
     labels: list[str],
     problem: str,
     scheme: str,
-    samples: dict[str, Array],
+    samples: dict[str, Floats],
     axes: Axes,
 ) -> None:
     # One scale for all of a problem's panels.
@@ -121,7 +120,7 @@ def _boxes(
     scale.label(axes.xaxis, _gap_label(results, problem))
 
 
-def _bands(axes: Axes, bands: list[tuple[Array, Array, dict[str, Any]]], label: str) -> None:
+def _bands(axes: Axes, bands: list[tuple[Floats, Floats, dict[str, Any]]], label: str) -> None:
     """Draw (x, the three quartiles at each x, look) for each series."""
     scale = LogScale(levels for _, levels, _ in bands)
     for x, levels, look in bands:
@@ -132,7 +131,7 @@ def _bands(axes: Axes, bands: list[tuple[Array, Array, dict[str, Any]]], label: 
 
 
 def _histories(
-    results: Results, problem: str, scheme: str, histories: dict[str, Array], axes: Axes
+    results: Results, problem: str, scheme: str, histories: dict[str, Floats], axes: Axes
 ) -> None:
     evaluations = results.array("comparison", "evaluations")
     scale = LogScale([evaluations])
@@ -148,7 +147,7 @@ def _histories(
 
 
 def _grid(
-    results: Results, problem: str, scheme: str, grid: dict[str, dict[float, Array]], axes: Axes
+    results: Results, problem: str, scheme: str, grid: dict[str, dict[float, Floats]], axes: Axes
 ) -> None:
     scale = LogScale(list(gaps) for gaps in grid.values())
     bands = [

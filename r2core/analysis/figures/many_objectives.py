@@ -9,10 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from r2core.analysis import names
-from r2core.analysis.figures.axes import algorithm_look, joined, objective_names
+from r2core.analysis.drawing.axes import algorithm_look, joined, objective_names
+from r2core.analysis.drawing.sheet import Panel, Plot, columns_for
 from r2core.analysis.figures.populations import TYPICAL, typical_runs
-from r2core.analysis.results import Array, Results
-from r2core.analysis.sheet import Panel, Plot, columns_for
+from r2core.analysis.results import Results
+from r2core.checks import Floats
 
 # Objectives whose extents differ by more than this cannot be read from one axis.
 _COMPARABLE = 100
@@ -66,7 +67,7 @@ def _grid(
     return panels, columns
 
 
-def _scatter(points: Array, shown: Array, labels: list[str], colour: str, axes: Any) -> None:
+def _scatter(points: Floats, shown: Floats, labels: list[str], colour: str, axes: Any) -> None:
     axes.scatter(*points.T, s=9, color=colour, linewidths=0)
     axes.auto_scale_xyz(*shown.T, had_data=True)
     axes.view_init(elev=25, azim=45)
@@ -79,7 +80,7 @@ def _scatter(points: Array, shown: Array, labels: list[str], colour: str, axes: 
         axis.labelpad = -5
 
 
-def _parallel(points: Array, shown: Array, labels: list[str], colour: str, axes: Axes) -> None:
+def _parallel(points: Floats, shown: Floats, labels: list[str], colour: str, axes: Axes) -> None:
     low, extents = shown.min(axis=0), np.ptp(shown, axis=0)
     scaled = np.ptp(shown) > _COMPARABLE * extents[extents > 0].min(initial=np.inf)
     if scaled:

@@ -1,4 +1,4 @@
-"""Final populations in two objectives: the paper's Figure 11, all algorithms, and preferences."""
+"""Final populations in two objectives: of all algorithms, and under preferences."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -7,30 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from r2core.analysis import names
-from r2core.analysis.figures.axes import BEST, OPTIMUM, RUNS, algorithm_look, objective_space
-from r2core.analysis.results import Array, Results
-from r2core.analysis.sheet import Panel, Plot, columns_for
-from r2core.analysis.style import BLUE
-
-
-def figure_11(results: Results) -> Iterator[Plot]:
-    """Yield R2-EMOA's final populations on the disconnected fronts."""
-    panels = [
-        Panel(names.setting_name(problem, scheme), partial(_r2emoa, results, problem, scheme))
-        if results.r2emoa_sets(problem, scheme)
-        else None
-        for problem in results.problems_by_shape["disconnected"]
-        for scheme in results.plain_schemes
-    ]
-    yield Plot(
-        "figure_11_populations",
-        "Figure 11: R2-EMOA's final populations on disconnected fronts",
-        f"All runs at |Λ| = {names.count(results.comparison_weights)}, with the best by its own "
-        "indicator in black, and rings at the certified optimum.",
-        panels,
-        max(1, len(results.plain_schemes)),
-        height=2,
-    )
+from r2core.analysis.drawing.axes import BEST, OPTIMUM, RUNS, algorithm_look, objective_space
+from r2core.analysis.drawing.sheet import Panel, Plot, columns_for
+from r2core.analysis.drawing.style import BLUE
+from r2core.analysis.results import Results
+from r2core.checks import Floats
 
 
 def preferences(results: Results) -> Iterator[Plot]:
@@ -78,7 +59,7 @@ TYPICAL = (
 )
 
 
-def typical_runs(results: Results, problem: str) -> dict[str, Array]:
+def typical_runs(results: Results, problem: str) -> dict[str, Floats]:
     """Return each algorithm's median run; the better of the two if their number is even."""
     typical = {}
     for algorithm in results.labels("comparison", "algorithm"):
@@ -92,7 +73,8 @@ def typical_runs(results: Results, problem: str) -> dict[str, Array]:
     return typical
 
 
-def _r2emoa(results: Results, problem: str, scheme: str, axes: Axes) -> None:
+def draw_r2emoa(results: Results, problem: str, scheme: str, axes: Axes) -> None:
+    """Draw R2-EMOA's final populations, the best of them, and the optimum."""
     objective_space(axes, results, problem)
     runs = results.r2emoa_sets(problem, scheme)
     if runs[1:]:
@@ -104,7 +86,7 @@ def _r2emoa(results: Results, problem: str, scheme: str, axes: Axes) -> None:
 
 
 def _preference(results: Results, problem: str, scheme: str, axes: Axes) -> None:
-    _r2emoa(results, problem, scheme, axes)
+    draw_r2emoa(results, problem, scheme, axes)
     utopian = results.vector("scheme_ideal", problem, scheme=scheme)
     axes.plot(*utopian, "*", ms=7, mew=0, color=BLUE, label="utopian point")
     # A problem's panels share their limits, so that a shift of the points shows as one.
@@ -114,7 +96,7 @@ def _preference(results: Results, problem: str, scheme: str, axes: Axes) -> None
     axes.autoscale_view()
 
 
-def _algorithms(results: Results, problem: str, runs: dict[str, Array], axes: Axes) -> None:
+def _algorithms(results: Results, problem: str, runs: dict[str, Floats], axes: Axes) -> None:
     objective_space(axes, results, problem)
     for algorithm, points in runs.items():
         look = algorithm_look(results, algorithm)

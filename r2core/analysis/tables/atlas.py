@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 
 from r2core.analysis import names
 from r2core.analysis.results import Results
-from r2core.analysis.table import PROBLEM, Column, Row, Table, number
+from r2core.analysis.tables.base import PROBLEM, Column, Row, Table, number, write_csv
 
 _ROUND_SIZES = (2, 3, 5, 10, 20, 50, 100)
 _KEYS = ("problem", "indicator", "mu")
@@ -27,6 +28,12 @@ def points(results: Results) -> Iterator[Row]:
         at = {key: row[key] for key in _KEYS}
         for point, (f1, f2) in enumerate(results.points("atlas", **at).tolist(), 1):
             yield at | {"point": point, "f1": f1, "f2": f2}
+
+
+def write_whole(results: Results, folder: Path) -> None:
+    """Write every value and point, which is too much for anything but CSV."""
+    write_csv(folder / "atlas_values.csv", values(results))
+    write_csv(folder / "atlas_points.csv", points(results))
 
 
 def excerpt(results: Results) -> Table:

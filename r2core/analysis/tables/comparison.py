@@ -19,19 +19,19 @@ from r2core.analysis.statistics import (
     quartiles,
     rank_sum,
 )
-from r2core.analysis.table import ALGORITHM, PROBLEM, RUNS, SCHEME, Column, Row, Table, number
+from r2core.analysis.tables.base import ALGORITHM, PROBLEM, RUNS, SCHEME, Column, Row, Table, number
 
-REFERENCES = {
+_REFERENCES = {
     "certified": "A certified reference is the proven optimum for μ points on the true front.",
     "pooled": "A pooled reference is the best μ points found among all runs' points, for want "
     "of a known front: the true gaps are at least as large.",
 }
 
 
-def explain_references(results: Results) -> str:
+def _explain_references(results: Results) -> str:
     """Say what each kind of reference in this study is."""
     kinds = {results.reference_kind(problem) for problem, _ in results.gaps}
-    return " ".join(sentence for kind, sentence in REFERENCES.items() if kind in kinds)
+    return " ".join(sentence for kind, sentence in _REFERENCES.items() if kind in kinds)
 
 
 def gaps(results: Results) -> Table:
@@ -71,7 +71,7 @@ def gaps(results: Results) -> Table:
         "Gap to the reference",
         f"R2 of each final population less the reference's R2, at μ = {results.mu} and "
         f"{results.compared_at}; lower is better. "
-        + explain_references(results)
+        + _explain_references(results)
         + " The baseline is the paper's best known approximation (its Section 5.3)."
         * results.has("baseline")
         + " Another tool's sets of more than μ points are first cut to their best μ."

@@ -1,14 +1,13 @@
-"""The certified optima, and how far the paper's ways of approximating them are off."""
+"""The certified optima, and how far the searches end from them."""
 
 from collections.abc import Iterator
-from itertools import product
 
 import numpy as np
 
 from r2core.analysis import names
 from r2core.analysis.results import Results
 from r2core.analysis.statistics import interquartile_range, median
-from r2core.analysis.table import ALGORITHM, PROBLEM, RUNS, SCHEME, Column, Row, Table, number
+from r2core.analysis.tables.base import ALGORITHM, PROBLEM, RUNS, SCHEME, Column, Row, Table, number
 
 N_WEIGHTS = number("n_weights", "|Λ|", names.count)
 
@@ -63,63 +62,6 @@ def optima(results: Results) -> Table:
         [f"No set beats a certified optimum by more than {names.listing(margins)}."]
         if rows
         else [],
-    )
-
-
-def baseline(results: Results) -> Table:
-    """How far the baseline of the paper's Section 5.3 is from the optimum, source by source."""
-    sources = results.labels("baseline", "source_kind")
-    rows: list[Row] = []
-    for problem, scheme in product(results.problems, results.labels("baseline", "scheme")):
-        at = {"problem": problem, "scheme": scheme}
-        value = results.number("baseline", "value", **at)
-        if np.isnan(value):
-            continue
-        optimum = results.number(
-            "optimum", "value", n_weights=results.comparison_size(scheme), **at
-        )
-        rows.append(
-            at
-            | {
-                "optimum": optimum,
-                "baseline": value,
-                "gap": value - optimum,
-                "source": results.text("baseline", "source", **at),
-            }
-            | {
-                f"gap_{source}": results.number(
-                    "baseline", "source_value", source_kind=source, **at
-                )
-                - optimum
-                for source in sources
-            }
-            | {"median_local_gain": median(results.sample("baseline", "r2emoa_gain", **at))}
-        )
-    findings = []
-    if graded := [row for row in rows if not np.isnan(row["gap"])]:
-        worst = max(graded, key=lambda row: row["gap"])
-        findings.append(
-            f"The paper's baseline is off the certified optimum by at most "
-            f"{names.small(worst['gap'])} "
-            f"({names.setting_name(worst['problem'], worst['scheme'])})."
-        )
-    return Table(
-        "baseline",
-        "The paper's baseline",
-        f"The best known approximation of the paper's Section 5.3 at "
-        f"{results.compared_at}: its gap to the certified optimum, which "
-        "search found it, and the gap of each search's best. The last column is the median gain "
-        "of local search on R2-EMOA's populations.",
-        rows,
-        [
-            PROBLEM,
-            SCHEME,
-            number("gap", "Gap"),
-            Column("source", "Found by", names.source_name),
-            *(number(f"gap_{source}", names.source_name(source)) for source in sources),
-            number("median_local_gain", "Local gain"),
-        ],
-        findings,
     )
 
 

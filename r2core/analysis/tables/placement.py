@@ -3,18 +3,18 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 from r2core.analysis import names
 from r2core.analysis.results import Results
 from r2core.analysis.statistics import ALPHA, holm, interquartile_range, median, rank_sum
-from r2core.analysis.table import ALGORITHM, PROBLEM, RUNS, SCHEME, Column, Row, Table, number
+from r2core.analysis.tables.base import ALGORITHM, PROBLEM, RUNS, SCHEME, Column, Row, Table, number
+from r2core.checks import Floats
 
 _ON_BOUNDARY = 0.01
 _R2, _HV = "r2emoa_weight", "smsemoa"
 
 
-def eccentricity(offsets: NDArray[np.float64]) -> NDArray[np.float64]:
+def eccentricity(offsets: Floats) -> Floats:
     """Return each row's angle to the diagonal, as a share of an axis's angle to it.
 
     >>> eccentricity(np.array([[2.0, 2, 2], [0, 5, 0], [1, 1, 0]])).round(3).tolist()

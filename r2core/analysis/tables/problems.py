@@ -4,7 +4,7 @@ import numpy as np
 
 from r2core.analysis import names
 from r2core.analysis.results import Results
-from r2core.analysis.table import PROBLEM, Column, Row, Table, number
+from r2core.analysis.tables.base import PROBLEM, Column, Row, Table, number
 
 
 def problems(results: Results) -> Table:

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from r2core.analysis import names
-from r2core.analysis.claims.claim import (
+from r2core.analysis.geometry import per_segment
+from r2core.analysis.paper.claims.claim import (
     CONNECTED,
     DISCONNECTED,
     EVALUATIONS,
@@ -19,9 +20,9 @@ from r2core.analysis.claims.claim import (
     require_paper_weights,
     settings,
 )
-from r2core.analysis.geometry import per_segment
-from r2core.analysis.results import Array, Results
+from r2core.analysis.results import Results
 from r2core.analysis.statistics import median
+from r2core.checks import Floats
 from r2core.study.config import Baseline, Emoa
 
 _ALGORITHMS = ("r2emoa_weight", "r2emoa_angle", "smsemoa")
@@ -45,7 +46,7 @@ def _require_paper_search(results: Results) -> None:
 
 def _contests(
     results: Results, builtins: Sequence[str]
-) -> Iterator[tuple[str, str, str, dict[str, Array]]]:
+) -> Iterator[tuple[str, str, str, dict[str, Floats]]]:
     """Yield name, problem, scheme and the gaps, where all of the paper's algorithms ran."""
     _require_paper_search(results)
     for where, problem, scheme in settings(results, builtins):
@@ -54,7 +55,7 @@ def _contests(
             yield where, problem, scheme, {algorithm: gaps[algorithm] for algorithm in _ALGORITHMS}
 
 
-def _own_and_best_other(gaps: dict[str, Array], scheme: str) -> tuple[str, bool]:
+def _own_and_best_other(gaps: dict[str, Floats], scheme: str) -> tuple[str, bool]:
     medians = {algorithm: median(sample) for algorithm, sample in gaps.items()}
     own, other = medians.pop(f"r2emoa_{scheme}"), min(medians.values())
     return f"{names.small(own)} against {names.small(other)}", own < other

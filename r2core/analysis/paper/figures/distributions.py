@@ -8,11 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from r2core.analysis import names
-from r2core.analysis.figures.axes import objective_space
+from r2core.analysis.drawing.axes import objective_space
+from r2core.analysis.drawing.sheet import Panel, Plot
+from r2core.analysis.drawing.style import BLACK, GREY, series
 from r2core.analysis.geometry import along
-from r2core.analysis.results import Array, Results
-from r2core.analysis.sheet import Panel, Plot
-from r2core.analysis.style import BLACK, GREY, series
+from r2core.analysis.results import Results
+from r2core.checks import Floats
 
 _PER_PAGE = 3
 
@@ -39,7 +40,7 @@ def figures_8_and_9(results: Results) -> Iterator[Plot]:
             ).continued(page)
 
 
-def _r2_optima(results: Results, problem: str) -> dict[str, Array]:
+def _r2_optima(results: Results, problem: str) -> dict[str, Floats]:
     return {s: points for s in results.plain_schemes if len(points := results.optimum(problem, s))}
 
 
@@ -72,7 +73,7 @@ def _distribution(results: Results, problem: str, scheme: str | None, axes: Axes
 
 
 def _differences(results: Results, problem: str, by_arc: bool, axes: Axes) -> None:
-    def place(points: Array) -> Array:
+    def place(points: Floats) -> Floats:
         return along(results.fronts[problem], points[:, 0]) if by_arc else points[:, 0]
 
     axes.axhline(0, color=GREY, lw=0.6)

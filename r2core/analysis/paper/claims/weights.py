@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from r2core.analysis import names
-from r2core.analysis.claims.claim import (
+from r2core.analysis.geometry import displacement, f1_range, off_centre, per_segment
+from r2core.analysis.paper.claims.claim import (
     CONNECTED,
     DISCONNECTED,
     LEAST_RUNS,
@@ -17,14 +18,14 @@ from r2core.analysis.claims.claim import (
     require_paper_cmaes,
     settings,
 )
-from r2core.analysis.geometry import displacement, f1_range, off_centre, per_segment
-from r2core.analysis.results import Array, Results
+from r2core.analysis.results import Results
+from r2core.checks import Floats
 from r2core.indicators import ExactR2
 
 
 def optima_by_weights(
     results: Results, problem: str, scheme: str, above: float
-) -> dict[float, Array]:
+) -> dict[float, Floats]:
     """Return the certified optima for each |Λ| > `above`, in rising order."""
     return {
         n: points
@@ -46,7 +47,7 @@ def _scatter(results: Results, problem: str, scheme: str) -> dict[float, float]:
 
 def _start_and_optima(
     results: Results, builtin: str, scheme: str | None = None
-) -> Iterator[tuple[str, str, Array, list[Array]]]:
+) -> Iterator[tuple[str, str, Floats, list[Floats]]]:
     """Yield name, problem, the optimum for |Λ| = μ, and the optima for |Λ| > 10μ."""
     for where, problem, found in settings(results, [builtin]):
         start = results.optimum(problem, found, MU)
@@ -55,7 +56,7 @@ def _start_and_optima(
             yield where, problem, start, optima
 
 
-def _strays(start: Array, points: Array) -> int:
+def _strays(start: Floats, points: Floats) -> int:
     """Count the points that are nearer to another point's start than to their own."""
     distances = np.abs(points[:, :1] - start[:, 0])
     return int((distances.min(axis=1) < distances.diagonal()).sum())

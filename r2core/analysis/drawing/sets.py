@@ -12,15 +12,16 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from r2core.analysis import style
+from r2core.analysis import names
+from r2core.analysis.drawing import style
+from r2core.checks import Floats
 
 if TYPE_CHECKING:
-    from r2core import Front
+    from r2core.problems import Front
 
-Points = NDArray[np.float64]
-Series = Mapping[str, Sequence[Points]]
+Series = Mapping[str, Sequence[Floats]]
 Legend = list[tuple[Artist, str]]
 
 _MOST_LINES = 2_000
@@ -29,7 +30,7 @@ _MOST_SERIES_OVERLAID = 3
 _MOST_AXES = 50
 
 
-def attainment_surface(runs: Sequence[Points], count: int, maximise: ArrayLike = False) -> Points:
+def attainment_surface(runs: Sequence[Floats], count: int, maximise: ArrayLike = False) -> Floats:
     """The corners of the region that at least `count` runs attain, from the best f1 to the worst.
 
     A run without points attains nothing.
@@ -113,7 +114,7 @@ def _attainment(
         band = np.concatenate([best, worst[::-1] if len(worst) else [worst_end]])
         axes.fill(*band.T, color=look["color"], alpha=0.2, linewidth=0)
         (line,) = axes.plot(*median.T, color=look["color"], linestyle=look["linestyle"], zorder=3)
-        label = f"{len(runs):,} run{'s' * (len(runs) > 1)}"
+        label = names.plural(len(runs), "run")
         label = f"{style.shorten(name)} ({label})" if name else label
         if apart:
             axes.set_title(label)
@@ -204,7 +205,7 @@ def _plane(axes: Axes, titles: list[str], front: "Front | None") -> None:
         axes.plot(*segment.T, color=style.BLACK, linewidth=0.7, zorder=1.9)
 
 
-def _stairs(corners: Points, end: Points) -> Points:
+def _stairs(corners: Floats, end: Floats) -> Floats:
     """The staircase through the corners, continued at both ends to the worst edge of the plot."""
     if not len(corners):
         return corners
@@ -213,7 +214,7 @@ def _stairs(corners: Points, end: Points) -> Points:
     return np.column_stack([x, y])
 
 
-def _thinned(runs: Sequence[Points], name: str, most: int) -> tuple[Points, str]:
+def _thinned(runs: Sequence[Floats], name: str, most: int) -> tuple[Floats, str]:
     """At most `most` of the runs' points, and a label that owns up to it."""
     points = np.concatenate(runs)
     if len(points) <= most:

@@ -3,8 +3,8 @@
 A criterion is a reading of the paper's words. Never change one to change its verdict.
 """
 
-from r2core.analysis.claims import disconnected, hypervolume, search, weights
-from r2core.analysis.claims.claim import CONVENTIONS, Claim
+from r2core.analysis.paper.claims import disconnected, hypervolume, search, weights
+from r2core.analysis.paper.claims.claim import CONVENTIONS, Claim
 
 __all__ = ["CLAIMS", "CONVENTIONS"]
 

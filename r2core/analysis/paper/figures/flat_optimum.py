@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.axes import Axes
 
-from r2core.analysis.figures.axes import BEST, joined
-from r2core.analysis.results import Array, Results
-from r2core.analysis.sheet import Panel, Plot
-from r2core.analysis.style import BLACK, BLUE, GREY, RED
+from r2core.analysis.drawing.axes import BEST, joined
+from r2core.analysis.drawing.sheet import Panel, Plot
+from r2core.analysis.drawing.style import BLACK, BLUE, GREY, RED
+from r2core.analysis.results import Results
+from r2core.checks import Floats
 from r2core.indicators import R2
 
 _WEIGHTS = np.array([[1, 6], [3, 4], [4, 3], [6, 1]]) / 7
@@ -32,14 +33,14 @@ def figure_2(results: Results) -> Iterator[Plot]:
         )
 
 
-def third_point_curve() -> tuple[Array, Array]:
+def third_point_curve() -> tuple[Floats, Floats]:
     """Return the third point's f1, and the two inner weights' summed utilities there."""
     f1 = np.linspace(0, 0.5, 101)
     inner = R2(_WEIGHTS[1:3], _UTOPIAN)
     return f1, np.array([2 * inner(np.vstack([_ENDS, (x, 0.5 - x)])) for x in f1])
 
 
-def _flat() -> tuple[Array, Array]:
+def _flat() -> tuple[Floats, Floats]:
     f1, values = third_point_curve()
     lowest = np.isclose(values, values.min())
     return f1[lowest], values[lowest]

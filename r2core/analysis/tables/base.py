@@ -4,8 +4,8 @@ import csv
 import math
 import re
 import textwrap
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -48,12 +48,16 @@ _PARAGRAPH = 60
 
 @dataclass(frozen=True)
 class Column:
-    """A column for readers: the row's `key`, its heading, and how a value is written."""
+    """A column for readers: the row's `key`, its heading, and how a value is written.
+
+    `classes` maps a cell's text to its CSS class in the report.
+    """
 
     key: str
     heading: str
     show: Callable[[Any], str] = str
     numeric: bool = False
+    classes: Mapping[str, str] = field(default_factory=dict)
 
     def cell(self, row: Row) -> str:
         """Return the cell as one line of plain text; a dash if there is no value."""
@@ -75,7 +79,8 @@ RUNS = number("runs", "Runs", names.count)
 class Table:
     """Rows, whose every key goes into the CSV, and the columns of them that readers see.
 
-    `findings` are the sentences that it adds to the top of the report.
+    `findings` are the sentences that it adds to the top of the report. Under them go its
+    `details`: headed lists of statements, each with its evidence. If `folded`, it starts closed.
     """
 
     name: str
@@ -84,6 +89,8 @@ class Table:
     rows: Sequence[Row]
     columns: Sequence[Column]
     findings: Sequence[str] = ()
+    details: Mapping[str, Sequence[tuple[str, str]]] = field(default_factory=dict)
+    folded: bool = False
 
     @property
     def shown(self) -> list[Column]:

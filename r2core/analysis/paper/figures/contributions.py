@@ -8,11 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.markers import CARETDOWN
 
 from r2core.analysis import names
-from r2core.analysis.figures.axes import BEST, LogScale, joined, position_axis
-from r2core.analysis.geometry import Sweep, neighbour_sweeps, weakest_sweep
-from r2core.analysis.results import Array, Results
-from r2core.analysis.sheet import Panel, Plot
-from r2core.analysis.style import BLUE, ORANGE, RED
+from r2core.analysis.drawing.axes import BEST, LogScale, joined, position_axis
+from r2core.analysis.drawing.sheet import Panel, Plot
+from r2core.analysis.drawing.style import BLUE, ORANGE, RED
+from r2core.analysis.paper.sweeps import Sweep, neighbour_sweeps, weakest_sweep
+from r2core.analysis.results import Results
+from r2core.checks import Floats
 from r2core.problems import Front
 
 # Every curve falls to zero at the neighbours; this is how far below the peaks it is followed.
@@ -45,7 +46,7 @@ def figures_6_and_7(results: Results) -> Iterator[Plot]:
 
 
 def _draw(
-    results: Results, problem: str, scheme: str, judge: str, owner: str, points: Array, axes: Axes
+    results: Results, problem: str, scheme: str, judge: str, owner: str, points: Floats, axes: Axes
 ) -> None:
     front = results.fronts[problem]
     indicator = results.r2(problem, scheme) if judge == "R2" else results.hypervolume(problem)
@@ -80,7 +81,7 @@ def _draw(
     position_axis(axes, front)
 
 
-def _curves(front: Front, scale: LogScale, sweeps: list[Sweep]) -> Array:
+def _curves(front: Front, scale: LogScale, sweeps: list[Sweep]) -> Floats:
     """Return x and y of the sweeps, broken at the front's gaps."""
     curves = []
     for f1, contribution in sweeps:

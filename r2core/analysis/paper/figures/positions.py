@@ -7,10 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from r2core.analysis import names
-from r2core.analysis.figures.axes import BEST, OPTIMUM, RUNS, position_axis
-from r2core.analysis.results import Array, Results
-from r2core.analysis.sheet import Panel, Plot, columns_for
-from r2core.analysis.style import BLACK
+from r2core.analysis.drawing.axes import BEST, OPTIMUM, RUNS, position_axis
+from r2core.analysis.drawing.sheet import Panel, Plot, columns_for
+from r2core.analysis.drawing.style import BLACK
+from r2core.analysis.results import Results
+from r2core.checks import Floats
 
 _MARKS = (
     "Grey dots are the runs, black dots the run with the best R2, and rings the certified "
@@ -67,7 +68,7 @@ def _plot(
 
 def _rows(
     results: Results, family: str, problem: str, scheme: str
-) -> dict[float, tuple[Array, list[Array]]]:
+) -> dict[float, tuple[Floats, list[Floats]]]:
     """Return the optimum and the runs, best first, for each |Λ| that has either."""
     rows = {}
     for n in sorted(
@@ -85,7 +86,7 @@ def _draw(
     family: str,
     problem: str,
     scheme: str,
-    rows: dict[float, tuple[Array, list[Array]]],
+    rows: dict[float, tuple[Floats, list[Floats]]],
     axes: Axes,
 ) -> None:
     front = results.fronts[problem]

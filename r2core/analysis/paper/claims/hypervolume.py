@@ -6,7 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from r2core.analysis import names
-from r2core.analysis.claims.claim import (
+from r2core.analysis.geometry import along, off_centre
+from r2core.analysis.paper.claims.claim import (
     CONNECTED,
     MU,
     MUCH,
@@ -17,8 +18,9 @@ from r2core.analysis.claims.claim import (
     require_paper_weights,
     settings,
 )
-from r2core.analysis.geometry import along, neighbour_sweeps, off_centre
-from r2core.analysis.results import Array, Results
+from r2core.analysis.paper.sweeps import neighbour_sweeps
+from r2core.analysis.results import Results
+from r2core.checks import Floats
 from r2core.indicators import Indicator
 from r2core.problems import Front
 
@@ -29,7 +31,7 @@ _NO_DIFFERENCE = 0.001
 
 def both_optima(
     results: Results, builtins: Sequence[str]
-) -> Iterator[tuple[str, str, str, Array, Array]]:
+) -> Iterator[tuple[str, str, str, Floats, Floats]]:
     """Yield name, problem, scheme, the R2 optimum at the paper's |Λ|, and the HV optimum."""
     for where, problem, scheme in settings(results, builtins):
         by_r2, by_hv = results.optimum(problem, scheme, WEIGHTS), results.hv_optimum(problem)
@@ -37,14 +39,14 @@ def both_optima(
             yield where, problem, scheme, by_r2, by_hv
 
 
-def _inward_pull(front: Front, indicator: Indicator, points: Array) -> Array:
+def _inward_pull(front: Front, indicator: Indicator, points: Floats) -> Floats:
     """How much nearer to the centre each point's best place under `indicator` is."""
     best = [sweep.best_f1 for sweep in neighbour_sweeps(front, indicator, points, SWEEP_SAMPLES)]
     here = along(front, points[:, 0])
     return (along(front, np.array(best)) - here) * np.sign(0.5 - here)
 
 
-def _mean_distance(front: Front, a: Array, b: Array) -> float:
+def _mean_distance(front: Front, a: Floats, b: Floats) -> float:
     return float(np.abs(along(front, a[:, 0]) - along(front, b[:, 0])).mean())
 
 
@@ -132,7 +134,7 @@ def stronger_in_angle_space(results: Results) -> Iterator[Case]:
         yield Case(names.problem_name(problem), f"{angle:.1%} against {weight:.1%}", angle < weight)
 
 
-def both_schemes(results: Results, builtins: Sequence[str]) -> dict[str, list[Array]]:
+def both_schemes(results: Results, builtins: Sequence[str]) -> dict[str, list[Floats]]:
     """Return each problem's optima in weight and in angle space, where the study has both."""
     optima = {
         problem: [results.optimum(problem, scheme, WEIGHTS) for scheme in names.PLAIN_SCHEMES]

@@ -9,8 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from numpy.typing import ArrayLike
 
-from r2core.analysis.results import Array, Results
-from r2core.analysis.style import BLACK, GREY, PALE, RED, series
+from r2core.analysis.drawing.style import BLACK, GREY, PALE, RED, series
+from r2core.analysis.results import Results
+from r2core.checks import Floats
 from r2core.problems import Front
 
 RUNS: dict[str, Any] = {"ls": "", "marker": "o", "ms": 2.8, "mew": 0, "color": "#808080"}
@@ -61,7 +62,7 @@ class LogScale:
                 self._ticks[place] = label
                 self._limits.append(place)
 
-    def __call__(self, values: ArrayLike) -> Array:
+    def __call__(self, values: ArrayLike) -> Floats:
         """Return the coordinates of `values`."""
         with np.errstate(divide="ignore"):
             return np.clip(np.log10(np.maximum(values, 0)), self._floor, self._ceiling)
@@ -117,6 +118,6 @@ def position_axis(axes: Axes, front: Front) -> None:
         axes.axvspan(left, right, color=PALE, lw=0, zorder=0, label="front segment")
 
 
-def joined(curves: Iterable[Array]) -> Array:
+def joined(curves: Iterable[Floats]) -> Floats:
     """Join (n, 2) curves with NaN between them, so that one artist draws them all."""
     return np.concatenate([part for curve in curves for part in (curve, [[np.nan, np.nan]])])

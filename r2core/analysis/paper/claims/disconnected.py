@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from r2core.analysis import names
-from r2core.analysis.claims.claim import (
+from r2core.analysis.geometry import displacement, f1_range, per_segment
+from r2core.analysis.paper.claims.claim import (
     DISCONNECTED,
     LEAST_RUNS,
     MU,
@@ -18,23 +19,17 @@ from r2core.analysis.claims.claim import (
     require_paper_weights,
     settings,
 )
-from r2core.analysis.claims.hypervolume import SWEEP_SAMPLES, both_optima, both_schemes
-from r2core.analysis.geometry import (
-    Sweep,
-    displacement,
-    f1_range,
-    neighbour_sweeps,
-    per_segment,
-    weakest_sweep,
-)
-from r2core.analysis.results import Array, Results
+from r2core.analysis.paper.claims.hypervolume import SWEEP_SAMPLES, both_optima, both_schemes
+from r2core.analysis.paper.sweeps import Sweep, neighbour_sweeps, weakest_sweep
+from r2core.analysis.results import Results
+from r2core.checks import Floats
 from r2core.indicators import Indicator
 from r2core.problems import Front
 
 _NEEDS = f"ZDT3 or DTLZ7 at |Λ| = {WEIGHTS}"
 
 
-def _crossings(results: Results) -> Iterator[tuple[str, Front, Indicator, Array]]:
+def _crossings(results: Results) -> Iterator[tuple[str, Front, Indicator, Floats]]:
     """Yield each indicator with the other's optimum."""
     require_paper_weights(results)
     for where, problem, scheme, by_r2, by_hv in both_optima(results, DISCONNECTED):

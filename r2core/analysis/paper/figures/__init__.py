@@ -1,0 +1,1 @@
+"""The paper's numbered figures, redrawn from a study."""
