@@ -1,4 +1,4 @@
-"""Show which experiments of a study are done, have failed or are missing, and why.
+"""Show which experiments of a study are done, have failed or are missing, and what they warned of.
 
   r2core status                    the study of config.yaml
   r2core status results-quick      a results folder, with the config it was last run with
@@ -14,7 +14,7 @@ from pathlib import Path
 from r2core.study.config import Config, load_config, parse_setting
 from r2core.study.plan import Study
 from r2core.study.store import MISSING, Layout, failure
-from r2core.study.workflow import listed
+from r2core.study.workflow import listed, warning_lines
 
 _STATES = ("done", "failed", "missing")
 
@@ -51,7 +51,8 @@ def run(args: argparse.Namespace) -> None:
     missing = [
         f"{name}: {'not run yet' if faults[name] == MISSING else faults[name]}" for name in others
     ]
-    for title, lines in (("Failed", failed), ("Missing", missing)):
+    sections = {"Failed": failed, "Missing": missing, "Warnings": warning_lines(study, faults)}
+    for title, lines in sections.items():
         if lines:
             print(f"\n{title}:", *(lines if args.all else listed(lines)), sep="\n  ")
 

@@ -14,7 +14,7 @@ import argparse
 import os
 from pathlib import Path
 
-from r2core.study.store import discard, replacing, run_logged
+from r2core.study.store import discard, library_versions, replacing, run_logged
 
 # Some cluster file systems refuse HDF5's locks, and a draft has no other user. HDF5 reads this when
 # it is first used.
@@ -32,7 +32,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    return 0 if run_logged(lambda: _STEPS[args.step](args), args.log) else 1
+    # A user's code may change directory, so no path may rest on the working directory.
+    args.here = Path.cwd()
+    args.log = args.here / args.log
+
+    def job() -> None:
+        from r2core.study.plan import working_in
+
+        with working_in(args.here):
+            _STEPS[args.step](args)
+
+    return 0 if run_logged(job, args.log) else 1
+
+
+def warm_up() -> None:
+    """Load what every experiment needs, for a process that will fork to run them."""
+    import netCDF4  # noqa: F401
+    import numba
+
+    import r2core.algorithms
+    import r2core.study.run  # noqa: F401
+
+    library_versions()
+    numba.njit(lambda: None)()  # Numba fills its tables at the first compilation.
 
 
 # Each step imports its own libraries: a process that runs one experiment needs no matplotlib.
@@ -42,9 +64,10 @@ def _run(args: argparse.Namespace) -> None:
     from r2core.study.plan import Experiment
     from r2core.study.run import run_experiment, time_limit
 
-    experiment = Experiment.from_json(args.source)
+    experiment, output = Experiment.from_json(args.source), args.here / args.target
     print(f"Running {experiment.name}")
-    run_experiment(experiment, args.target, args.start, time_limit(args.time_limit, args.log))
+    start = args.start and args.here / args.start
+    run_experiment(experiment, output, start, time_limit(args.time_limit, args.log))
     print(f"Wrote {args.target}")
 
 

@@ -2,12 +2,15 @@
 
 While a file `traps/NAME` exists, problem NAME does what it says. The requests are outside this
 file so that making one reruns nothing, and the results must equal those of an undisturbed run.
+
+An experiment runs in a fork of a worker's warm process. The latter's number is what is noted.
 """
 
 import os
-import signal
 import time
 from pathlib import Path
+
+import psutil
 
 from r2core import Problem
 
@@ -26,9 +29,9 @@ def spring(name):
     if action == "crash":
         os.abort()
     if action == "kill its Dask worker":
-        os.kill(os.getppid(), signal.SIGKILL)
+        psutil.Process().parent().parent().kill()
     with Path("traps", f"{name}.held").open("a") as held:
-        print(os.getpid(), file=held)
+        print(os.getppid(), file=held)
     while request.exists():
         time.sleep(0.02)
 
@@ -37,7 +40,7 @@ def problem(name, power):
     def objectives(x):
         spring(name)
         with Path("traps", f"{name}.calls").open("a") as calls:
-            print(os.getpid(), file=calls)
+            print(os.getppid(), file=calls)
         return x[0], 1 - x[0] ** power + x[1]
 
     return Problem(objectives, [0, 0], [1, 1], ideal=(0, 0))

@@ -119,6 +119,16 @@ def test_results_do_not_depend_on_order_even_with_the_global_generator(bench):
     assert points[0] == points[2] != points[1]
 
 
+def test_status_names_each_kind_of_warning_once(bench, capsys):
+    own_problem(bench, "__import__('warnings').warn(f'the mesh is coarse at {x[0]}')")
+    bench.configure(problems=["own.py:own", "zdt1"])
+    bench.run(problems=["own.py:own", "zdt1"])
+    assert "UserWarning: the mesh is coarse" in Path(f"results/logs/{RUN}.log").read_text()
+    assert main(["status"]) == 0
+    (line,) = capsys.readouterr().out.partition("Warnings:\n")[2].splitlines()
+    assert line.startswith(f"  {RUN} and 1 more: the mesh is coarse at 0.")
+
+
 def test_status_shows_done_failed_and_missing_with_reasons(bench, capsys):
     settings = {"problems": ["own.py:own", "zdt1"], "seeds": 3}
     own_problem(bench, "1 / 0")

@@ -18,8 +18,6 @@ from r2core.study.merge.source import Source, counted, outcomes
 from r2core.study.plan import Case, Experiment, beyond_nadir, is_builtin
 from r2core.study.store import SET
 
-_FRONT_SAMPLES = 400
-
 
 def merge_problems(source: Source, experiments: list[Experiment]) -> xr.Dataset:
     config, design = source.config, source.design
@@ -132,8 +130,6 @@ def _put_yardstick(cube: Cube, case: Case, pool: Points) -> Yardstick:
 
 def _drawn_front(case: Case) -> Points:
     """Points along the front, with a row of NaN between its segments."""
-    if case.problem.front is None:
-        return np.empty((0, 2))
     gap = np.full((1, 2), np.nan)
-    segments = case.problem.front.sample(_FRONT_SAMPLES)
-    return np.vstack([rows for segment in segments for rows in (segment, gap)])[:-1]
+    rows = [part for segment in case.outline for part in (gap, segment)]
+    return np.vstack(rows[1:]) if rows else np.empty((0, 2))

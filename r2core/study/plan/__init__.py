@@ -16,7 +16,7 @@ from r2core.study.plan.schemes import (
     scheme_weights,
     weights_digest,
 )
-from r2core.study.plan.sources import digest
+from r2core.study.plan.sources import digest, working_in
 from r2core.study.plan.study import Study
 
 __all__ = [
@@ -40,4 +40,5 @@ __all__ = [
     "scheme_weights",
     "source_digest",
     "weights_digest",
+    "working_in",
 ]

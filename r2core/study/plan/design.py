@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -15,35 +15,38 @@ from r2core.study.config import AlgorithmEntry, Config, ProblemEntry, SchemeEntr
 from r2core.study.plan import schemes
 from r2core.study.plan.problems import front_corners, is_builtin, load_problem
 from r2core.study.plan.rivals import make_rival
+from r2core.study.plan.sources import working_in
 
 if TYPE_CHECKING:
     from r2core.problems import Problem
 
 MAX_EXPERIMENTS = 100_000
 MAX_MERGED_VALUES = 500_000_000
+_OUTLINE_POINTS = 400
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Case:
-    """One problem of a study, and what is run on it."""
+    """One problem of a study, and what is run on it.
+
+    Attributes
+    ----------
+    hv_reference
+        The config's, or the paper's, or just beyond a known front; None if it is pooled.
+    outline
+        Points along each segment of a known front.
+    """
 
     entry: ProblemEntry
     problem: Problem
     schemes: tuple[SchemeEntry, ...]
     algorithms: tuple[AlgorithmEntry, ...]
+    hv_reference: tuple[float, ...] | None
+    outline: Sequence[np.ndarray]
 
     @property
     def label(self) -> str:
         return self.entry.label
-
-    @property
-    def hv_reference(self) -> tuple[float, ...] | None:
-        """The config's, or the paper's, or just beyond a known front; None if it is pooled."""
-        if self.entry.hv_reference or self.problem.front is None:
-            return self.entry.hv_reference
-        if is_builtin(self.entry):
-            return (11.0, 11.0)
-        return tuple(beyond_nadir(*front_corners(self.problem)).tolist())
 
 
 class Design:
@@ -64,7 +67,10 @@ class Design:
                     self._objectives[scheme.name] = schemes.scheme_objectives(scheme)
                     own = scheme.file and len(schemes.file_weights(scheme.file))
                     self.comparison_size[scheme.name] = own or config.comparison_weights
-            self.cases = [self._case(entry) for entry in config.problems]
+            self.cases: list[Case] = []
+            for entry in config.problems:
+                with working_in("."):  # All of a user's code that planning and merging run.
+                    self.cases.append(self._case(entry))
             self._check_fit()
         self.notices.extend(dict.fromkeys(str(remark.message) for remark in remarks))
 
@@ -99,6 +105,8 @@ class Design:
             problem,
             tuple(each for each in config.schemes if self._objectives[each.name] in (None, count)),
             tuple(each for each in config.algorithms if _applies(each, problem)),
+            _hv_reference(entry, problem),
+            [] if problem.front is None else problem.front.sample(_OUTLINE_POINTS),
         )
         if not case.schemes:
             raise ValueError(f"no scheme fits the {count} objectives of {entry.label!r}")
@@ -141,7 +149,7 @@ class Design:
             raise ValueError(f"comparison_weights cannot be inf: {_EXACT_LIMIT}")
         if scheme.ideal_shift and problem.ideal is None:
             raise ValueError("`ideal_shift` needs a problem whose `ideal` is known")
-        if not scheme.plain:
+        if not scheme.plain and not scheme.file:
             schemes.scheme_weights(scheme, problem.n_objectives, problem.n_objectives)
         if problem.front is not None and (case.entry.ideal or scheme.ideal or scheme.ideal_shift):
             ideal = schemes.scheme_ideal(scheme, problem.ideal)
@@ -190,6 +198,14 @@ def about(subject: str) -> Iterator[None]:
 def beyond_nadir(ideal: np.ndarray, nadir: np.ndarray) -> np.ndarray:
     """The usual reference point: the nadir point plus a tenth of the range."""
     return nadir + 0.1 * (nadir - ideal)
+
+
+def _hv_reference(entry: ProblemEntry, problem: Problem) -> tuple[float, ...] | None:
+    if entry.hv_reference or problem.front is None:
+        return entry.hv_reference
+    if is_builtin(entry):
+        return (11.0, 11.0)
+    return tuple(beyond_nadir(*front_corners(problem)).tolist())
 
 
 def _can_be_exact(case: Case, scheme: SchemeEntry) -> bool:

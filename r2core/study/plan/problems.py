@@ -8,6 +8,8 @@ import importlib.util
 import inspect
 import re
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,9 +22,6 @@ from r2core.text import nearest, unknown
 
 if TYPE_CHECKING:
     from r2core.problems import Problem
-
-# The latest version only: loading another replaces the modules that an older one imports.
-_loaded: dict[tuple[str, Path], tuple[str, Problem]] = {}
 
 
 def is_builtin(entry: ProblemEntry) -> bool:
@@ -46,23 +45,18 @@ def source_digest(entry: ProblemEntry) -> str:
 def load_problem(entry: ProblemEntry) -> Problem:
     """The problem of a config entry, with the entry's ideal point.
 
-    A user's file is imported once for each version of it, so a warm worker compiles it once and
-    still sees every edit.
+    A user's file is imported anew, so nothing that an earlier experiment did to it remains.
     """
-    key = entry.model_dump_json(), Path.cwd()
     try:
-        version = source_digest(entry)
-        if key not in _loaded or _loaded[key][0] != version:
-            _loaded[key] = version, _load(entry, version)
+        return _load(entry)
     except ValueError as error:
         raise ValueError(f"problem {entry.label!r}: {error}") from error
-    return _loaded[key][1]
 
 
-def _load(entry: ProblemEntry, version: str) -> Problem:
+def _load(entry: ProblemEntry) -> Problem:
     if file := _file(entry):
         _refuse(entry, "n_variables", "n_objectives", why="pass it in `parameters`")
-        problem = _from_file(file, entry, version)
+        problem = _from_file(file, entry)
     elif is_builtin(entry):
         _refuse(entry, "parameters", "depends", why="a built-in problem has none")
         problem = r2core.get_problem(entry.name, entry.n_variables, entry.n_objectives)
@@ -105,9 +99,11 @@ def _refuse(entry: ProblemEntry, *keys: str, why: str) -> None:
             raise ValueError(f"`{key}` does not apply: {why}")
 
 
-def _from_file(file: Path, entry: ProblemEntry, version: str) -> Problem:
-    name = entry.name.rpartition(":")[2]
-    module = _run_users_code(file, import_afresh, file, version)
+def _from_file(file: Path, entry: ProblemEntry) -> Problem:
+    name, version = entry.name.rpartition(":")[2], source_digest(entry)
+    users_code = functools.partial(_errors_by_line, file, file.resolve())
+    with users_code():
+        module = import_afresh(file, version)
     if not hasattr(module, name):
         raise unknown(f"name in {file},", name, (key for key in vars(module) if key[0] != "_"))
     found = getattr(module, name)
@@ -117,7 +113,8 @@ def _from_file(file: Path, entry: ProblemEntry, version: str) -> Problem:
             inspect.signature(found).bind(**entry.parameters)
         except TypeError as error:
             raise ValueError(f"{name} {advice} given `parameters` ({error})") from None
-        found = _run_users_code(file, functools.partial(found, **entry.parameters))
+        with users_code():
+            found = found(**entry.parameters)
     else:
         _refuse(entry, "parameters", why=f"{name} is not a function")
     if not _is_problem(found):
@@ -125,12 +122,13 @@ def _from_file(file: Path, entry: ProblemEntry, version: str) -> Problem:
     return found if isinstance(found, r2core.Problem) else r2core.Problem.from_pymoo(found)
 
 
-def _run_users_code(file: Path, function: Any, *arguments: Any) -> Any:
+@contextmanager
+def _errors_by_line(file: Path, resolved: Path) -> Iterator[None]:
     try:
-        return function(*arguments)
+        yield
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)
-        lines = [f", line {f.lineno}" for f in frames if Path(f.filename) == file.resolve()]
+        lines = [f", line {f.lineno}" for f in frames if Path(f.filename) == resolved]
         reason = " ".join(f"{type(error).__name__}: {error}".split())
         raise ValueError(f"{file}{lines[-1] if lines else ''}: {reason}") from error
 

@@ -3,8 +3,10 @@
 import ast
 import hashlib
 import importlib
+import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import chdir, contextmanager
 from importlib.machinery import PathFinder
 from pathlib import Path
 from types import ModuleType
@@ -36,8 +38,8 @@ def import_afresh(file: Path, version: str) -> ModuleType:
     stale = local_modules(file)
     for name in [name for name in sys.modules if name.partition(".")[0] in stale]:
         del sys.modules[name]
-    # As with `python FILE`, its folder comes first; it stays, for imports inside functions.
-    sys.path[:] = [str(file.parent), *(entry for entry in sys.path if entry != str(file.parent))]
+    # Its folder comes first, then the study's. They stay, for imports inside functions.
+    sys.path[:] = dict.fromkeys([str(file.parent), str(Path.cwd()), *sys.path])
     importlib.invalidate_caches()
     module = ModuleType(f"r2core_problem_{version}")
     module.__file__ = str(file)
@@ -49,6 +51,19 @@ def import_afresh(file: Path, version: str) -> ModuleType:
     finally:
         sys.dont_write_bytecode = writes
     return module
+
+
+@contextmanager
+def working_in(folder: str | Path) -> Iterator[None]:
+    """Enter `folder`, and afterwards undo what a user's code did to directory and environment."""
+    environment = dict(os.environ)
+    try:
+        with chdir(folder):
+            yield
+    finally:
+        for name in os.environ.keys() - environment.keys():
+            del os.environ[name]
+        os.environ.update(environment.items() - os.environ.items())
 
 
 def _files_beside(file: Path, name: str) -> list[Path]:

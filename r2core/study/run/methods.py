@@ -5,8 +5,9 @@ from __future__ import annotations
 import json
 import random
 import time
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, chdir, contextmanager, nullcontext
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -37,7 +38,10 @@ from r2core.study.plan import (
     source_digest,
     weights_digest,
 )
-from r2core.study.store import SET, Variables, read_run, write_run
+from r2core.study.store import SET, Variables, read_run, warning_kind, write_run
+
+_MAX_WARNINGS = 10
+_WARNING_LENGTH = 500
 
 
 def run_experiment(
@@ -50,11 +54,12 @@ def run_experiment(
 
     `start` is the file of the run that a `refine` experiment starts from.
     """
-    job = _Job(experiment, start)
+    # A user's code may change directory.
+    output, job = Path(output).absolute(), _Job(experiment, Path.cwd(), start)
     # A user's function may draw from the global generators; its runs should repeat too.
     random.seed(experiment.random_seed)
     np.random.seed(experiment.random_seed % 2**32)  # noqa: NPY002
-    with limit or nullcontext():
+    with limit or nullcontext(), _noting_warnings(job.notes):
         began = time.perf_counter()
         variables = _METHODS[experiment.method](job)
         run_time = time.perf_counter() - began
@@ -69,11 +74,29 @@ def run_experiment(
     write_run(output, experiment.fingerprint, {**variables, "run_time": ((), run_time)}, attrs)
 
 
+@contextmanager
+def _noting_warnings(notes: dict[str, str]) -> Iterator[None]:
+    """Keep the first warning of each kind for the run's file: nobody reads a good run's log."""
+    first: dict[str, str] = {}
+
+    def show_and_note(message: Warning | str, *place: Any, **more: Any) -> None:
+        text = " ".join(str(message).split())[:_WARNING_LENGTH]
+        first.setdefault(warning_kind(text), text)
+        show(message, *place, **more)
+
+    with warnings.catch_warnings():
+        show, warnings.showwarning = warnings.showwarning, show_and_note
+        yield
+    if first:
+        notes["warnings"] = json.dumps(list(first.values())[:_MAX_WARNINGS])
+
+
 @dataclass
 class _Job:
     """An experiment's settings as the library's objects."""
 
     experiment: Experiment
+    home: Path
     start: str | Path | None
     notes: dict[str, str] = field(default_factory=dict)
 
@@ -106,9 +129,10 @@ class _Job:
             size = self.experiment.settings.get("n_weights", "inf")
         else:
             scheme, size = SchemeEntry.model_validate(self["scheme"]), key["n_weights"]
-            self.expect("weights_file", weights_digest(scheme), scheme.file)
         ideal = scheme_ideal(scheme, self.problem.ideal)
-        return make_indicator(scheme, float(size), self.problem, ideal)
+        with chdir(self.home):
+            self.expect("weights_file", weights_digest(scheme), scheme.file)
+            return make_indicator(scheme, float(size), self.problem, ideal)
 
     @property
     def emoa_options(self) -> dict[str, Any]:
@@ -175,7 +199,7 @@ def _local(job: _Job) -> Variables:
 def _refine(job: _Job) -> Variables:
     if job.start is None:
         raise ValueError("a `refine` experiment needs --start")
-    run = read_run(job.start)
+    run = read_run(job.home / job.start)
     if (run["violation"] > 0).any():
         # Too few feasible points to start from: this run adds nothing to the baseline.
         nowhere = np.full_like(run["points"], np.nan)

@@ -20,6 +20,8 @@ from r2core.study.store.netcdf import (
     read_dataset,
     read_run,
     run_fault,
+    run_warnings,
+    warning_kind,
     write_dataset,
     write_run,
 )
@@ -44,6 +46,8 @@ __all__ = [
     "replacing",
     "run_fault",
     "run_logged",
+    "run_warnings",
+    "warning_kind",
     "write_dataset",
     "write_run",
 ]

@@ -150,6 +150,18 @@ def data_fault(path: str | Path, fingerprint: str) -> str | None:
     return None if attrs["fingerprint"] == fingerprint else OUTDATED
 
 
+def run_warnings(path: str | Path) -> list[str]:
+    """What an intact run warned of while it was computed."""
+    content = _read(path)
+    # Opening the file takes twenty times as long as this look.
+    return json.loads(read_run(path).attrs.get("warnings", "[]")) if b"warnings" in content else []
+
+
+def warning_kind(text: str) -> str:
+    """The same for warnings that differ only in their numbers."""
+    return re.sub(r"[-+]?\d[-+\de.,\s]*", "", text)
+
+
 def _read(path: str | Path) -> bytes:
     try:
         with open(path, "rb") as file:  # noqa: PTH123 (a Path per file doubles the start-up check)

@@ -11,6 +11,7 @@ from r2core.study.workflow.jobs import (
     require_results,
     step_command,
     study_from_argument,
+    warning_lines,
 )
 
 __all__ = [
@@ -24,4 +25,5 @@ __all__ = [
     "require_results",
     "step_command",
     "study_from_argument",
+    "warning_lines",
 ]

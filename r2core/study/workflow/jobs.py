@@ -3,11 +3,12 @@
 import json
 import shlex
 import sys
+from collections import defaultdict
 from collections.abc import Iterable
 
 from r2core.study.config import format_config, parse_config
 from r2core.study.plan import Study, refined_run
-from r2core.study.store import MISSING, OUTDATED, replacing
+from r2core.study.store import MISSING, OUTDATED, replacing, run_warnings, warning_kind
 
 _MAX_NAMED = 20
 _MAX_ARGUMENT = 120_000
@@ -75,6 +76,18 @@ def listed(lines: Iterable[str], limit: int = _MAX_NAMED) -> list[str]:
     """The first few lines, and a count of the rest."""
     lines = list(lines)
     return lines[:limit] + [f"... and {len(lines) - limit:,} more"] * (len(lines) > limit)
+
+
+def warning_lines(study: Study, unfinished: Iterable[str]) -> list[str]:
+    """One line for each kind of warning that the finished experiments gave."""
+    unfinished, kinds = set(unfinished), defaultdict(list)
+    for name in study.experiments:
+        for text in [] if name in unfinished else run_warnings(study.layout.run(name)):
+            kinds[warning_kind(text)].append((name, text))
+    return [
+        f"{name}{f' and {len(others):,} more' if others else ''}: {text}"
+        for (name, text), *others in kinds.values()
+    ]
 
 
 def require_results(study: Study) -> None:
