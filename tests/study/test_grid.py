@@ -5,7 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from r2core import R2EMOA, ExactR2, get_problem, minimize
 from r2core.study.plan import REVISIONS
+from r2core.study.plan.algorithms import RECIPES, Recipe
 
 EVERYTHING = {
     "problems": ["zdt1", "zdt3"],
@@ -80,6 +82,20 @@ def test_editing_a_weights_file_outdates_its_scheme_alone(bench):
         "r2emoa/zdt1/mine/3/seed1",
         "r2emoa/zdt1/mine/3/seed2",
     }
+
+
+def test_one_recipe_adds_an_algorithm_to_a_study(bench, monkeypatch):
+    def build(s):
+        return R2EMOA(ExactR2(s.problem.ideal), s.mu, **s.entry.options)
+
+    monkeypatch.setitem(RECIPES, "exact", Recipe(build, options=("offspring",)))
+    with pytest.raises(ValueError, match="did you mean 'offspring'"):
+        bench.plan(algorithms=[{"name": "exact", "options": {"ofspring": 2}}])
+    study = bench.run(algorithms=[{"name": "exact", "options": {"offspring": 2}}])
+    seed = study.experiments["rival/exact/zdt1/seed2"].random_seed
+    run = minimize(get_problem("zdt1"), R2EMOA(ExactR2((0, 0)), 4, offspring=2), 200, seed)
+    points = bench.merged(study)["comparison"].points.sel(algorithm="exact", seed=2).squeeze()
+    assert points.values.tolist() == sorted(run.F.tolist())
 
 
 def test_random_streams_are_distinct_and_fixed_by_the_name(bench):

@@ -1,12 +1,11 @@
 """Reading a study's config.
 
 `yaml_text` reads the files, `load` lays them over each other and checks them against the keys in
-`schema`, whose lists hold `entries` and whose values are `fields`.
+`schema`, whose lists hold `entries` and whose values are `fields`. `stable` keeps new keys out
+of old fingerprints.
 """
 
 from r2core.study.config.entries import (
-    COMPILED_RIVALS,
-    OWN_RULE_ALGORITHMS,
     AlgorithmEntry,
     ExternalEntry,
     ProblemEntry,
@@ -15,11 +14,10 @@ from r2core.study.config.entries import (
 from r2core.study.config.fields import Section
 from r2core.study.config.load import format_config, load_config, parse_config, validate_config
 from r2core.study.config.schema import Baseline, Config, Emoa
+from r2core.study.config.stable import stable_dump
 from r2core.study.config.yaml_text import format_yaml, parse_setting
 
 __all__ = [
-    "COMPILED_RIVALS",
-    "OWN_RULE_ALGORITHMS",
     "AlgorithmEntry",
     "Baseline",
     "Config",
@@ -33,5 +31,6 @@ __all__ = [
     "load_config",
     "parse_config",
     "parse_setting",
+    "stable_dump",
     "validate_config",
 ]

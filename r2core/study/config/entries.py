@@ -17,8 +17,8 @@ from r2core.study.config.fields import (
 from r2core.text import unknown
 
 PLAIN_SCHEMES = ("weight", "angle")
-OWN_RULE_ALGORITHMS = ("cmaes", "r2emoa", "smsemoa")
-COMPILED_RIVALS = ("moead", "msops")
+# The paper's algorithms are stored under their own names, and all others under `rival`.
+_PAPERS = ("cmaes", "r2emoa", "smsemoa")
 _DATASETS = ("problems", "optimum", "baseline", "comparison", "atlas", "cmaes_sigmas")
 
 
@@ -128,26 +128,22 @@ class SchemeEntry(Section):
 
 class AlgorithmEntry(_Named):
     name: Text = Field(
-        description="`cmaes`, `r2emoa`, `smsemoa`, `moead`, `msops`, or a pymoo algorithm "
-        "such as `nsga2` (`pymoo:NAME` if both have the name)."
+        description="One of r2core's, or a pymoo algorithm such as `nsga2` "
+        "(`pymoo:NAME` if both have the name)."
     )
     label: Label = Field(default="", description="A rival's name in the results; by default NAME.")
-    options: dict[str, JsonValue] = Field(
-        default={}, description="Keyword arguments for a pymoo algorithm; `neighbours` for `moead`."
-    )
+    options: dict[str, JsonValue] = Field(default={}, description="Keyword arguments for a rival.")
 
     @property
     def is_rival(self) -> bool:
-        return self.name not in OWN_RULE_ALGORITHMS
+        return self.name not in _PAPERS
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if not self.is_rival and (self.options or self.label != self.name):
             raise ValueError(f"{self.name} takes no label or options; see `emoa` and `cmaes`")
         label = self.label.casefold()
-        if self.is_rival and (
-            label in _DATASETS + OWN_RULE_ALGORITHMS or label.startswith("r2emoa_")
-        ):
+        if self.is_rival and (label in _DATASETS + _PAPERS or label.startswith("r2emoa_")):
             raise ValueError(f"the label {self.label!r} is reserved; give another `label`")
         return self
 

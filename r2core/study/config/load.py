@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from r2core.study.config.schema import Config
+from r2core.study.config.stable import stable_dump
 from r2core.study.config.yaml_text import format_yaml, parse_yaml, read_yaml, with_types
 
 _NAME_LISTS = ("problems", "schemes", "algorithms", "n_weights", "n_weights_disconnected")
@@ -60,11 +61,12 @@ def validate_config(data: Mapping[str, Any]) -> Config:
 def format_config(config: Config, *, design_only: bool = False) -> str:
     """The config as YAML, with every default spelled out.
 
-    `design_only` leaves out the keys that do not affect any result.
+    `design_only` leaves out the keys that do not affect any result, and is fit for a fingerprint.
     """
-    data = config.model_dump(
-        mode="json", exclude={"results_dir", "time_limit"} if design_only else None
-    )
+    if design_only:
+        data = stable_dump(config, exclude={"results_dir", "time_limit"})
+    else:
+        data = config.model_dump(mode="json")
     for key in ("problems", "schemes", "algorithms", "external"):
         data[key] = [_short_form(entry) for entry in getattr(config, key)]
     for key in ("baseline", "atlas"):

@@ -1,15 +1,16 @@
 """Planning a study: from its config to its experiments.
 
-`problems`, `schemes`, `rivals` and `external` turn the config's entries into the library's objects.
-`design` checks that they fit together, `grid` lists each `experiment`, and `study` holds it all.
+`problems`, `schemes`, `algorithms` and `external` turn the config's entries into the library's
+objects, reading users' files through `sources`. `design` checks that they fit together, `grid` lists
+each `experiment`, and `study` holds it all.
 """
 
+from r2core.study.plan.algorithms import Setting, make_algorithm
 from r2core.study.plan.design import Case, Design, beyond_nadir
 from r2core.study.plan.experiment import REVISIONS, Experiment
 from r2core.study.plan.external import external_files, read_external
 from r2core.study.plan.grid import ATLAS_INDICATORS, refined_run
 from r2core.study.plan.problems import is_builtin, load_problem, source_digest
-from r2core.study.plan.rivals import make_rival, make_variation
 from r2core.study.plan.schemes import (
     make_indicator,
     scheme_ideal,
@@ -25,15 +26,15 @@ __all__ = [
     "Case",
     "Design",
     "Experiment",
+    "Setting",
     "Study",
     "beyond_nadir",
     "digest",
     "external_files",
     "is_builtin",
     "load_problem",
+    "make_algorithm",
     "make_indicator",
-    "make_rival",
-    "make_variation",
     "read_external",
     "refined_run",
     "scheme_ideal",

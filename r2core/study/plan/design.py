@@ -13,8 +13,8 @@ import numpy as np
 
 from r2core.study.config import AlgorithmEntry, Config, ProblemEntry, SchemeEntry
 from r2core.study.plan import schemes
+from r2core.study.plan.algorithms import Setting, make_algorithm, recipe
 from r2core.study.plan.problems import front_corners, is_builtin, load_problem
-from r2core.study.plan.rivals import make_rival
 from r2core.study.plan.sources import working_in
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ class Case:
 class Design:
     """Everything that a config names, loaded and checked, so that no job meets a bad setting.
 
-    A scheme, exact R2 or SMS-EMOA may fit only some of the problems. It is then left out for the
+    A scheme, exact R2 or an algorithm may fit only some of the problems. It is then left out for the
     others, with a line in `notices`; one that fits none is refused.
     """
 
@@ -113,11 +113,13 @@ class Design:
         for scheme in case.schemes:
             with about(f"scheme {scheme.name!r} on {entry.label!r}"):
                 self._check_scheme(case, scheme)
-        for algorithm in case.algorithms:
-            if algorithm.is_rival:
-                with about(f"algorithm {algorithm.label!r}"):
-                    make_rival(algorithm, problem, config.mu, config.emoa)
-        if entry.normalise and (raw := [each.label for each in case.algorithms if each.is_rival]):
+        rivals = [each for each in case.algorithms if each.is_rival]
+        for rival in rivals:  # Their names and options are not checked by the config.
+            with about(f"algorithm {rival.label!r}"):
+                make_algorithm(Setting(rival, problem, config.mu, config.emoa, entry.normalise))
+        if entry.normalise and (
+            raw := [each.label for each in rivals if not recipe(each).normalise]
+        ):
             self.notices.append(f"{', '.join(raw)} will search {entry.label} without normalising")
         self._check_memory(case)
         return case
@@ -164,10 +166,10 @@ class Design:
             limit = f"it is for {self._objectives[scheme.name]} objectives"
             self._leave_out(f"scheme {scheme.name!r}", unfit, limit, "schemes")
         for algorithm in config.algorithms:
-            if algorithm.name == "smsemoa":
-                unfit = [case for case in self.cases if algorithm not in case.algorithms]
-                limit = f"it takes at most {_sms_limit()} objectives" if unfit else ""
-                self._leave_out("smsemoa", unfit, limit, "algorithms")
+            unfit = [case for case in self.cases if algorithm not in case.algorithms]
+            if unfit and (most := recipe(algorithm).most_objectives):
+                limit = f"it takes at most {most()} objectives"
+                self._leave_out(algorithm.label, unfit, limit, "algorithms")
         if math.inf in config.n_weights:
             unfit = [c for c in self.cases if not any(_can_be_exact(c, s) for s in c.schemes)]
             self._leave_out("inf", unfit, _EXACT_LIMIT, "n_weights")
@@ -215,14 +217,4 @@ def _can_be_exact(case: Case, scheme: SchemeEntry) -> bool:
 def _applies(algorithm: AlgorithmEntry, problem: Problem) -> bool:
     if algorithm.name == "cmaes":
         return problem.front is not None
-    return (
-        algorithm.name != "smsemoa"
-        or problem.n_objectives == 2
-        or problem.n_objectives <= _sms_limit()
-    )
-
-
-def _sms_limit() -> int:
-    from r2core.algorithms import MAX_SMS_OBJECTIVES
-
-    return MAX_SMS_OBJECTIVES
+    return recipe(algorithm).fits(problem.n_objectives)

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from r2core.study.config import COMPILED_RIVALS, Config, SchemeEntry
+from r2core.study.config import Config, SchemeEntry, stable_dump
+from r2core.study.plan.algorithms import recipe
 from r2core.study.plan.design import MAX_EXPERIMENTS, Case, Design, about
 from r2core.study.plan.experiment import REVISIONS, Experiment
 from r2core.study.plan.external import external_files
@@ -97,7 +98,7 @@ def _front_cells(design: Design, case: Case, shared: dict[str, Any]) -> Iterator
             restarted = _cmaes_settings(config, restarts=config.baseline.restarts)
             yield _Cell("restarts", cell, settings | restarted)
     if config.atlas:
-        settings = _without(shared, "mu") | config.atlas.model_dump()
+        settings = _without(shared, "mu") | stable_dump(config.atlas)
         weights = {"n_weights": _json_size(config.comparison_weights)}
         needs: tuple[dict[str, Any], ...] = (weights, weights, {}, reference)
         for indicator, more in zip(ATLAS_INDICATORS, needs, strict=True):
@@ -119,24 +120,29 @@ def _cmaes_settings(config: Config, **more: float) -> dict[str, Any]:
 
 def _search_cells(design: Design, case: Case, shared: dict[str, Any]) -> Iterator[_Cell]:
     config = design.config
-    budget = shared | {"evaluations": config.evaluations}
-    emoa = budget | {"emoa": config.emoa.model_dump()}
     for algorithm in case.algorithms:
-        if algorithm.name == "smsemoa":
-            yield _Cell("smsemoa", {"problem": case.label}, emoa)
-        elif algorithm.is_rival:
-            settings = budget | {"algorithm": algorithm.model_dump(mode="json")}
-            if algorithm.name in COMPILED_RIVALS:
-                settings["emoa"] = config.emoa.model_dump(exclude={"offspring"})
-            yield _Cell("rival", {"algorithm": algorithm.label, "problem": case.label}, settings)
-        elif algorithm.name == "r2emoa":
-            for scheme in case.schemes:
-                settings = emoa | _scheme_settings(scheme)
-                for size in design.r2emoa_sizes(case, scheme):
-                    yield _Cell("r2emoa", _key(case, scheme, size), settings)
-                if config.baseline and case.problem.front is not None:
-                    cell = _key(case, scheme, design.comparison_size[scheme.name])
-                    yield _Cell("refine", cell, settings | {"r2emoa": REVISIONS["r2emoa"]})
+        if algorithm.name == "cmaes":
+            continue
+        settings = shared | {"evaluations": config.evaluations}
+        method, key = algorithm.name, {"problem": case.label}
+        if algorithm.is_rival:
+            method, key = "rival", {"algorithm": algorithm.label} | key
+            settings["algorithm"] = stable_dump(algorithm)
+        settings |= recipe(algorithm).emoa_settings(config.emoa)
+        if method == "r2emoa":
+            yield from _r2emoa_cells(design, case, settings)
+        else:
+            yield _Cell(method, key, settings)
+
+
+def _r2emoa_cells(design: Design, case: Case, search: dict[str, Any]) -> Iterator[_Cell]:
+    for scheme in case.schemes:
+        settings = search | _scheme_settings(scheme)
+        for size in design.r2emoa_sizes(case, scheme):
+            yield _Cell("r2emoa", _key(case, scheme, size), settings)
+        if design.config.baseline and case.problem.front is not None:
+            cell = _key(case, scheme, design.comparison_size[scheme.name])
+            yield _Cell("refine", cell, settings | {"r2emoa": REVISIONS["r2emoa"]})
 
 
 def _external_cells(design: Design, case: Case) -> Iterator[_Cell]:
@@ -166,7 +172,7 @@ def _json_size(size: float) -> int | str:
 
 
 def _scheme_settings(scheme: SchemeEntry) -> dict[str, Any]:
-    settings = {"scheme": scheme.model_dump(mode="json", exclude_none=True)}
+    settings = {"scheme": stable_dump(scheme)}
     return settings | ({"weights_file": weights_digest(scheme)} if scheme.file else {})
 
 

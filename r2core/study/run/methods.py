@@ -27,12 +27,12 @@ from r2core.study.config import AlgorithmEntry, Emoa, ExternalEntry, ProblemEntr
 from r2core.study.plan import (
     REVISIONS,
     Experiment,
+    Setting,
     digest,
     external_files,
     load_problem,
+    make_algorithm,
     make_indicator,
-    make_rival,
-    make_variation,
     read_external,
     scheme_ideal,
     source_digest,
@@ -134,15 +134,6 @@ class _Job:
             self.expect("weights_file", weights_digest(scheme), scheme.file)
             return make_indicator(scheme, float(size), self.problem, ideal)
 
-    @property
-    def emoa_options(self) -> dict[str, Any]:
-        emoa = Emoa.model_validate(self["emoa"])
-        return {
-            "offspring": emoa.offspring,
-            "normalise": self.entry.normalise,
-            "variation": make_variation(emoa),
-        }
-
     def expect(self, setting: str, found: str, file: str | None) -> None:
         """A result must not be filed under the fingerprint of an earlier version of a file."""
         if found != self.experiment.settings.get(setting, ""):
@@ -217,21 +208,18 @@ def _refined(job: _Job, start: np.ndarray) -> Variables:
     }
 
 
-def _r2emoa(job: _Job) -> Variables:
-    return _search(job, r2core.R2EMOA(job.indicator, job["mu"], **job.emoa_options))
-
-
-def _smsemoa(job: _Job) -> Variables:
-    return _search(job, r2core.SMSEMOA(job["mu"], **job.emoa_options))
-
-
-def _rival(job: _Job) -> Variables:
-    entry = AlgorithmEntry.model_validate(job["algorithm"])
-    emoa = Emoa.model_validate(job.experiment.settings.get("emoa", {}))
-    return _search(job, make_rival(entry, job.problem, job["mu"], emoa))
-
-
-def _search(job: _Job, algorithm: Any) -> Variables:
+def _search(job: _Job) -> Variables:
+    method, settings = job.experiment.method, job.experiment.settings
+    algorithm = make_algorithm(
+        Setting(
+            AlgorithmEntry.model_validate(settings.get("algorithm", method)),
+            job.problem,
+            job["mu"],
+            Emoa.model_validate(settings.get("emoa", {})),
+            job.entry.normalise,
+            job.indicator if "scheme" in settings else None,
+        )
+    )
     try:
         run = r2core.minimize(
             job.problem, algorithm, job["evaluations"], job.experiment.random_seed
@@ -272,9 +260,9 @@ _METHODS: dict[str, Callable[[_Job], Variables]] = {
     "cmaes": _cmaes,
     "restarts": _restarts,
     "local": _local,
-    "r2emoa": _r2emoa,
+    "r2emoa": _search,
     "refine": _refine,
-    "smsemoa": _smsemoa,
-    "rival": _rival,
+    "smsemoa": _search,
+    "rival": _search,
     "external": _external,
 }
