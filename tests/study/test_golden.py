@@ -1,6 +1,6 @@
-"""Guards the revisions in r2core.study.plan, which tell stored results to be made again.
+"""Guards r2core/study/plan/revisions.py, which tells stored results to be made again.
 
-If this fails, a method's results changed. Raise its revision, then record the new results:
+If this fails, some results changed. Add a correction that touches them, then record the new ones:
 
     R2CORE_REGENERATE=1 pytest tests/study/test_golden.py
 """
@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from r2core.problems import PROBLEM_NAMES
-from r2core.study.plan import REVISIONS
+from r2core.study.plan import METHODS
 from r2core.study.store import read_run
 
 GOLDEN = Path(__file__).with_name("golden.json")
@@ -39,17 +39,20 @@ def summary(method, run):
 
 def test_results_change_only_with_their_revision(bench, regenerate):
     Path("other.txt").write_text("0.1 0.9\n0.5 0.5\n")
-    found = {method: {"revision": revision} for method, revision in REVISIONS.items()}
+    found = {}
     for title, settings in STUDIES.items():
         study = bench.run(results_dir=title, seeds=1, **settings)
         for name, each in study.experiments.items():
-            run = read_run(study.layout.run(name))
-            found[each.method][f"{title}: {name}"] = summary(each.method, run)
-    if regenerate:
-        GOLDEN.write_text(json.dumps(found, indent=1) + "\n")
-    for method, recorded in json.loads(GOLDEN.read_text()).items():
+            value = summary(each.method, read_run(study.layout.run(name)))
+            found[f"{title}: {name}, revision {each.revision}"] = each.method, value
+    recorded = json.loads(GOLDEN.read_text())
+    for name in found.keys() & recorded.keys():
+        method, value = found[name]
         # Local search and CMA-ES go through the BLAS, whose last bits depend on the processor.
         tolerance = 1e-4 if method in ("restarts", "local", "refine") else 1e-7
-        assert len(recorded) > 1
-        assert found.pop(method) == pytest.approx(recorded, rel=tolerance), __doc__
-    assert not found
+        assert value == pytest.approx(recorded[name], rel=tolerance), f"{name}\n{__doc__}"
+    if regenerate:
+        recorded = {name: value for name, (_, value) in found.items()}
+        GOLDEN.write_text(json.dumps(recorded, indent=1) + "\n")
+    assert found.keys() == recorded.keys()
+    assert {method for method, _ in found.values()} == set(METHODS)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from r2core import R2EMOA, ExactR2, get_problem, minimize
-from r2core.study.plan import REVISIONS
+from r2core.study.plan import revisions
 from r2core.study.plan.algorithms import RECIPES, Recipe
 
 EVERYTHING = {
@@ -64,11 +64,13 @@ def test_a_change_outdates_only_what_depends_on_it(bench, change, touched):
     assert kinds(name for name in after if after[name] != before[name]) == set(touched.split())
 
 
-def test_a_new_revision_outdates_the_method_and_what_starts_from_it(bench, monkeypatch):
+def test_a_new_revision_outdates_its_experiments_and_what_starts_from_them(bench, monkeypatch):
     before = fingerprints(bench.plan(**EVERYTHING))
-    monkeypatch.setitem(REVISIONS, "r2emoa", REVISIONS["r2emoa"] + 1)
+    correction = ({"r2emoa"}, lambda case, _: case.label == "zdt3")
+    monkeypatch.setattr(revisions, "CORRECTIONS", [*revisions.CORRECTIONS, correction])
     after = fingerprints(bench.plan(**EVERYTHING))
-    assert kinds(name for name in after if after[name] != before[name]) == {"r2emoa", "refine"}
+    touched = {tuple(name.split("/")[:2]) for name in after if after[name] != before[name]}
+    assert touched == {("r2emoa", "zdt3"), ("refine", "zdt3")}
 
 
 def test_editing_a_weights_file_outdates_its_scheme_alone(bench):

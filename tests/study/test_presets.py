@@ -4,7 +4,7 @@ import pytest
 
 from r2core.cli import main
 from r2core.study.config import load_config
-from r2core.study.plan import REVISIONS, Study
+from r2core.study.plan import METHODS, Study
 from r2core.study.workflow import jobs
 
 PRESETS = {
@@ -32,7 +32,7 @@ def test_a_preset_ends_in_its_report(bench, preset):
 def test_the_quick_preset_uses_every_rule(root, monkeypatch):
     monkeypatch.chdir(root)
     study = Study(load_config(["config.yaml", "workflow/presets/quick.yaml"]))
-    assert {each.method for each in study.experiments.values()} == set(REVISIONS)
+    assert {each.method for each in study.experiments.values()} == set(METHODS)
 
 
 def test_no_preset_overwrites_anothers_results(root):

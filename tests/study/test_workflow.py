@@ -10,7 +10,7 @@ import netCDF4
 import pytest
 
 from r2core.cli import main
-from r2core.study.plan import REVISIONS
+from r2core.study.plan import METHODS
 from r2core.study.store import claim
 
 LOCAL = ("--profile", "profiles/local", "--cores", "1")
@@ -141,4 +141,4 @@ def test_configs_as_windows_saves_them(bench):
 
 def test_the_comment_lists_every_experiment_rule(root):
     text = (root / "workflow/rules/experiments.smk").read_text(encoding="utf-8")
-    assert set(re.findall(r"^# (\w+)  ", text, re.MULTILINE)) == set(REVISIONS)
+    assert set(re.findall(r"^# (\w+)  ", text, re.MULTILINE)) == set(METHODS)

@@ -13,7 +13,7 @@ import snakemake.rules
 
 from r2core import __version__
 from r2core.study.config import load_config
-from r2core.study.plan import REVISIONS, Study
+from r2core.study.plan import METHODS, Study
 from r2core.study.store import claim
 from r2core.study.workflow import jobs
 

@@ -11,7 +11,7 @@
 # rival     MOEA/D, MSOPS or a pymoo algorithm
 # external  reading another tool's results
 
-for method in REVISIONS:
+for method in METHODS:
 
     rule:
         name:

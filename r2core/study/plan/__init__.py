@@ -1,13 +1,13 @@
 """Planning a study: from its config to its experiments.
 
 `problems`, `schemes`, `algorithms` and `external` turn the config's entries into the library's
-objects, reading users' files through `sources`. `design` checks that they fit together, `grid` lists
-each `experiment`, and `study` holds it all.
+objects, reading users' files through `sources`. `design` checks that they fit together, `grid`
+lists each `experiment` with its number among the `revisions`, and `study` holds it all.
 """
 
 from r2core.study.plan.algorithms import Setting, make_algorithm
 from r2core.study.plan.design import Case, Design, beyond_nadir
-from r2core.study.plan.experiment import REVISIONS, Experiment
+from r2core.study.plan.experiment import METHODS, Experiment
 from r2core.study.plan.external import external_files, read_external
 from r2core.study.plan.grid import ATLAS_INDICATORS, refined_run
 from r2core.study.plan.problems import is_builtin, load_problem, source_digest
@@ -22,7 +22,7 @@ from r2core.study.plan.study import Study
 
 __all__ = [
     "ATLAS_INDICATORS",
-    "REVISIONS",
+    "METHODS",
     "Case",
     "Design",
     "Experiment",

@@ -16,20 +16,20 @@ from r2core.text import nearest, unknown
 
 if TYPE_CHECKING:
     from r2core.algorithms import Variation
-    from r2core.indicators import Indicator
+    from r2core.indicators import R2, ExactR2
     from r2core.problems import Problem
 
 
 @dataclass(frozen=True)
 class Setting:
-    """What an algorithm is made from. Only R2-EMOA, which runs for each scheme, has an indicator."""
+    """What an algorithm is made from. Only R2-EMOA, which runs by scheme, has an indicator."""
 
     entry: AlgorithmEntry
     problem: Problem
     mu: int
     emoa: Emoa
     normalise: bool
-    indicator: Indicator | None = None
+    indicator: R2 | ExactR2 | None = None
 
     @property
     def variation(self) -> Variation:

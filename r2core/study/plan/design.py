@@ -52,8 +52,8 @@ class Case:
 class Design:
     """Everything that a config names, loaded and checked, so that no job meets a bad setting.
 
-    A scheme, exact R2 or an algorithm may fit only some of the problems. It is then left out for the
-    others, with a line in `notices`; one that fits none is refused.
+    A scheme, exact R2 or an algorithm may fit only some of the problems. It is then left out for
+    the others, with a line in `notices`; one that fits none is refused.
     """
 
     def __init__(self, config: Config) -> None:

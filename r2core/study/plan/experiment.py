@@ -2,23 +2,23 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, Self
 
-REVISIONS = {
-    "optimum": 1,
-    "atlas": 1,
-    "cmaes": 1,
-    "restarts": 1,
-    "local": 1,
-    "r2emoa": 1,
-    "refine": 1,
-    "smsemoa": 1,
-    "rival": 1,
-    "external": 1,
-}
-"""Every method and its revision. Raise one when its results change: they are then made again."""
+METHODS = (
+    "optimum",
+    "atlas",
+    "cmaes",
+    "restarts",
+    "local",
+    "r2emoa",
+    "refine",
+    "smsemoa",
+    "rival",
+    "external",
+)
+"""Each is a rule, and a folder under `runs/`."""
 
 
 @dataclass(frozen=True)
@@ -33,11 +33,14 @@ class Experiment:
         Its coordinates in the merged datasets.
     settings
         All else that its result depends on, and nothing more.
+    revision
+        Rises when a release changes its result; see `revisions`.
     """
 
     name: str
     key: dict[str, Any]
     settings: dict[str, Any]
+    revision: int = 1
 
     @property
     def method(self) -> str:
@@ -51,10 +54,10 @@ class Experiment:
     @cached_property
     def fingerprint(self) -> str:
         """Equal for two experiments exactly if one's result can stand for the other's."""
-        return fingerprint(self.name, REVISIONS[self.method], self.settings)
+        return fingerprint(self.name, self.revision, self.settings)
 
     def to_json(self) -> str:
-        return json.dumps({"name": self.name, "key": self.key, "settings": self.settings})
+        return json.dumps({field.name: getattr(self, field.name) for field in fields(self)})
 
     @classmethod
     def from_json(cls, text: str) -> Self:
@@ -62,7 +65,7 @@ class Experiment:
             experiment = cls(**json.loads(text))
         except (TypeError, json.JSONDecodeError):
             raise ValueError(f"not an experiment: {text[:60]!r}") from None
-        if experiment.method not in REVISIONS:
+        if experiment.method not in METHODS:
             raise ValueError(f"unknown method {experiment.method!r}")
         return experiment
 

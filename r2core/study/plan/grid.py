@@ -8,9 +8,10 @@ from typing import Any
 from r2core.study.config import Config, SchemeEntry, stable_dump
 from r2core.study.plan.algorithms import recipe
 from r2core.study.plan.design import MAX_EXPERIMENTS, Case, Design, about
-from r2core.study.plan.experiment import REVISIONS, Experiment
+from r2core.study.plan.experiment import Experiment
 from r2core.study.plan.external import external_files
 from r2core.study.plan.problems import is_builtin, source_digest
+from r2core.study.plan.revisions import revision
 from r2core.study.plan.schemes import weights_digest
 from r2core.study.plan.sources import digest
 from r2core.study.store import path_part
@@ -33,29 +34,34 @@ class _Cell:
             return config.cmaes_seeds
         return config.seeds if self.method in _SEEDED else 1
 
-    def experiments(self, config: Config) -> Iterator[Experiment]:
+    def experiments(self, config: Config, case: Case) -> Iterator[Experiment]:
         name = "/".join([self.method, *(path_part(str(part)) for part in self.key.values())])
+        number = revision(self.method, case, self.settings)
         if self.method not in _SEEDED:
-            yield Experiment(name, self.key, self.settings)
+            yield Experiment(name, self.key, self.settings, number)
             return
         for seed in range(1, self.count(config) + 1):
-            yield Experiment(f"{name}/seed{seed}", {**self.key, "seed": seed}, self.settings)
+            yield Experiment(f"{name}/seed{seed}", self.key | {"seed": seed}, self.settings, number)
 
 
 def list_experiments(design: Design) -> list[Experiment]:
     """Every experiment of the design; a grid beyond the limit is refused before it is built."""
     config, cells, count = design.config, [], 0
-    for cell in _cells(design):
-        cells.append(cell)
-        count += cell.count(config)
-        if count > MAX_EXPERIMENTS:
-            raise ValueError(
-                f"the grid has more than {MAX_EXPERIMENTS:,} experiments, the limit; "
-                "use fewer seeds, or split the problems over several studies"
-            )
+    for case in design.cases:
+        for cell in _cells(design, case):
+            cells.append((cell, case))
+            count += cell.count(config)
+            if count > MAX_EXPERIMENTS:
+                raise ValueError(
+                    f"the grid has more than {MAX_EXPERIMENTS:,} experiments, the limit; "
+                    "use fewer seeds, or split the problems over several studies"
+                )
+    with about("external"):
+        for external in config.external:
+            config.problem(external.problem)
     if not cells:
         raise ValueError("nothing to run; these problems need a search in `algorithms`")
-    return [experiment for cell in cells for experiment in cell.experiments(config)]
+    return [experiment for cell, case in cells for experiment in cell.experiments(config, case)]
 
 
 def refined_run(name: str) -> str:
@@ -63,19 +69,15 @@ def refined_run(name: str) -> str:
     return f"r2emoa/{name.partition('/')[2]}"
 
 
-def _cells(design: Design) -> Iterator[_Cell]:
-    for case in design.cases:
-        entry = case.entry.model_dump(mode="json", exclude_defaults=True, exclude={"hv_reference"})
-        shared = {"problem": entry, "mu": design.config.mu}
-        if source := source_digest(case.entry):
-            shared["problem_files"] = source
-        if case.problem.front is not None:
-            yield from _front_cells(design, case, shared)
-        yield from _search_cells(design, case, shared)
-        yield from _external_cells(design, case)
-    with about("external"):
-        for external in design.config.external:
-            design.config.problem(external.problem)
+def _cells(design: Design, case: Case) -> Iterator[_Cell]:
+    entry = case.entry.model_dump(mode="json", exclude_defaults=True, exclude={"hv_reference"})
+    shared = {"problem": entry, "mu": design.config.mu}
+    if source := source_digest(case.entry):
+        shared["problem_files"] = source
+    if case.problem.front is not None:
+        yield from _front_cells(design, case, shared)
+    yield from _search_cells(design, case, shared)
+    yield from _external_cells(design, case)
 
 
 def _front_cells(design: Design, case: Case, shared: dict[str, Any]) -> Iterator[_Cell]:
@@ -142,7 +144,7 @@ def _r2emoa_cells(design: Design, case: Case, search: dict[str, Any]) -> Iterato
             yield _Cell("r2emoa", _key(case, scheme, size), settings)
         if design.config.baseline and case.problem.front is not None:
             cell = _key(case, scheme, design.comparison_size[scheme.name])
-            yield _Cell("refine", cell, settings | {"r2emoa": REVISIONS["r2emoa"]})
+            yield _Cell("refine", cell, settings | {"r2emoa": revision("r2emoa", case, settings)})
 
 
 def _external_cells(design: Design, case: Case) -> Iterator[_Cell]:

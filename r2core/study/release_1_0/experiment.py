@@ -1,3 +1,4 @@
-from r2core.study.plan import REVISIONS
+from r2core.study.plan import METHODS
 
-__all__ = ["REVISIONS"]
+REVISIONS = METHODS
+"""The rules only go through it, to make one rule for each method."""

@@ -25,7 +25,6 @@ from r2core.optimal import (
 from r2core.problems import Front, Problem
 from r2core.study.config import AlgorithmEntry, Emoa, ExternalEntry, ProblemEntry, SchemeEntry
 from r2core.study.plan import (
-    REVISIONS,
     Experiment,
     Setting,
     digest,
@@ -65,7 +64,7 @@ def run_experiment(
         run_time = time.perf_counter() - began
     attrs = {
         "experiment": experiment.name,
-        "revision": REVISIONS[experiment.method],
+        "revision": experiment.revision,
         **experiment.key,
         "random_seed": str(experiment.random_seed),
         "parameters": json.dumps(experiment.settings),

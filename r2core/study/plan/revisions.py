@@ -1,0 +1,30 @@
+"""Which experiments a correction of the library has changed. Their results are made again."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from r2core.study.plan.design import Case
+
+Touches = Callable[["Case", dict[str, Any]], bool]
+
+# Only ever append: an experiment's revision counts the rows that touch it.
+CORRECTIONS: list[tuple[set[str], Touches]] = [
+    # The scale of `normalise` withstands penalties and many objectives.
+    ({"r2emoa", "smsemoa"}, lambda case, _: case.entry.normalise),
+    # Small hypervolume contributions are exact beyond two objectives.
+    ({"smsemoa"}, lambda case, _: case.problem.n_objectives > 2),
+    # Large optima are placed by their cells' cost.
+    ({"optimum"}, lambda _, settings: settings["mu"] > 30),
+    ({"atlas"}, lambda _, settings: settings["max_mu"] > 30),
+    # Other tools' files are read without infeasible trials, and with all objectives in order.
+    ({"external"}, lambda _, __: True),
+]
+
+
+def revision(method: str, case: Case, settings: dict[str, Any]) -> int:
+    """1 for the results of release 1.0, and one more for each correction since."""
+    touching = (touches(case, settings) for methods, touches in CORRECTIONS if method in methods)
+    return 1 + sum(touching)
