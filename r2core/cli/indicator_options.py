@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from r2core.cli.output import note
+from r2core.text import listed, quoted
 
 if TYPE_CHECKING:
     import numpy as np
@@ -69,8 +70,6 @@ def count(text: str) -> int:
 
 def anchor(args: argparse.Namespace, names: Sequence[str], problem: Problem | None) -> list[float]:
     """The ideal point for R2, the reference point for hypervolume."""
-    from r2core.text import listed
-
     flag = "reference" if args.indicator == "hv" else "ideal"
     point = getattr(args, flag)
     if point is None and problem is not None and problem.ideal is not None:
@@ -110,8 +109,6 @@ def note_odd_anchor(
 ) -> None:
     """Point out what usually means a wrong ideal or reference, or a forgotten `--maximise`."""
     import numpy as np
-
-    from r2core.text import quoted
 
     sizes = [len(each.set) for each in inputs]
     points = np.concatenate([each.set.points for each in inputs])

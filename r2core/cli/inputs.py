@@ -8,8 +8,12 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+from r2core.cli.output import note
+from r2core.text import listed
 
 if TYPE_CHECKING:
     from r2core.files import PointSet
@@ -26,7 +30,6 @@ class Input:
 
     def __str__(self) -> str:
         from r2core.files import display_name
-        from r2core.text import listed
 
         labels = [f"{name} {value}" for name, value in self.set.labels.items()]
         return ", ".join([display_name(self.file), *([listed(labels)] if labels else [])])
@@ -64,7 +67,10 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
         "reading", "The form of a file is detected. Where it is ambiguous, one of these settles it."
     )
     group.add_argument(
-        "--columns", type=word_list, metavar="LIST", help="the objectives, by name or number from 1"
+        "--columns",
+        type=word_list,
+        metavar="LIST",
+        help="the objectives, by name, number from 1 or range, such as cost,3-5",
     )
     group.add_argument(
         "--group-by",
@@ -131,20 +137,15 @@ def read_inputs(args: argparse.Namespace) -> list[Input]:
 
 def maximised(words: list[str] | None, inputs: Sequence[Input]) -> list[bool]:
     """Which objectives are maximised, from `--maximise` and from the files that say so."""
-    from r2core.files import plain
-    from r2core.text import listed
+    from r2core.files import pick_columns
 
     names = inputs[0].set.columns
-    numbers = {plain(name): number for number, name in enumerate(names)}
-    numbers |= {str(number + 1): number for number in range(len(names))}
-    chosen = [numbers.get(word if word.isdecimal() else plain(word)) for word in words or []]
-    if words == [_ALL]:
-        chosen = list(range(len(names)))
-    if None in chosen or len(set(chosen)) < len(chosen):
-        raise ValueError(
-            f"--maximise takes different objectives among {listed(names)} (or 1 to {len(names)}), "
-            f"not {listed(words or [])}"
-        )
+    try:
+        chosen = pick_columns(names, ["1-"] if words == [_ALL] else words or [], note)
+        if len(set(chosen)) < len(chosen):
+            raise ValueError("it names one twice")
+    except ValueError as error:
+        raise ValueError(f"--maximise takes different objectives: {error}") from None
     stated = [each for each in inputs if each.set.maximise is not None]
     senses = [number in chosen for number in range(len(names))]
     if words is None and stated:
@@ -170,12 +171,13 @@ def label_columns(inputs: Sequence[Input], with_file: bool) -> tuple[list[str], 
 
 
 def _check_same_objectives(inputs: Sequence[Input]) -> None:
-    from r2core.text import listed
+    from r2core.files import same_objectives
 
-    first = inputs[0]
+    firsts: dict[tuple[str, ...], Input] = {}
     for each in inputs:
-        ours, theirs = first.set.columns, each.set.columns
-        if len(ours) != len(theirs) or (ours != theirs and sorted(ours) == sorted(theirs)):
+        firsts.setdefault(each.set.columns, each)
+    for (ours, first), (theirs, each) in combinations(firsts.items(), 2):
+        if not same_objectives(ours, theirs):
             raise ValueError(
                 f"{first} has the objectives {listed(ours)}, but {each} has {listed(theirs)}; "
                 "see --columns and --where"

@@ -19,6 +19,7 @@ from r2core.analysis import write_plot
 from r2core.cli.inputs import Input, add_input_arguments, maximised, read_inputs, word_list
 from r2core.cli.output import note, warnings_as_notes
 from r2core.cli.problem_option import problem_for
+from r2core.text import listed
 
 if TYPE_CHECKING:
     import numpy as np
@@ -69,7 +70,6 @@ def run(args: argparse.Namespace) -> None:
 def _series(inputs: list[Input], wanted: list[str] | None) -> dict[str, list[np.ndarray]]:
     """The runs of each series, under a name made of the labels in which the series differ."""
     from r2core.files import names_a_run, plain
-    from r2core.text import listed
 
     files = {each.file for each in inputs}
     short = len({Path(file).name for file in files}) == len(files)

@@ -13,7 +13,7 @@ columns, `options.py` holds what the user has settled, and `write.py` is the way
 Users may rely on the readers, `PointSet` and `FileNotice`. The other names serve the commands.
 """
 
-from r2core.files.names import names_a_run, plain
+from r2core.files.names import names_a_run, pick_columns, plain, same_objectives
 from r2core.files.options import FileNotice
 from r2core.files.read import read_sets, read_weights
 from r2core.files.sets import PointSet
@@ -27,8 +27,10 @@ __all__ = [
     "label_heading",
     "names_a_run",
     "objective_headings",
+    "pick_columns",
     "plain",
     "read_sets",
     "read_weights",
+    "same_objectives",
     "write_rows",
 ]

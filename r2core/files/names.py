@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import Enum
 
 from r2core.text import listed, quoted
@@ -13,21 +13,22 @@ _RUN = r"set|(run|(random_)?seed|replicate|repetition|rep)(_?(id|no|number))?"
 class Role(Enum):
     """The kinds of column, each with the pattern of its `plain` names if a name can tell."""
 
-    OBJECTIVE = r"(f|obj|objective|value)_?\d+|values_.+"
+    OBJECTIVE = r"(f|obj|objectives?|value)_?\d+|values_.+"
     LABEL = (
         r"(algorithm|algo|alg|method|optimi[sz]er|solver|problem|instance|study|experiment)(_name)?"
         rf"|{_RUN}|file|set_.+|scheme|n_weights"
     )
-    INDEX = r"|unnamed_\d+|index|idx|id|no|nr|number|row|line|point"
+    INDEX = r"|unnamed_\d+|index|idx|id|no|nr|number|row|line|point|trial_(index|id|number)"
     COUNTER = r"(n_|trial_)?(gen|generation|iter|iteration|step|eval|evaluation|nfe|trial|rank)s?"
-    VARIABLE = r"(x|var|variable)_?\d+|(params|user_attrs|datetime)_.+"
+    VARIABLE = r"(x|var|variables?)_?\d+|(params|user_attrs|datetime)_.+"
     VIOLATION = r"cv|(constraint_)?violation|system_attrs_constraints"
-    FEASIBLE = r"(is_)?feasible"
-    CONSTRAINT = r"(g|con|constr|constraint)_?\d+"
+    FEASIBLE = r"(is_)?feasible|feas"
+    CONSTRAINT = r"(g|con|constr|constraints?)_?\d+"
     STATE = r"state"
-    # Only a tool's format knows these: how a trial ended, and what has no bearing on the points.
-    OUTCOME = 1
-    REMARK = 2
+    # Only a format knows these: a trial's number, how it ended, and what has no bearing on it.
+    TRIAL = 1
+    OUTCOME = 2
+    REMARK = 3
 
 
 def plain(name: str) -> str:
@@ -71,12 +72,48 @@ def find_column(names: Sequence[str], word: str) -> int | None:
     return matches[0] if matches else None
 
 
-def pick_columns(names: Sequence[str], words: Sequence[str]) -> list[int]:
-    """Like `find_column` for each word, but the columns must exist."""
-    columns = []
+def pick_columns(
+    names: Sequence[str], words: Sequence[str], notice: Callable[[str], None]
+) -> list[int]:
+    """The columns that a list of numbers, names and ranges stands for.
+
+    >>> pick_columns(["a", "b", "c", "d"], ["4", "a-c", "3-"], print)
+    [3, 0, 1, 2, 2, 3]
+    """
+    columns: list[int] = []
     for word in words:
-        if (column := find_column(names, word)) is None:
+        for ends in _ends(word.strip(), names):
+            first, last = (find_column(names, end) for end in ends)
+            if first is not None and last is not None:
+                break
+        else:
             known = listed((name or number for number, name in enumerate(names, 1)), most=30)
-            raise ValueError(f"no column {quoted(word)}; the columns are {known}")
-        columns.append(column)
+            hint = "; a range is written like 3-5" * (":" in word)
+            raise ValueError(f"no column {quoted(word)}; the columns are {known}{hint}")
+        for end, column in dict(zip(ends, (first, last), strict=True)).items():
+            if end in names and end in word and names[column] != end:
+                notice(f"column {end} is taken as a position, not as a name")
+        columns += range(first, last + 1) if first <= last else range(first, last - 1, -1)
     return columns
+
+
+def same_objectives(ours: Sequence[str], theirs: Sequence[str]) -> bool:
+    """Whether two sets can be compared: as many objectives, and none in another place.
+
+    >>> same_objectives(["cost", "mass"], ["f1", "f2"]), same_objectives(["a", "b"], ["B", "c"])
+    (True, False)
+    """
+    a, b = ([plain(name).removeprefix("values_") for name in names] for names in (ours, theirs))
+    # Names like f2 may be the reader's own, so that only the same ones in another order tell.
+    telling = {*a} & {*b} if sorted(a) == sorted(b) else {*a} & {*b} - {*numbered_names(99)}
+    return len(a) == len(b) and all(a.index(word) == b.index(word) for word in telling - {""})
+
+
+def _ends(word: str, names: Sequence[str]) -> list[tuple[str, str]]:
+    """The ways to read a word as a first and a last column. A name may hold a dash itself."""
+    ranges = [
+        (word[: dash.start()], word[dash.end() :] or str(len(names)))
+        for dash in re.finditer(r"(?<=.)([-–]|\.\.)", word)
+    ]
+    is_open = word.endswith(("-", "–", "..")) and word not in names
+    return [*ranges, (word, word)] if is_open else [(word, word), *ranges]

@@ -28,8 +28,6 @@ class Options:
         self.notices: list[str] = []
         self.notice = self.notices.append
         self.delimiter = self.delimiter and DELIMITERS.get(self.delimiter, self.delimiter)
-        if self.columns is not None and len(self.columns) < 2:
-            raise ValueError("--columns needs at least two objectives")
         if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):
             raise ValueError(f"--delimiter is one character, tab or space, not {self.delimiter!r}")
         if self.decimal not in (None, ".", ","):

@@ -7,7 +7,6 @@ from typing import Any
 
 from r2core.checks import Floats
 from r2core.files import formats, source
-from r2core.files.cells.layout import read_table
 from r2core.files.cells.lines import split_lines
 from r2core.files.cells.table import Table
 from r2core.files.formats import records
@@ -38,7 +37,7 @@ def read_sets(
         The file, or ``"-"`` for standard input.
     columns, group_by
         The objectives, and the columns that tell sets apart (``[]`` makes all rows one set), by
-        name or by number from 1.
+        name, by number from 1, or as a range like ``"3-5"``.
     where
         Keep only the rows or sets with these values, such as ``{"problem": "zdt1"}``.
     delimiter, decimal
@@ -107,18 +106,15 @@ def _read(data: bytes, options: Options) -> list[PointSet]:
             return sets
     table = _table(source.decode(data, options), options)
     for tool in formats.TABLES:
-        table = tool.explain(table)
+        table = tool.explain(table, options)
     return table_to_sets(table, options)
 
 
 def _table(text: str, options: Options) -> Table:
-    if (table := records.read(text)) is not None:
-        return table
-    lines = split_lines(text, options.skip)
-    for tool in formats.TEXTS:
-        if (table := tool.read(lines, options)) is not None:
-            return table
-    return read_table(lines, options)
+    document = records.parse(text)
+    content = split_lines(text, options.skip) if document is None else document
+    tools = formats.TEXTS if document is None else formats.DOCUMENTS
+    return next(table for tool in tools if (table := tool.read(content, options)) is not None)
 
 
 def _words(columns: Sequence[str | int] | None) -> list[str] | None:

@@ -10,7 +10,13 @@ from r2core.files.cells.table import Table
 from r2core.files.cells.values import encode_labels, parse_objectives
 from r2core.files.meaning.columns import choose_columns
 from r2core.files.meaning.doubts import account_for_unused, refuse_counters
-from r2core.files.meaning.rows import refuse_totals, usable_rows, wanted_label, wanted_rows
+from r2core.files.meaning.rows import (
+    notice_left_out,
+    refuse_totals,
+    usable_rows,
+    wanted_label,
+    wanted_rows,
+)
 from r2core.files.names import names_a_run, numbered_names, pick_columns, plain
 from r2core.files.options import Options
 from r2core.text import listed, quoted
@@ -64,6 +70,10 @@ def table_to_sets(table: Table, options: Options) -> list[PointSet]:
     usable = usable_rows(table, options)
     table, groups = table.keep(usable), groups[usable]
     points = parse_objectives(table, options)
+    finite = np.asarray(np.isfinite(points).all(axis=1))
+    notice_left_out(table, ~finite, "missing or infinite point", options)
+    if not finite.all():
+        table, groups, points = table.keep(finite), groups[finite], points[finite]
     if options.columns is None:
         refuse_counters(table, points)
     account_for_unused(table, groups, options)
@@ -87,7 +97,9 @@ def array_to_set(
 ) -> PointSet:
     """The set of these values, which are the `rows` of an array."""
     names = numbered_names(values.shape[1])
-    chosen = pick_columns(names, options.columns) if options.columns else list(range(len(names)))
+    chosen = pick_columns(
+        names, ["1-"] if options.columns is None else options.columns, options.notice
+    )
     if len(set(chosen)) < max(len(chosen), 2):
         raise ValueError("a point needs two or more different objectives")
     points = values[:, chosen].astype(np.float64, copy=False)
@@ -133,7 +145,7 @@ def _group(table: Table, options: Options) -> tuple[Indices, list[Labels]]:
         finer = _divide(groups, labels, "set", table.blocks, numbers)
         if len(finer[1]) == len(labels):
             return groups, labels
-    if any(table.names) and table.delimiter and len(finer[1]) > 1:
+    if any(table.names) and table.delimiter and not table.blocks_are_sets and len(finer[1]) > 1:
         options.notice(
             f"blank lines or comments divide the table into {len(finer[1]):,} sets; "
             f"--group-by {','.join(map(table.name, table.labels)) or 'none'} ignores them"

@@ -130,11 +130,56 @@ def test_json(points):
     ]
 
 
+@pytest.mark.parametrize("field", ["objectives", "F", "fitness"])
+@pytest.mark.parametrize("value", ["[5, 6]", '{"cost": 5, "mass": 6}'])
+def test_json_objectives_in_one_field(points, field, value):
+    content = f'[{{"age": 1, "crowding": 0.5, "X": [1], "{field}": {value}}}]'
+    assert points(content) == points(content, columns=field) == [[[5, 6]]]
+    assert points(content, columns=[1, 2]) == [[[1, 0.5]]]
+
+
+def test_other_json_fields_are_objectives_only_on_request(points):
+    content = '[{"a": 1, "b": 2, "scores": [5, 6, 7]}]'
+    assert points(content) == [[[1, 2]]]
+    assert points(content, columns=["scores", "a"]) == [[[5, 6, 7, 1]]]
+    assert points(content, columns=["scores_2-scores_3"]) == [[[6, 7]]]
+
+
+@pytest.mark.parametrize("end", ["#\n", ""])
+def test_borg_snapshots_keep_their_evaluations(read, end):
+    content = f"//NFE=100\n//SBX=0.5\n{end}//NFE=200\n//SBX=0.4\n.1 .9 1 3\n.7 .2 3 1\n#\n"
+    sets = read(content, "1 of 2 sets have no usable point", columns="3-4")
+    assert [(each.labels["nfe"], each.points.tolist()) for each in sets] == [
+        ("100", []),
+        ("200", [[1, 3], [3, 1]]),
+    ]
+    read(content, "Borg writes the variables first", where={"nfe": 200})
+
+
+def test_ax_keeps_completed_trials_and_does_not_take_parameters_for_objectives(points):
+    content = (
+        ",trial_index,arm_name,trial_status,generation_node,cost,mass,is_feasible,rate\n"
+        "0,0,0_0,FAILED,Sobol,,,,0.1\n"
+        "1,1,1_0,COMPLETED,Sobol,1.0,3.0,True,0.2\n"
+        "2,2,2_0,EARLY_STOPPED,MBM,0.1,0.1,True,0.3\n"
+        "3,3,3_0,COMPLETED,MBM,0.2,0.2,False,0.4\n"
+        "4,4,4_0,COMPLETED,MBM,0.3,,True,0.5\n"
+        "5,5,5_0,COMPLETED,MBM,3.0,1.0,True,0.6\n"
+        "6,6,6_0,RUNNING,MBM,,,,0.7\n"
+    )
+    notice = "left out 3 failed or unfinished trials (line 2, 4, 8)"
+    assert points(content, notice, columns="cost-mass") == [[[1, 3], [3, 1]]]
+    assert points(content.replace("rate", "x1"), notice) == [[[1, 3], [3, 1]]]
+    with pytest.raises(ValueError, match="which of cost, mass, rate are objectives"):
+        points(content)
+
+
 def test_npy(points):
     array = np.arange(12).reshape(2, 2, 3)
     assert points(npy(array)) == array.tolist()
     assert points(npy(np.asfortranarray(array[1], ">f4"))) == [array[1].tolist()]
     assert points(npy(array), columns=[3, 1], where={"set": 2}) == [[[8, 6], [11, 9]]]
+    assert points(npy(array[0]), columns="2-") == [[[1, 2], [4, 5]]]
 
 
 @pytest.fixture
@@ -188,10 +233,12 @@ def test_netcdf_of_one_run_gives_its_feasible_points_and_directions(read):
         (MOEA.replace("LessThanOrEqual", "my.Own"), "cannot tell which rows meet constraint 1"),
         (COCO + "23\t1.0", "line 9 is no row of a COCO archive"),
         ("% function evaluation | indicator value | target hit\n1 0.5 1\n", "no objective vectors"),
-        (OPTUNA.replace("0.25,0.5", "0.25,"), r"line 2, column 4 \(values_1\)"),
+        (OPTUNA.replace("0.25,0.5", "0.25,x"), r"line 2, column 4 \(values_1\)"),
         (OPTUNA.replace("FAIL", "LOST"), "line 3.*no state of a trial"),
         ("[[5, 6], [5, NaN]]", "record 2, column 2"),
         ("[[5, 6], [5]]", "record 2 has other fields"),
+        ('[{"f": [5, 6, 7]}, {"f": [5, 6]}]', "record 2 has fewer objectives"),
+        ('[{"f": [5]}]', "two or more objectives"),
         ("[[5, 6], [5", "not valid JSON"),
         (npy([[5, 6], [np.nan, 1]]), "row 2, column 1: nan"),
         (npy([5, 6]), r"shape \(2,\)"),

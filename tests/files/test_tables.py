@@ -49,7 +49,7 @@ SAVED = {
     "index named #": "#,cost,mass\n1,0.5,3.25\n2,2,2.5\n3,1200.5,-1\n",
     "R": '"cost" "mass"\n"1" 0.5 3.25\n"2" 2 2.5\n"3" 1200.5 -1\n',
     "savetxt header": "# x1 f1 f2\n9 0.5 3.25\n8 2 2.5\n7 1200.5 -1\n",
-    "objectives in reverse": "F2,x1,F1\n3.25,9,0.5\n2.5,8,2\n-1,7,1200.5\n",
+    "lists in cells": "f1,f2,x,a,b\n" + ROWS.replace("\n", ',"[1, 2, 3, 4]",u,v\n'),
     "constant remark": "cost,mass,remark\n" + ROWS.replace("\n", ",checked\n"),
 }
 
@@ -64,6 +64,8 @@ def test_reads_like_the_clean_file(points, content):
     [
         ("My front\n" + ROWS, "skipped the text above line 2"),
         ("The front of run 3\n" + ROWS.replace(",", " "), "skipped the text above line 2"),
+        ("F2,x1,F1\n3.25,9,0.5\n2.5,8,2\n-1,7,1200.5\n", "in the order F1, F2, not the file's"),
+        ("f1,f2,g1\n" + ROWS.replace("\n", ",0.5\n"), "ignored the constraints g1"),
         ("f1,f2\nEUR,kg\n" + ROWS, "skipped line 2"),
         (CLEAN.replace("cost", "coût").encode("cp1252"), "read as cp1252"),
         ("name,a,b\np,0.5,3.25\nq,2,2.5\nr,1200.5,-1\n", "columns a, b, not name"),
@@ -258,7 +260,42 @@ def test_columns_by_name_or_number_in_the_given_order(read):
     for columns in ([3, 1], ["3", "1"], ["mass", "Cost (EUR)"], ["MASS", "cost_eur"]):
         (found,) = read(content, columns=columns)
         assert (found.points.tolist(), found.columns) == ([[6, 5]], ("mass", "Cost (EUR)"))
-    read(",0,1,2\n0,.5,.6,.7\n", "--columns 1 is taken as a position", columns=[1, 2])
+    read(",0,1,2\n0,.5,.6,.7\n", "column 1 is taken as a position", columns=[1, 2])
+
+
+@pytest.mark.parametrize(
+    ("columns", "expected"),
+    [
+        ("3-4", [7, 8]),
+        ("3..4", [7, 8]),
+        ("2-", [6, 7, 8]),
+        ("b-", [6, 7, 8]),
+        ("3-1", [7, 6, 5]),
+        (["4", "1 - B"], [8, 5, 6]),
+        ("a-b-d", [7, 8]),
+        (["a-b", "d"], [7, 8]),
+    ],
+)
+def test_ranges_of_columns(points, columns, expected):
+    assert points("a,b,a-b,d\n5,6,7,8\n", columns=columns) == [[expected]]
+
+
+def test_a_range_of_labels(read):
+    sets = read("1 1 5 6\n1 2 6 5\n1 1 4 7\n", group_by="1-2")
+    assert [each.points.tolist() for each in sets] == [[[5, 6], [4, 7]], [[6, 5]]]
+
+
+@pytest.mark.parametrize(
+    "header", ["values_top5,values_top1", "values_2030,values_2020", "values_f2,values_f1", "p9,p5"]
+)
+def test_digits_in_a_metrics_name_do_not_reorder_it(points, header):
+    assert points(f"{header}\n5,6\n") == [[[5, 6]]]
+
+
+def test_counted_objectives_that_were_sorted_as_text_are_put_in_order(points):
+    numbers = sorted(map(str, range(11)))
+    content = ",".join(f"values_{n}" for n in numbers) + "\n" + ",".join(f"{n}.5" for n in numbers)
+    assert points(content, "not the file's") == [[[n + 0.5 for n in range(11)]]]
 
 
 @pytest.mark.parametrize(
@@ -267,6 +304,8 @@ def test_columns_by_name_or_number_in_the_given_order(read):
         ({"columns": ["cost", "weight"]}, "no column 'weight'; the columns are cost, mass"),
         ({"columns": [0, 1]}, "numbered from 1"),
         ({"columns": [1, 3]}, "no column '3'"),
+        ({"columns": "1-3"}, "no column '1-3'"),
+        ({"columns": "1:2"}, "a range is written like 3-5"),
         ({"columns": [1, "cost"]}, "twice"),
         ({"columns": "cost"}, "at least two"),
         ({"where": {"run": 1}}, "no column or label 'run'"),

@@ -18,7 +18,7 @@ _SAMPLE_ROWS = 200
 _SAMPLE_CHARACTERS = 2**20
 
 
-def read_table(lines: Lines, options: Options) -> Table:
+def read(lines: Lines, options: Options) -> Table:
     """Cut the rows into cells. A blank line, a comment or the header again ends a block."""
     delimiter, width, header, start = _find_layout(lines, options)
     width = max(width, len(_trimmed(header)))
@@ -137,7 +137,8 @@ def _sample(lines: Lines) -> list[str]:
 def _fit(sample: list[str], delimiter: str) -> tuple[int, ...]:
     """Most rows of numbers, then the least text in them, then the most rows of one width."""
     rows = [row for line in sample if len(row := split_cells(line, delimiter)) >= 2]
-    counts = [_count_numbers(row) for row in rows]
+    # Spaces would cut a cell like [1, 2, 3] into what passes for numbers.
+    counts = [_count_numbers([cell for cell in row if cell[-1:] != ","]) for row in rows]
     data = [(row, count) for row, count in zip(rows, counts, strict=True) if count >= 2]
     text = sum(sum(bool(cell.strip()) for cell in row) - count for row, count in data)
     regular = max(Counter(map(len, rows)).values(), default=0)

@@ -1,5 +1,6 @@
 """A file cut into cells, with what is known so far about their meaning."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, compress
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from r2core.checks import Indices
-from r2core.files.names import Role, role_of
+from r2core.files.names import Role, plain, role_of
 from r2core.files.source import check_cells
 from r2core.text import listed, quoted
 
@@ -18,8 +19,10 @@ class Table:
     """Columns of text with their names (empty without a header), and each row's place in the file.
 
     A block is a stretch of rows that the file sets apart, by blank lines for example. `blocks`
-    gives each row's block as an index into `block_labels`. `meaning` fills in the columns that are
-    `objectives` and `labels`.
+    gives each row's block as an index into `block_labels`; only a format knows for sure that
+    `blocks_are_sets`. Where a tool `logs_failures`, a row with a missing or infinite objective is
+    no point; elsewhere it is a fault. `meaning` fills in the columns that are `labels`, and the
+    `objectives` unless the format has.
     """
 
     names: list[str]
@@ -28,6 +31,8 @@ class Table:
     lines: Indices
     blocks: Indices
     block_labels: list[dict[str, str]] = field(default_factory=lambda: [{}])
+    blocks_are_sets: bool = False
+    logs_failures: bool = False
     delimiter: str | None = None
     maximise: dict[int, bool] = field(default_factory=dict)
     row_word: str = "line"
@@ -57,6 +62,15 @@ class Table:
         used = {*self.objectives, *self.labels}
         free = [column for column in range(len(self.names)) if column not in used]
         return [column for column in free if not roles or self.roles[column] in roles]
+
+    def with_roles(self, roles: dict[str, Role]) -> "Table":
+        """Give each column but a remark the role of the first pattern that fits its plain name."""
+        found = list(self.roles)
+        for column, word in enumerate(map(plain, self.names)):
+            if found[column] is not Role.REMARK:
+                fitting = (role for pattern, role in roles.items() if re.fullmatch(pattern, word))
+                found[column] = next(fitting, found[column])
+        return replace(self, roles=found)
 
     def keep(self, mask: np.ndarray) -> "Table":
         """The table with only the rows that `mask` marks."""

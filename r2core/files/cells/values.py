@@ -85,12 +85,14 @@ def to_number(cell: str, decimal: str = ".") -> float | None:
 
 
 def parse_objectives(table: Table, options: Options) -> Floats:
-    """The objectives as finite numbers, a row for each of the table's."""
+    """The objectives as numbers, a row for each of the table's. Only failures are not finite."""
     decimal = options.decimal or _decimal_mark(table, options)
     values = np.column_stack([_parse(table.cells[column], decimal) for column in table.objectives])
-    if len(bad := np.argwhere(~np.isfinite(values))):
-        row, column = bad[0][0], table.objectives[bad[0][1]]
+    for row, objective in np.argwhere(~np.isfinite(values)):
+        column = table.objectives[objective]
         cell = table.cells[column][row]
+        if table.logs_failures and (looks_missing(cell) or to_number(cell, decimal) is not None):
+            continue
         complaint = "is not a number"
         if to_number(cell, decimal) is not None:
             complaint = "is not a finite number"

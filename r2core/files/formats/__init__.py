@@ -1,10 +1,13 @@
-"""A module for each format that is more than a plain table, listed here by how it is recognised."""
+"""A module for each format, listed here by how it is recognised."""
 
-from r2core.files.formats import coco, moea, netcdf, npy, optuna
+from r2core.files.cells import layout
+from r2core.files.formats import ax, borg, coco, ioh, moea, netcdf, npy, optuna, platypus, records
 
 # By their first bytes. These hold numbers and no cells, so `read` gives the sets.
 ARRAYS = (npy, netcdf)
-# By their lines: `read` gives the table, or None for a file of another kind.
-TEXTS = (moea, coco)
-# By their columns, whatever held the table: `explain` adds what the tool means by them.
-TABLES = (optuna,)
+# By their lines, or by their parsed JSON. `read` gives the table, or None for a file of another
+# kind; the last one takes what is left.
+TEXTS = (moea, coco, borg, optuna, layout)
+DOCUMENTS = (platypus, records)
+# By their columns, whatever held the table. `explain` adds what the tool means by them.
+TABLES = (optuna, ax, ioh)

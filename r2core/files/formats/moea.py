@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
@@ -60,29 +60,31 @@ def read(lines: Lines, options: Options) -> Table | None:
     names = [*(f"x{i + 1}" for i in range(n)), *numbered_names(m), "feasible"]
     senses = {n + i: header.get(f"Objective.{i + 1}.Definition", "")[:8] for i in range(m)}
     maximise = {c: s == "Maximize" for c, s in senses.items() if s in ("Maximize", "Minimize")}
-    blocks = entries(lines, options)
-    return Table.of(names, lines.cut(cells), lines.numbers, maximise=maximise, **blocks)
+    table = Table.of(names, lines.cut(cells), lines.numbers, maximise=maximise)
+    return with_entries(table, lines, options)
 
 
-def entries(lines: Lines, options: Options) -> dict[str, Any]:
-    """A table's `blocks` and `block_labels`. A # ends an entry, which may be empty."""
+def with_entries(table: Table, lines: Lines, options: Options) -> Table:
+    """The table with a block for each entry. A # ends an entry, which may be empty."""
     starts: list[int] = []
     labels: list[dict[str, str]] = []
     is_open = False
     for number in sorted([*lines.numbers.tolist(), *lines.others]):
         text = lines.others.get(number, "//")  # a row opens an entry as a property does
-        if text.startswith("#"):
+        is_next = text.startswith("//NFE=") and is_open and "nfe" in labels[-1]
+        if text.startswith("#") or is_next:
             is_open = False
-        elif text.startswith("//") and not is_open:
+        if text.startswith("//") and not is_open:
             starts.append(number)
             labels.append({"set": str(len(starts))})
             is_open = True
         if text.startswith("//NFE="):
-            labels[-1]["nfe"] = text.removeprefix("//NFE=")
+            labels[-1]["nfe"] = text.removeprefix("//NFE=").strip()
     if is_open:
         options.notice("the last set has no closing # and may be incomplete")
-    blocks = np.searchsorted(starts, lines.numbers, side="right") - 1
-    return {"blocks": blocks, "block_labels": labels if len(labels) != 1 else [{}]}
+    blocks = np.searchsorted(starts, table.lines, side="right") - 1
+    labels = labels if len(labels) != 1 else [{}]
+    return replace(table, blocks=blocks, block_labels=labels, blocks_are_sets=True)
 
 
 def _constraint(header: dict[str, str], number: int) -> Callable[..., bool]:

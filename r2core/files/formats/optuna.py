@@ -1,17 +1,63 @@
-"""Optuna's `trials_dataframe`."""
+"""Optuna's tables of trials: `trials_dataframe`, and the output of `optuna trials`."""
 
+import re
 from dataclasses import replace
 
+import numpy as np
+
+from r2core.files.cells import layout
+from r2core.files.cells.lines import Lines, split_cells
 from r2core.files.cells.table import Table
+from r2core.files.cells.values import looks_missing
 from r2core.files.names import Role, plain
+from r2core.files.options import Options
+from r2core.text import listed
 
-_ROLES = {"state": Role.OUTCOME, "duration": Role.REMARK}
+_ROLES = {
+    "number": Role.TRIAL,
+    "state": Role.OUTCOME,
+    # A sampler's list (once under its own prefix), or a column for each `set_constraint`.
+    r"(system_attrs_(nsga2_|botorch_)?)?constraints(_.+)?": Role.VIOLATION,
+    # The user's own copy, whose sign Optuna does not know.
+    r"user_attrs_constraints?(_.+)?": Role.CONSTRAINT,
+    r"duration|trial_id|(system_attrs|distributions|intermediate_values)(_.+)?": Role.REMARK,
+}
 
 
-def explain(table: Table) -> Table:
-    """A study is one set, of its complete trials."""
+def read(lines: Lines, options: Options) -> Table | None:
+    """An export with `multi_index=True`, whose header takes two rows."""
+    match = len(lines.rows) > 2 and re.search(r'\bvalues"?([,;\t])"?values\b', lines.rows[0])
+    if not match:
+        return None
+    pairs = zip(*(split_cells(row, match[1]) for row in lines.rows[:2]), strict=False)
+    names = ("_".join(filter(None, pair)).replace('"', '""') for pair in pairs)
+    rows = [match[1].join(f'"{name}"' for name in names), *lines.rows[2:]]
+    return layout.read(replace(lines, rows=rows, numbers=np.delete(lines.numbers, 1)), options)
+
+
+def explain(table: Table, options: Options) -> Table:
+    """A study is one set, of its complete and feasible trials."""
     words = [plain(name) for name in table.names]
-    if "state" not in words or not any(word.startswith("values_") for word in words):
+    states = table.cells[words.index("state")] if "state" in words else None
+    has_values = any(word.startswith("values_") for word in words)
+    has_more = any(re.match(r"number$|params_|system_attrs_|constraints_", word) for word in words)
+    if has_values and states is not None:
+        table = replace(table, blocks=table.blocks * 0, block_labels=[{}])
+    elif not ((has_values and has_more) or "COMPLETE" in (states or ())):
         return table
-    roles = [_ROLES.get(word, role) for word, role in zip(words, table.roles, strict=True)]
-    return replace(table, roles=roles, blocks=table.blocks * 0, block_labels=[{}])
+    return _fill_constraints(replace(table.with_roles(_ROLES), logs_failures=True), options)
+
+
+def _fill_constraints(table: Table, options: Options) -> Table:
+    """A constraint that a trial did not set is met. Optuna never stores a NaN for one."""
+    cells = list(table.cells)
+    unset = np.full(len(table), bool(table.others(Role.VIOLATION)))
+    for column in table.others(Role.VIOLATION):
+        gaps = {cell for cell in set(cells[column]) if looks_missing(cell) or plain(cell) == "nan"}
+        unset &= np.array([cell in gaps for cell in cells[column]])
+        cells[column] = ["0" if cell in gaps else cell for cell in cells[column]]
+    states = table.others(Role.OUTCOME)
+    if states and (unset := unset & (np.array(cells[states[0]], object) == "COMPLETE")).any():
+        place = f"{table.row_word} {listed(table.lines[unset], 5)}"
+        options.notice(f"trials without constraints count as feasible, as in Optuna 5 ({place})")
+    return replace(table, cells=cells)

@@ -1,24 +1,35 @@
-"""JSON: a list of points or of records, as `r2core select` and `r2core optimum` write them."""
+"""JSON: a list of points or of records, whose objectives may stand together in one field."""
 
 import json
 import re
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from r2core.files.cells.table import Table
+from r2core.files.names import Role, plain
+from r2core.files.options import Options
 from r2core.files.source import check_cells
 
+_FIELDS = dict.fromkeys(("objectives", "f", "fitness"), Role.OBJECTIVE)
+_FIELDS |= dict.fromkeys(("constraints", "g"), Role.CONSTRAINT)
 
-def read(text: str) -> Table | None:
-    """The rows of a JSON document, or None if the text does not begin like one."""
+
+def parse(text: str) -> Any:
+    """The JSON document with its numbers left as text, or None if the text begins otherwise."""
     if not re.match(r'\s*(\[\s*[\[{\]]|\{\s*")', text):
         return None
     check_cells(text.count(","))
     try:
-        rows = json.loads(text, parse_float=str, parse_int=str, parse_constant=str)
+        return json.loads(text, parse_float=str, parse_int=str, parse_constant=str)
     except (json.JSONDecodeError, RecursionError) as error:
         raise ValueError(f"not valid JSON: {error}") from None
-    rows = rows.get("points") if isinstance(rows, dict) else rows
+
+
+def read(document: Any, options: Options) -> Table:
+    """A row for each item."""
+    rows = document.get("points") if isinstance(document, dict) else document
     if not (isinstance(rows, list) and rows and isinstance(rows[0], list | dict)):
         raise ValueError('JSON must be a list of points or of records, or have one under "points"')
     names = list(rows[0]) if isinstance(rows[0], dict) else None
@@ -27,5 +38,43 @@ def read(text: str) -> Table | None:
         if not alike or (names and set(row) != set(names)):
             raise ValueError(f"record {number} has other fields than the first")
     keys = names or range(len(rows[0]))
-    cells = (["" if row[key] is None else str(row[key]) for key in keys] for row in rows)
-    return Table.of(names or [""] * len(keys), cells, np.arange(len(rows)) + 1, row_word="record")
+    cells = ([_cell(row[key]) for key in keys] for row in rows)
+    table = Table.of(names or [""] * len(keys), cells, np.arange(len(rows)) + 1, row_word="record")
+    # In Optuna's trials the objectives are `values`, which elsewhere can mean anything.
+    is_trial = "state" in table.names
+    for name in names or ():
+        word = plain(name)
+        role = Role.OBJECTIVE if is_trial and word == "values" else _FIELDS.get(word)
+        is_wanted = any(plain(column).startswith(word) for column in options.columns or ())
+        if role or is_wanted or (is_trial and word == "system_attrs"):
+            table = _spread(table, name, [row[name] for row in rows], role, options)
+    variables = {"x|variables|params|user_attrs": Role.VARIABLE}
+    return table.with_roles(variables) if table.objectives else table
+
+
+def _spread(table: Table, name: str, values: list, role: Role | None, options: Options) -> Table:
+    """Add a column for each item of a field that holds lists or objects."""
+    if not any(isinstance(value, list | dict) for value in values):
+        return table
+    first = 0 if name == "values" else 1
+    items = [dict(enumerate(each, first)) if isinstance(each, list) else each for each in values]
+    items = [each if isinstance(each, dict) else {} for each in items]
+    keys = list(dict.fromkeys(key for each in items for key in each))
+    cells = ([_cell(each.get(key)) for key in keys] for each in items)
+    added = Table.of([f"{name}_{key}" for key in keys], cells, table.lines)
+    added = added.with_roles({".*": role}) if role else added
+    if role is Role.OBJECTIVE and not table.objectives:
+        if odd := [n for n, each in enumerate(items, 1) if 0 < len(each) < len(keys)]:
+            raise ValueError(f"record {odd[0]} has fewer objectives than others")
+        objectives = [len(table.names) + number for number in range(len(keys))]
+        table = replace(table, objectives=objectives, logs_failures=True)
+    if options.columns and name in options.columns:
+        place = options.columns.index(name)
+        options.columns[place : place + 1] = added.names
+    names, roles = table.names + added.names, table.roles + added.roles
+    roles[names.index(name)] = Role.REMARK
+    return replace(table, names=names, roles=roles, cells=table.cells + added.cells)
+
+
+def _cell(value: object) -> str:
+    return "" if value is None else str(value)

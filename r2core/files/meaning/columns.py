@@ -15,21 +15,24 @@ def choose_columns(table: Table, options: Options) -> Table:
     if options.group_by is None:
         labels = table.others(Role.LABEL)
     else:
-        labels = list(dict.fromkeys(pick_columns(table.names, options.group_by)))
-    if options.columns is None:
-        taken = {*labels, *(find_column(table.names, name) for name in options.where)}
-        objectives = _guess(table, [c for c in range(len(table.names)) if c not in taken])
-    else:
-        objectives = pick_columns(table.names, options.columns)
-        for word, column in zip(options.columns, objectives, strict=True):
-            if word in table.names and table.names[column] != word:
-                options.notice(f"--columns {word} is taken as a position, not as a name")
+        labels = list(dict.fromkeys(pick_columns(table.names, options.group_by, options.notice)))
+    if options.columns is not None:
+        objectives = pick_columns(table.names, options.columns, options.notice)
+        if len(objectives) < 2:
+            raise ValueError("--columns needs at least two objectives")
         if len(set(objectives)) < len(objectives):
             raise ValueError("--columns names a column twice")
+    elif len(objectives := table.objectives or _guess(table, labels, options)) < 2:
+        raise ValueError("a point needs two or more objectives")
+    elif objectives != sorted(objectives):
+        names = listed(map(table.name, objectives))
+        options.notice(f"the objectives are in the order {names}, not the file's; see --columns")
     return replace(table, objectives=objectives, labels=[c for c in labels if c not in objectives])
 
 
-def _guess(table: Table, free: list[int]) -> list[int]:
+def _guess(table: Table, labels: list[int], options: Options) -> list[int]:
+    taken = {*labels, *(find_column(table.names, name) for name in options.where)}
+    free = [column for column in range(len(table.names)) if column not in taken]
     named = [column for column in free if table.roles[column] is Role.OBJECTIVE]
     if len(named) >= 2:
         names = [plain(table.names[column]) for column in named]
@@ -37,8 +40,10 @@ def _guess(table: Table, free: list[int]) -> list[int]:
             raise ValueError(f"the names {listed(names)} repeat; choose by number with --columns")
         if len({re.sub(r"_.*|\d+", "", name) for name in names}) > 1:
             raise ValueError(f"which of {listed(names)} are objectives? Choose with --columns")
-        order = [int(match[1]) for name in names if (match := re.fullmatch(r"\D+(\d+)", name))]
-        if len(order) < len(named):
+        order = [int(match[1]) for name in names if (match := re.fullmatch(r"[a-z]+_?(\d+)", name))]
+        # Optuna counts from 0; other digits after `values_` belong to a metric's name.
+        is_counted = not names[0].startswith("values_") or sorted(order) == [*range(len(order))]
+        if len(order) < len(named) or not is_counted:
             return named
         return [column for _, column in sorted(zip(order, named, strict=True))]
 

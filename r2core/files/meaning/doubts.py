@@ -34,21 +34,28 @@ def refuse_counters(table: Table, points: Floats) -> None:
 
 def account_for_unused(table: Table, groups: Indices, options: Options) -> None:
     """Speak up about each unused column that may be an objective, a constraint or a label."""
-    understood = {Role.INDEX, Role.LABEL, Role.FEASIBLE, Role.VIOLATION, Role.OUTCOME, Role.REMARK}
-    if all(table.roles[column] is Role.OBJECTIVE for column in table.objectives):
-        understood.add(Role.VARIABLE)
+    doubtful = {None, Role.OBJECTIVE, Role.COUNTER, Role.STATE}
+    if any(table.roles[column] is not Role.OBJECTIVE for column in table.objectives):
+        doubtful.add(Role.VARIABLE)
     unused: list[str] = []
     constraints: list[str] = []
     for column in table.others():
         role, cells = table.roles[column], table.cells[column]
         if role is Role.INDEX and holds_fractions(cells):
             unused.append(table.name(column))
-        if role in understood:
+        if role is Role.TRIAL and len(set(zip(groups.tolist(), cells, strict=True))) < len(cells):
+            name = quoted(table.name(column))
+            options.notice(
+                f"{name} repeats within a set, which may hold several runs; see --group-by"
+            )
+        if role is Role.CONSTRAINT:
+            constraints.append(table.name(column))
+        if role not in doubtful:
             continue
         distinct = set(cells)
         if len(distinct) <= 1 and (not any(table.names) or "".join(distinct).strip()):
             continue
-        (constraints if role is Role.CONSTRAINT else unused).append(table.name(column))
+        unused.append(table.name(column))
         may_divide = role is Role.COUNTER or not holds_numbers(cells)
         if may_divide and len(distinct) < len(table) and options.group_by is None:
             _doubt_grouping(table, column, groups, options)

@@ -11,7 +11,9 @@ from r2core.files.names import Role, find_column, plain
 from r2core.files.options import Options
 from r2core.text import listed, quoted
 
-_STATES = {"complete": True} | dict.fromkeys(("fail", "pruned", "running", "waiting"), False)
+_FINISHED = {"complete", "completed"}
+_UNFINISHED = {"fail", "failed", "pruned", "early_stopped", "abandoned", "stale"}
+_PENDING = {"running", "waiting", "candidate", "staged", "dispatched"}
 _ANSWERS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _SUMMARIES = {"total", "totals", "grand_total", "sum", "mean", "average", "median"}
 
@@ -53,20 +55,28 @@ def usable_rows(table: Table, options: Options) -> np.ndarray:
         (Role.FEASIBLE, _is_true, "infeasible point", "is neither true nor false"),
         (Role.VIOLATION, _is_satisfied, "infeasible point", "is no constraint violation"),
     ):
+        passed = usable.copy()
         for column in table.others(role):
             known = {cell: judge(cell) for cell in set(table.cells[column])}
             verdicts = np.array([known[cell] for cell in table.cells[column]], float)
-            if (unclear := usable & np.isnan(verdicts)).any():
+            if (unclear := passed & np.isnan(verdicts)).any():
                 raise table.bad_cell(int(unclear.argmax()), column, complaint)
-            if len(lines := table.lines[usable & (verdicts == 0)]):
-                count = f"{len(lines):,} {what}{'s' * (len(lines) > 1)}"
-                options.notice(f"left out {count} ({table.row_word} {listed(lines, 5)})")
-            usable &= verdicts == 1
+            passed &= verdicts == 1
+        notice_left_out(table, usable & ~passed, what, options)
+        usable = passed
     return usable
 
 
+def notice_left_out(table: Table, mask: np.ndarray, what: str, options: Options) -> None:
+    """Say how many rows the mask marks, and the first few."""
+    if len(lines := table.lines[mask]):
+        count = f"{len(lines):,} {what}{'s' * (len(lines) > 1)}"
+        options.notice(f"left out {count} ({table.row_word} {listed(lines, 5)})")
+
+
 def _is_complete(cell: str) -> bool | None:
-    return _STATES.get(plain(cell).removeprefix("trialstate_"))
+    word = re.sub("^trial(state|status)_", "", plain(cell))
+    return word in _FINISHED if word in _FINISHED | _UNFINISHED | _PENDING else None
 
 
 def _is_true(cell: str) -> bool | None:
@@ -74,8 +84,11 @@ def _is_true(cell: str) -> bool | None:
 
 
 def _is_satisfied(cell: str) -> bool | None:
-    """A cell holds one violation or a list of them; none may be positive."""
-    listing = re.fullmatch(r"[\[(](.*?),?[\])]", cell.strip().replace("np.float64", ""))
-    words = listing[1].split(",") if listing else [cell.replace(",", ".")]
-    values = [to_number(word.strip(" ()")) for word in words]
+    """A cell holds one violation or a list of them; none may be positive or true."""
+    cell = re.sub("(?i)false", "0", re.sub("(?i)true", "1", cell))
+    words = [cell.replace(",", ".")]
+    if cell.lstrip().startswith(("[", "(")):
+        # Python prints the items with their types, as in (np.float32(0.5), np.True_).
+        words = re.sub(r"[a-z][\w.]{0,20}\(|np\.|[\[\]()',]|_\b", " ", cell).split()
+    values = [to_number(word) for word in words]
     return None if None in values else all(value is not None and value <= 0 for value in values)
