@@ -13,6 +13,7 @@ import json
 
 from r2core.cli import indicator_options as options
 from r2core.cli.output import add_format_argument, print_rows, warnings_as_notes
+from r2core.cli.problem_option import named_problem
 
 _OBJECTIVES = ("f1", "f2")
 
@@ -32,9 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 @warnings_as_notes()
 def run(args: argparse.Namespace) -> None:
-    from r2core import get_problem, optimal_distribution
+    from r2core import optimal_distribution
 
-    problem = get_problem(args.problem, n_objectives=2)
+    problem = named_problem(args.problem, 2)
     if problem.front is None:
         raise ValueError(f"the front of {problem.name} is not known")
     point = options.anchor(args, _OBJECTIVES, problem)

@@ -2,10 +2,13 @@
 
 import argparse
 import io
+import re
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+
+from r2core.text import printable
 
 
 def add_format_argument(parser: argparse.ArgumentParser) -> None:
@@ -33,13 +36,14 @@ def print_rows(
 
 
 def note(message: object) -> None:
-    """Tell the user something that is no result and no error."""
-    print(f"r2core: note: {message}", file=sys.stderr)
+    """Tell the user something that is no result and no error, on one line."""
+    line = printable(re.sub(r"\s*\n\s*", " ", str(message).strip()))
+    print(f"r2core: note: {line}", file=sys.stderr, flush=True)
 
 
 @contextmanager
 def warnings_as_notes() -> Iterator[None]:
-    """Show each of the library's warnings once, as a note."""
+    """Show each of the library's warnings once, as a note, the moment that it is given."""
     shown: set[str] = set()
 
     def show(message: Warning | str, *_: object, **__: object) -> None:

@@ -43,8 +43,8 @@ def run(args: argparse.Namespace) -> None:
     problem = problem_for(args.problem, inputs, maximise)
     point = options.anchor(args, inputs[0].set.columns, problem)
     indicator = options.build_indicator(args, point, maximise)
-    values = [_value(each, indicator) for each in inputs]
     options.note_odd_anchor(args, inputs, point, maximise)
+    values = [_value(each, indicator) for each in inputs]
 
     names, labels = label_columns(inputs, with_file=True)
     results: dict[str, Sequence[int | float]] = {

@@ -37,13 +37,13 @@ def run(args: argparse.Namespace) -> None:
     objectives = inputs[0].set.columns
     point = options.anchor(args, objectives, None)
     indicator = options.build_indicator(args, point, maximise)
+    options.note_odd_anchor(args, inputs, point, maximise)
     names, labels = label_columns(inputs, with_file=len(args.files) > 1)
     rows: list[list[str | int | float]] = [
         [*label, int(each.set.lines[index]), *each.set.points[index].tolist()]
         for each, label in zip(inputs, labels, strict=True)
         for index in _best(each, args.k, indicator)
     ]
-    options.note_odd_anchor(args, inputs, point, maximise)
     if small := sum(len(each.set) < args.k for each in inputs):
         note(f"{small:,} of {len(inputs):,} sets have fewer than {args.k} points and stay whole")
     print_rows([*names, "line", *objective_headings(objectives)], rows, args.format)

@@ -6,13 +6,19 @@ import itertools
 import json
 import subprocess
 import sys
+import warnings
 
 import moocore
 import numpy as np
 import pytest
+from pymoo.problems import get_problem as pymoo_problem
 from pytest import approx
 
+from r2core import Hypervolume, get_problem
+from r2core.cli.inputs import Input
+from r2core.cli.problem_option import problem_for
 from r2core.files import read_sets
+from r2core.problems import PROBLEM_NAMES
 
 THREE = "1 3\n2 2\n3 1\n"
 SEVEN = [(2, 20), (4, 18), (6, 16), (9, 12), (11, 8), (14, 5), (17, 3)]
@@ -230,6 +236,78 @@ def test_bad_input_ends_in_one_line_and_prints_no_result(r2core, save, command, 
     result = r2core(command, stdin=content)
     assert (result.code, result.out) == (2, "")
     assert message in result.err.splitlines()[-1]
+
+
+def test_a_warning_is_one_line_that_comes_before_the_work(r2core, capsys, monkeypatch):
+    before = []
+
+    def slow(self, points):
+        warnings.warn("this will\n  take long", RuntimeWarning, stacklevel=1)
+        before.append(capsys.readouterr().err)
+        return 1.0
+
+    monkeypatch.setattr(Hypervolume, "__call__", slow)
+    assert r2core("score --indicator hv --reference 4,4", stdin=f"{THREE}\n{THREE}").code == 0
+    assert before == ["r2core: note: this will take long\n", ""]
+
+
+@pytest.mark.parametrize("command", ["score --problem", "plot -o a.svg --problem", "optimum"])
+def test_a_name_that_other_tools_use_otherwise_gets_a_note(r2core, command):
+    content = "problem,a,b\nDTLZ7,0,4\n"
+    assert "other tools' DTLZ7 is dtlz7_standard" in r2core(command, "DTLZ7", stdin=content).err
+    result = r2core(command, "dtlz7_standard", stdin=content)
+    assert (result.code, result.err) == (0, "")
+
+
+@pytest.mark.parametrize("name", [name for name in PROBLEM_NAMES if name != "dtlz7"])
+def test_every_other_name_means_what_it_does_in_pymoo(name):
+    ours = get_problem(name)
+    more = {"n_obj": 2} if name.startswith("dtlz") else {}
+    theirs = pymoo_problem(name.removesuffix("_standard"), n_var=ours.n_variables, **more)
+    assert (ours.lower.tolist(), ours.upper.tolist()) == (theirs.xl.tolist(), theirs.xu.tolist())
+    X = np.random.default_rng(5).uniform(ours.lower, ours.upper, (20, ours.n_variables))
+    assert ours.evaluate(X) == approx(theirs.evaluate(X))
+
+
+def strangers(capsys, save, name, points):
+    """What `--problem` says of the points, without the work of grading them."""
+    inputs = [Input("a", each) for each in read_sets(save(text(points)), header=False)]
+    problem_for(name, inputs, [False] * points.shape[1])
+    return [line for line in capsys.readouterr().err.splitlines() if "variant" not in line]
+
+
+@pytest.mark.parametrize("name", PROBLEM_NAMES)
+def test_a_front_is_of_its_problem_if_rounded_and_not_if_moved(capsys, save, name):
+    points = np.vstack(get_problem(name).front.sample(300))
+    for fine in (points, points.round(2), points + np.array([0, 0.3])):
+        assert not strangers(capsys, save, name, fine)
+    (line,) = strangers(capsys, save, name, points - np.array([0, 0.1]))
+    assert f"{name} cannot give" in line
+
+
+@pytest.mark.parametrize(("name", "best"), [("dtlz1", 0.5), ("dtlz2", 0.5), ("dtlz7_standard", 0)])
+@pytest.mark.parametrize("m", [3, 5])
+def test_points_beyond_a_front_of_many_objectives(capsys, save, name, best, m):
+    problem = get_problem(name, n_objectives=m)
+    X = np.full((200, problem.n_variables), float(best))
+    X[:, : m - 1] = np.random.default_rng(6).random((200, m - 1))
+    points = problem.evaluate(X)
+    assert not strangers(capsys, save, name, points.round(2))
+    assert "cannot give" in strangers(capsys, save, name, points * 0.9)[0]
+
+
+@pytest.mark.parametrize(
+    ("real", "named", "note"),
+    [
+        ("zdt2", "zdt1", "lies on the front of zdt2"),
+        ("zdt1", "zdt2", "cannot give"),
+        ("dtlz2", "dtlz1", "lies on the front of dtlz2"),
+        ("dtlz7_standard", "dtlz7", "lies on the front of dtlz7_standard"),
+        ("dtlz7", "dtlz7_standard", "cannot give"),
+    ],
+)
+def test_another_problems_front_is_pointed_out(capsys, save, real, named, note):
+    assert note in strangers(capsys, save, named, np.vstack(get_problem(real).front.sample(30)))[0]
 
 
 def test_help_loads_nothing_heavy():
