@@ -17,7 +17,7 @@ test: install
 	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
 
 test-slurm: install
-	tests/cluster/with-slurm.sh $(BIN)/pytest -m slurm -n 3 --dist worksteal tests/cluster $(ARGS)
+	tests/cluster/with-slurm.sh $(BIN)/pytest -m slurm -n 8 --dist worksteal tests/cluster/slurm $(ARGS)
 
 lint: install
 	$(BIN)/ruff check .

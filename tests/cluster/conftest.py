@@ -55,7 +55,7 @@ def search_path(folder):
     if "R2CORE_TEST_SLURM" in os.environ:
         return "/usr/bin:/bin"
     folder.mkdir()
-    for tool in ("bash", "sh", "sleep", "touch", "tr", "which"):
+    for tool in ("bash", "cat", "rm", "sh", "sleep", "touch", "tr", "which"):
         (folder / tool).symlink_to(shutil.which(tool))
     return str(folder)
 
@@ -143,9 +143,9 @@ class Study:
         for name in ("FORCE_COLOR", "TTY_COMPATIBLE", "TTY_INTERACTIVE", "VIRTUAL_ENV"):
             self.environment.pop(name, None)
 
-    def start(self, module, *words, **options):
+    def start(self, module, *words, prefix=(), **options):
         log = self.folder.parent / f"command-{len(self._commands)}.txt"
-        words = [self.python, "-m", module, *map(str, words)]
+        words = [*prefix, self.python, "-m", module, *map(str, words)]
         self._commands.append(Command(words, self.folder, log, self.environment, **options))
         return self._commands[-1]
 
@@ -160,6 +160,10 @@ class Study:
         path = self.folder / file
         changes = {key.replace("_", "-"): value for key, value in changes.items()}
         path.write_text(yaml.safe_dump(yaml.safe_load(path.read_text()) | changes))
+
+    def add_rules(self, *lines):
+        with (self.folder / "Snakefile").open("a") as snakefile:
+            print("", *lines, sep="\n", file=snakefile)
 
     def set_trap(self, name, action):
         (self.folder / "traps" / name).write_text(action)
@@ -222,7 +226,12 @@ def gone():
 @pytest.fixture
 def new_study(tmp_path_factory):
     with contextlib.ExitStack() as stack:
-        yield lambda: stack.enter_context(contextlib.closing(Study(tmp_path_factory.mktemp("run"))))
+
+        def make(folder=None):
+            study = Study(folder or tmp_path_factory.mktemp("run"))
+            return stack.enter_context(contextlib.closing(study))
+
+        yield make
 
 
 @pytest.fixture

@@ -115,8 +115,7 @@ def test_retries_go_on_without_keep_going(study, reference):
 
 def test_job_whose_output_is_missing_counts_as_failed(study):
     # The file is lost between the step's success and Snakemake's look at it.
-    with (study.folder / "Snakefile").open("a") as snakefile:
-        snakefile.write(LOSING_ANT)
+    study.add_rules(LOSING_ANT)
     output = study.snakemake(*LOCAL, "--latency-wait", 1).fails()
     reason = "ant.*its output did not appear"
     assert re.search(r"jobs done, 1 failed", output)

@@ -2,8 +2,8 @@
 
 import pytest
 from distributed import Client, LocalCluster, Security
-from snakemake_executor_plugin_r2dask.runner import run_task
-from snakemake_executor_plugin_r2dask.task import Outcome, Task
+from snakemake_executor_plugin_r2dask.attempt import run_task
+from snakemake_executor_plugin_r2dask.task import STARTS, Outcome, Task
 
 
 @pytest.fixture
@@ -25,7 +25,7 @@ def client():
 def start_worker(study, client, *options):
     (study.folder / "cert.pem").write_text(client.security.tls_worker_cert)
     (study.folder / "key.pem").write_text(client.security.tls_worker_key)
-    module = "snakemake_executor_plugin_r2dask.slurm_worker"
+    module = "snakemake_executor_plugin_r2dask.slurm.worker"
     return study.start(module, client.scheduler.address, "--credentials", study.folder, *options)
 
 
@@ -46,6 +46,19 @@ def test_retiring_worker_finishes_its_task_and_starts_no_other(study, client, un
     worker.succeeds()
     assert not late.done()
     assert not (study.folder / "late").exists()
+
+
+def test_task_waits_for_an_input_that_shows_late(study, client, until):
+    start_worker(study, client, "--retire-after", 1000, "--idle-timeout", 1000)
+    task = Task("cat late", study.folder, None, shell=True, inputs=("late",), latency=1000)
+    (study.folder / STARTS).mkdir(parents=True)
+    future = client.submit(run_task, "test", task)
+    until(lambda: any((study.folder / STARTS).iterdir()))
+    with pytest.raises(TimeoutError):
+        future.result(timeout=2)
+    (study.folder / "draft").write_text("here")
+    (study.folder / "draft").rename(study.folder / "late")
+    assert future.result() == Outcome(output="here")
 
 
 def test_idle_worker_leaves(study, client):

@@ -28,10 +28,10 @@ def spring(name):
         raise RuntimeError("the licence server was busy")
     if action == "crash":
         os.abort()
-    if action == "kill its Dask worker":
-        psutil.Process().parent().parent().kill()
     with Path("traps", f"{name}.held").open("a") as held:
         print(os.getppid(), file=held)
+    if action == "kill its Dask worker":
+        psutil.Process().parent().parent().kill()
     while request.exists():
         time.sleep(0.02)
 

@@ -1,5 +1,9 @@
 """The `r2dask` executor: Snakemake jobs on warm Dask workers.
 
+In Snakemake's process, `executor` takes the jobs, `preparation` makes a `task` of each, and
+`dispatch` feeds those to one of the `clusters`, which may be on `slurm`. On a worker, `attempt`
+gives a task to a `runner`, which keeps a `warm` process. `doctor` sends a `probe` the same way.
+
 Every start of Snakemake imports this package, so Dask is loaded only once there is a job to run.
 """
 

@@ -4,7 +4,8 @@ import asyncio
 import contextlib
 import importlib.util
 import logging
-from collections.abc import AsyncIterator, Callable, Coroutine
+import shutil
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,31 +18,50 @@ from .settings import ExecutorSettings
 
 Demand = Callable[[], int]
 
-_DASK_CONFIG = {
+_DASK_CONFIG: dict[str, Any] = {
     # The dispatcher decides on retries: Dask would blame every task sent to a lost worker.
     "distributed.scheduler.allowed-failures": 0,
     "distributed.scheduler.active-memory-manager.start": False,
+    # A user's Dask configuration must not end a run that waits in a queue, or lasts long.
+    "distributed.scheduler.idle-timeout": None,
+    "distributed.scheduler.no-workers-timeout": None,
+    "distributed.worker.lifetime.duration": None,
     "distributed.worker.profile.enabled": False,
     # Unless asked for, the web servers are stopped; their pages would only load pandas and NumPy.
     "distributed.worker.http.routes": [],
 }
 
 
+async def _never_excused(worker: str) -> bool:
+    return False
+
+
 @dataclass(frozen=True)
 class Cluster:
-    """An open cluster: `cores` counts those connected, and `tend` runs while it is in use."""
+    """An open cluster.
+
+    Attributes
+    ----------
+    cores
+        Counts those connected.
+    tend
+        Runs while the cluster is in use.
+    is_excused
+        Tells whether a lost worker, given by name, went through no fault of its tasks.
+    """
 
     address: str
     client: Client
     cores: Callable[[], int]
     tend: Callable[[], Coroutine[Any, Any, Any]]
+    is_excused: Callable[[str], Awaitable[bool]] = _never_excused
 
 
 @contextlib.asynccontextmanager
 async def open_cluster(
-    settings: ExecutorSettings, cores: int, demand: Demand, logger: logging.Logger
+    settings: ExecutorSettings, cores: int, demand: Demand, logger: logging.Logger, rounds: int = 3
 ) -> AsyncIterator[Cluster]:
-    """The cluster that the settings ask for. `cores` is the size of a local one."""
+    """The cluster that the settings ask for. `cores` sizes a local one; for `rounds`, see Fleet."""
     if not logger.isEnabledFor(logging.DEBUG):  # Dask's own account of events is for --verbose.
         for name in ("distributed", "distributed.client", "distributed.gc", "tornado.application"):
             logging.getLogger(name).handlers = [logging.NullHandler()]
@@ -50,7 +70,7 @@ async def open_cluster(
         if settings.address:
             opening = _attached(settings.address, settings.connect_timeout, logger)
         elif settings.cluster == "slurm":
-            opening = _slurm(settings, demand, logger)
+            opening = _slurm(settings, demand, logger, rounds)
         else:
             opening = _local(settings, cores, logger)
         async with opening as cluster:
@@ -79,19 +99,39 @@ async def _local(
 
 @contextlib.asynccontextmanager
 async def _slurm(
-    settings: ExecutorSettings, demand: Demand, logger: logging.Logger
+    settings: ExecutorSettings, demand: Demand, logger: logging.Logger, rounds: int
 ) -> AsyncIterator[Cluster]:
-    from .fleet import Fleet
-    from .slurm import Slurm, host_address
+    from .slurm.cleanup import Cleanup
+    from .slurm.commands import COMMANDS, Slurm
+    from .slurm.fleet import Fleet
+    from .slurm.network import host_address
+    from .slurm.request import LOGS, Request
+    from .slurm.trouble import not_installed
 
-    host = host_address(settings.interface)
+    async def submit() -> str | None:
+        job_id = await slurm.submit(*request.words_and_script(server.address, cleanup.folder))
+        await cleanup.note_submission()
+        return job_id
+
+    for command in COMMANDS:
+        if shutil.which(command) is None:
+            raise not_installed(command)
+    request = Request(settings)
+    slurm = Slurm(request.name, request.clusters)
+    nodes = [] if settings.interface else await slurm.node_addresses(settings.partition)
+    host = await asyncio.to_thread(host_address, settings.interface, nodes)
+    LOGS.mkdir(parents=True, exist_ok=True)
     async with (
-        Slurm(settings) as slurm,
-        _scheduler(settings, logger, protocol="tls", host=host, security=slurm.security) as server,
-        _client(server.address, security=slurm.security) as client,
+        Cleanup(slurm, logger) as cleanup,
+        _scheduler(
+            settings, logger, protocol="tls", host=host, security=cleanup.security
+        ) as server,
+        _client(server.address, security=cleanup.security) as client,
     ):
-        fleet = Fleet(slurm, server, demand, logger)
-        yield Cluster(server.address, client, lambda: server.total_nthreads, fleet.tend)
+        fleet = Fleet(settings, slurm, submit, server, demand, logger, rounds)
+        yield Cluster(
+            server.address, client, lambda: server.total_nthreads, fleet.tend, fleet.is_excused
+        )
 
 
 @contextlib.asynccontextmanager

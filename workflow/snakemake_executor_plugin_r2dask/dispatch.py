@@ -8,15 +8,16 @@ import uuid
 from collections.abc import Awaitable, Callable
 from concurrent.futures import Future
 from contextlib import AbstractAsyncContextManager
+from pathlib import Path
 from typing import Any
 
 from distributed import Client, KilledWorker
 from distributed.client import FutureCancelledError
 from snakemake_interface_common.exceptions import ApiError
 
+from .attempt import run_task, stop_runners
 from .clusters import Cluster, Demand
-from .runner import run_task, stop_runners
-from .task import ATTEMPTS, Outcome, Task
+from .task import ATTEMPTS, STARTS, Outcome, Task
 
 # Enough tasks in flight that no core waits for a round trip to the scheduler.
 _TASKS_PER_CORE = 4
@@ -71,6 +72,7 @@ class Dispatcher:
     async def _serve(self, loop: Future[asyncio.AbstractEventLoop]) -> None:
         loop.set_result(asyncio.get_running_loop())
         try:
+            STARTS.mkdir(parents=True, exist_ok=True)
             async with self._open(lambda: self._queue.qsize() + self._in_flight) as cluster:
                 try:
                     await self._work(cluster)
@@ -116,37 +118,56 @@ class Dispatcher:
 
     async def _compute(self, cluster: Cluster, task: Task) -> Outcome:
         """Run a task, again if a whole Dask worker is lost under it."""
-        losses, address = 0, cluster.address
-        while losses < ATTEMPTS:
+        lost: list[str] = []  # The workers that it may have brought down.
+        while len(lost) < ATTEMPTS:
+            key = f"job-{self._run}-{next(self._numbers)}"
             # Two suspects never share their last attempt, or one could take the other down.
-            last = losses == ATTEMPTS - 1
+            last = len(lost) == ATTEMPTS - 1
             async with self._last_chance if last else contextlib.nullcontext():
-                key = f"job-{self._run}-{next(self._numbers)}"
-                future = cluster.client.submit(run_task, self._run, task, key=key)
-                try:
-                    return await future
-                except (KilledWorker, InterruptedError):
-                    pass
-                except FutureCancelledError:
-                    raise ApiError(f"Lost the Dask scheduler at {address}.") from None
-                except Exception as error:  # Not the job's own: those come back as an outcome.
-                    raise ApiError(
-                        f"The Dask cluster at {address} cannot run jobs ({error!r}). "
-                        "Was it started from this Python environment?"
-                    ) from None
-                finally:
-                    future.release()
+                if outcome := await self._submit(cluster, task, key):
+                    return outcome
+            worker = _take_mark(task.folder / STARTS / key)
             if task.is_done():
                 return Outcome()
             if reason := task.logged_failure():
                 return Outcome(reason)
-            losses += task.may_have_started()  # Merely waiting on the lost worker is no offence.
-            if losses < ATTEMPTS:
-                task.forget_start()
+            if worker is not None:  # Merely waiting on the lost worker is no offence.
+                lost.append(worker)
+            if len(lost) >= ATTEMPTS - 1:  # No sooner than it matters: the answer takes a while.
+                lost = [worker for worker in lost if not await cluster.is_excused(worker)]
         return task.fail(f"lost its worker {ATTEMPTS} times (out of memory, or past the walltime?)")
+
+    async def _submit(self, cluster: Cluster, task: Task, key: str) -> Outcome | None:
+        """The task's outcome, or None if its worker was lost."""
+        future = cluster.client.submit(run_task, self._run, task, key=key)
+        try:
+            return await future
+        except (KilledWorker, InterruptedError):
+            return None
+        except FutureCancelledError:
+            raise ApiError(f"Lost the Dask scheduler at {cluster.address}.") from None
+        except Exception as error:  # Not the job's own: those come back as an outcome.
+            raise ApiError(
+                f"The Dask cluster at {cluster.address} cannot run jobs ({error!r}). "
+                "Was it started from this Python environment?"
+            ) from None
+        finally:
+            future.release()
 
     async def _stop_runners(self, client: Client) -> None:
         # If this fails, they end with their worker, or once they have been idle for a while.
         with contextlib.suppress(Exception):
             async with asyncio.timeout(5):
                 await client.run(stop_runners, self._run, on_error="ignore")
+        for mark in STARTS.glob(f"job-{self._run}-*"):
+            _take_mark(mark)
+
+
+def _take_mark(mark: Path) -> str | None:
+    """The name of the worker that was running a task when it was lost, if one was."""
+    try:
+        worker = mark.read_text()
+        mark.unlink()
+    except OSError:
+        return None
+    return worker

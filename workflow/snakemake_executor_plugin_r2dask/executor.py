@@ -1,11 +1,11 @@
-"""Snakemake's side: take its jobs, turn each into a task, and report how it ended."""
+"""Snakemake's side: take its jobs, and report how each has ended."""
 
 import asyncio
-import os
-import re
 import shlex
 import sys
 import threading
+import time
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,15 +14,16 @@ from snakemake_interface_executor_plugins.executors.base import SubmittedJobInfo
 from snakemake_interface_executor_plugins.executors.real import RealExecutor
 from snakemake_interface_executor_plugins.settings import ExecMode
 
+from .internals import plain_command, priority, run_options, will_retry
 from .interrupts import take_over_interrupts
+from .preparation import prepare
 from .task import Outcome, Task
 
 if TYPE_CHECKING:
     from .dispatch import Dispatcher
 
+_SHARED_LATENCY = 60  # Seconds, as in the Slurm profiles.
 _STOPPED = "Stopped at the first failed job; --keep-going runs the others."
-# Bare or quoted words, with nothing in them that only a shell understands.
-_PLAIN_WORDS = re.compile(r"""(?:[\w@%+=:,./ -]|'[^']*'|"[^"$`\\]*")*""")
 
 
 class Executor(RealExecutor):
@@ -31,6 +32,10 @@ class Executor(RealExecutor):
     def __post_init__(self) -> None:
         self._dispatcher: Dispatcher | None = None
         self._delivered: set[Any] = set()
+        self._options = run_options(self.workflow)
+        # The local profile, which is the one that attaches, expects a local disk.
+        least = _SHARED_LATENCY if self.executor_settings.address else 0
+        self._latency = max(self._options.latency, least)
 
     @property
     def cores(self) -> str:
@@ -51,7 +56,7 @@ class Executor(RealExecutor):
     def run_job(self, job: Any) -> None:
         if self._dispatcher is None:
             self._dispatcher = self._new_dispatcher()
-        self._dispatcher.add(job, job.priority)
+        self._dispatcher.add(job, priority(job))
 
     def handle_job_success(self, job: Any) -> None:
         self._delivered.discard(job)
@@ -75,12 +80,8 @@ class Executor(RealExecutor):
         from .clusters import open_cluster
         from .dispatch import Dispatcher
 
-        if self.executor_settings.cluster == "slurm":
-            # Its import sets a signal handler, which fails on any other thread.
-            import dask_jobqueue  # noqa: F401
-        take_over_interrupts()
-        limits = self.workflow.resource_settings
-        cores = min(limits.cores or os.cpu_count() or 1, limits.nodes)
+        take_over_interrupts(for_slurm=self.executor_settings.cluster == "slurm")
+        cores = self._options.cores
         return Dispatcher(
             cluster=lambda demand: open_cluster(self.executor_settings, cores, demand, self.logger),
             prepare=self._prepare,
@@ -89,25 +90,9 @@ class Executor(RealExecutor):
         )
 
     async def _prepare(self, job: Any) -> Task:
-        """Clear the way for a job. Done late, so a stopped run keeps the results it had."""
+        """Done only now, so that a stopped run keeps the results it had."""
         self.printjob(job)
-        step = _step_command(job, bool(self.workflow.deployment_settings.deployment_method))
-        log = str(job.log[0]) if job.log else None
-        if step is None:
-            job.register()
-            return Task(self.format_job_exec(job), Path.cwd(), log, shell=True)
-
-        await job.check_protected_output()
-        await job.remove_existing_output()
-        for file in (*job.output, *job.log):
-            file.prepare()
-        if any(file.is_directory for file in job.output):
-            job.register()
-            return Task(step, Path.cwd(), log)
-        # A step's files appear whole or not at all. Recording their parameters now, in place of
-        # Snakemake's "incomplete" mark, lets a result count even if Snakemake is killed first.
-        await self.workflow.persistence.finished(job)
-        return Task(step, Path.cwd(), log, proof=tuple(map(str, job.output)))
+        return prepare(job, plain_command(job, self.workflow), self.format_job_exec, self._latency)
 
     async def _report(self, job: Any, outcome: Outcome) -> None:
         info = SubmittedJobInfo(job)
@@ -115,6 +100,7 @@ class Executor(RealExecutor):
             self.logger.info(outcome.output)
         # Snakemake's callbacks wait for its scheduler, which must not hold up Dask's event loop.
         if outcome.failure is None:
+            await _appear(job.output, self._latency - self._options.latency)
             self._delivered.add(job)
             await asyncio.to_thread(self.report_job_success, info)
             return
@@ -125,20 +111,14 @@ class Executor(RealExecutor):
 
     def _ends_run(self, failed: Any) -> bool:
         """Left alone, Snakemake would wait for all the jobs it has handed over: the whole study."""
-        keep_going = self.workflow.execution_settings.keep_going
-        return not keep_going and failed.attempt > failed.restart_times
+        return not self._options.keep_going and not will_retry(failed)
 
     def _abort(self, error: Exception) -> None:
         self.workflow.scheduler.executor_error_callback(error)
 
 
-def _step_command(job: Any, deploys_software: bool) -> str | None:
-    """The job's command, if it is one plain `PYTHON -m r2core step ...` that needs no wrapping."""
-    if job.is_group() or not job.is_shell or job.is_shadow or job.benchmark:
-        return None
-    if deploys_software and (job.conda_env_spec or job.container_img_url or job.env_modules):
-        return None
-    command = job.shellcmd.strip()
-    if not _PLAIN_WORDS.fullmatch(command):
-        return None
-    return command if shlex.split(command)[1:4] == ["-m", "r2core", "step"] else None
+async def _appear(files: Iterable[str], seconds: float) -> None:
+    """Wait for the files, on top of the time that Snakemake will."""
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline and not all(Path(file).exists() for file in files):
+        await asyncio.sleep(0.5)

@@ -1,11 +1,12 @@
 """Makes Ctrl-C and SIGTERM stop Snakemake at once, whatever its threads are doing."""
 
+import importlib
 import os
 import signal
 import threading
 
 
-def take_over_interrupts() -> None:
+def take_over_interrupts(for_slurm: bool = False) -> None:
     """Have both signals raise KeyboardInterrupt. This works on the main thread only.
 
     dask-jobqueue seizes Ctrl-C on import. And on SIGTERM Snakemake would wait for all the jobs it
@@ -13,6 +14,8 @@ def take_over_interrupts() -> None:
     """
     if threading.current_thread() is not threading.main_thread():
         return
+    if for_slurm:  # Now, since its import fails on any other thread.
+        importlib.import_module("dask_jobqueue")
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
     signal.signal(signal.SIGURG, lambda *_: None)

@@ -1,4 +1,4 @@
-"""A Dask worker's side: run each task in a warm process that the worker keeps.
+"""The warm processes that a Dask worker keeps for its tasks.
 
 A task has that process to itself. So a crash takes nothing else down and is blamed on the right
 task, compiled code cannot block the worker's heartbeat, and a task can be stopped at any time.
@@ -15,9 +15,7 @@ import tempfile
 import threading
 from collections.abc import Callable
 
-from distributed import get_worker
-
-from .task import ATTEMPTS, Outcome, Task
+from .task import Task
 
 _IDLE_SECONDS = 60
 _OUTPUT_BYTES = 20_000
@@ -132,46 +130,3 @@ class Pool:
         with self._lock:
             if self._idle.pop(runner, None):
                 runner.stop()
-
-
-_pool = Pool()
-
-
-def run_task(run: str, task: Task) -> Outcome:
-    """Run a task on this Dask worker, again if its process dies."""
-    worker = get_worker()
-    state = worker.state.tasks[worker.get_current_task()]
-
-    def is_wanted() -> bool:
-        return state.state == "executing" and not worker.status.name.endswith(("closing", "closed"))
-
-    for _ in range(ATTEMPTS):
-        if task.is_done():  # By a process or a worker that died before it could say so.
-            return Outcome()
-        if not is_wanted():
-            raise InterruptedError("the task was cancelled")
-        task.mark_started()
-        runner = _pool.take(run)
-        try:
-            code = runner.call(task, is_wanted)
-            output = runner.output()
-            if runner.stopped:
-                raise InterruptedError("the task was cancelled")
-            if code == 0:
-                return Outcome(output=output)
-            if code is None:
-                runner.stop()
-        finally:
-            _pool.give_back(runner)
-        if code is not None:
-            return task.fail(f"the command ended with exit code {code}", output)
-        if reason := task.logged_failure():  # It ended its process itself, at its time limit.
-            return Outcome(reason)
-    if task.is_done():
-        return Outcome()
-    return task.fail(f"crashed its worker {ATTEMPTS} times ({runner.cause_of_death()})", output)
-
-
-def stop_runners(run: str) -> None:
-    """End this worker's processes of a run, busy or not."""
-    _pool.stop(run)

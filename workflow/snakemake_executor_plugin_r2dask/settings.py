@@ -1,6 +1,7 @@
 """The executor's options: `--r2dask-NAME` on the command line, `r2dask-NAME` in a profile."""
 
 import re
+import shlex
 from dataclasses import dataclass, field
 from typing import Any, Optional
 
@@ -27,7 +28,7 @@ class ExecutorSettings(ExecutorSettingsBase):
     account: Optional[str] = _option(None, "Slurm account.")
     partition: Optional[str] = _option(None, "Slurm partition.")
     walltime: str = _option("1h", "Walltime of a worker: 30m, 12h, 2d or [D-]HH:MM:SS.")
-    memory: str = _option("2GB", "Memory of a worker, per core: 500MB, 2GB.")
+    memory: Optional[str] = _option(None, "Memory of a worker, per core: 500MB, 2GB.")
     workers: int = _option(8, "Most Slurm jobs at a time. Each is one Dask worker.")
     cores: int = _option(1, "Cores of a worker. Each runs one experiment at a time.")
     interface: Optional[str] = _option(None, "Network interface on which workers reach this host.")
@@ -48,8 +49,10 @@ class ExecutorSettings(ExecutorSettingsBase):
             raise self._refusal("dashboard", "a port number")
         if self.walltime_seconds < 60:
             raise self._refusal("walltime", "at least a minute")
-        if self.megabytes < 1:
+        if self.megabytes == 0:
             raise self._refusal("memory", "at least 1MB")
+        if self.sbatch_words and not self.sbatch_words[0].startswith("-"):
+            raise self._refusal("sbatch", "options, like --qos=long")
 
     @property
     def walltime_seconds(self) -> int:
@@ -62,11 +65,20 @@ class ExecutorSettings(ExecutorSettingsBase):
         raise self._refusal("walltime", 'like 30m, 12h, 2d or "12:00:00" (in quotes)')
 
     @property
-    def megabytes(self) -> int:
-        """The memory per core, in Slurm's binary units."""
+    def megabytes(self) -> int | None:
+        """The memory per core, in Slurm's binary units; None leaves it to the site."""
+        if not self.memory:
+            return None
         if match := re.fullmatch(r"(\d+(?:\.\d+)?) ?([MGT])(?:I?B)?", self.memory.upper()):
             return round(float(match[1]) * _MEGABYTES[match[2]])
         raise self._refusal("memory", "like 500MB or 2GB")
+
+    @property
+    def sbatch_words(self) -> list[str]:
+        try:
+            return shlex.split(self.sbatch or "")
+        except ValueError:
+            raise self._refusal("sbatch", "options whose quotes are closed") from None
 
     def _refusal(self, name: str, expected: str) -> ApiError:
         option = f"r2dask-{name.replace('_', '-')}"

@@ -6,6 +6,12 @@ from pathlib import Path
 
 from r2core.study.store import FAILED, failure
 
+STATE = Path(".snakemake/r2dask")
+"""The executor's own files. Relative: the study's path may hold what a job script cannot."""
+
+STARTS = STATE / "started"
+"""A file for each running task, named by its key, with the name of its worker."""
+
 ATTEMPTS = 3
 """How often a task may lose its process before it counts as failed."""
 
@@ -28,6 +34,8 @@ class Task:
         Whether the command needs a shell. If not, it is `PYTHON -m r2core step ...`.
     proof
         Files whose presence shows that the task is done.
+    inputs, latency
+        Files that it reads, and the seconds that a shared file system may take to show them.
     """
 
     command: str
@@ -35,21 +43,11 @@ class Task:
     log: str | None
     shell: bool = False
     proof: tuple[str, ...] = ()
+    inputs: tuple[str, ...] = ()
+    latency: float = 0
 
     def is_done(self) -> bool:
         return bool(self.proof) and all((self.folder / file).exists() for file in self.proof)
-
-    def mark_started(self) -> None:
-        if self.log:
-            with contextlib.suppress(OSError):  # The task itself will meet this error and name it.
-                (self.folder / self.log).write_bytes(b"")
-
-    def may_have_started(self) -> bool:
-        return self.shell or not self.log or (self.folder / self.log).exists()
-
-    def forget_start(self) -> None:
-        if self.log:
-            (self.folder / self.log).unlink(missing_ok=True)
 
     def logged_failure(self) -> str | None:
         return logged_failure(self.folder / self.log) if self.log else None

@@ -84,8 +84,8 @@ class LogHandler(LogHandlerBase):
             from .display import Display
 
             self._display = Display(self._stream, tally.total, not self.common_settings.nocolor)
-        if getattr(record, "exception", None) == "ApiError":  # The run is over; end on its cause.
-            self._close_display()
+        if getattr(record, "exception", None) in ("ApiError", "Trouble"):
+            self._close_display()  # The run is over; end on its cause.
         if event == LogEvent.JOB_ERROR and self.common_settings.show_failed_logs:
             self._print(self.format(record), record)
         elif _is_worth_showing(event, record):

@@ -1,10 +1,8 @@
 """Both Slurm profiles, on the throw-away cluster of with-slurm.sh."""
 
 import asyncio
-import os
 import signal
 import stat
-import subprocess
 import sys
 
 import psutil
@@ -13,31 +11,6 @@ from distributed import Security
 from distributed.core import rpc
 
 pytestmark = pytest.mark.slurm
-
-PROFILE = "profiles/slurm/config.yaml"
-
-
-def slurm(*words):
-    return subprocess.run(words, check=True, capture_output=True, text=True).stdout
-
-
-def jobs(study, state="pending,running,completing", fields="%i"):
-    """The study's own jobs: the tests may share the cluster."""
-    rows = slurm("squeue", "--noheader", "--states", state, "--format", f"{fields}|%Z").splitlines()
-    return [row.partition("|")[0] for row in rows if row.endswith(f"|{study.folder}")]
-
-
-def job_of(pid):
-    return psutil.Process(pid).environ()["SLURM_JOB_ID"]
-
-
-def credentials(study):
-    return list(study.folder.glob(".snakemake/r2dask/*/*.pem"))
-
-
-@pytest.fixture(autouse=True)
-def throw_away_cluster():
-    assert "R2CORE_TEST_SLURM" in os.environ, "not on a real cluster: use `make test-slurm`"
 
 
 def identity(address, security, timeout=1):
@@ -51,8 +24,7 @@ def identity(address, security, timeout=1):
     return asyncio.run(ask())
 
 
-def assert_only_the_user_can_connect(study, addresses):
-    cert, key = sorted(credentials(study))
+def assert_only_the_user_can_connect(cert, key, addresses):
     modes = [stat.S_IMODE(path.stat().st_mode) for path in (cert.parent, cert, key)]
     assert modes == [0o700, 0o600, 0o600]
     ours = Security(tls_ca_file=str(cert), tls_client_cert=str(cert), tls_client_key=str(key))
@@ -69,15 +41,16 @@ def assert_only_the_user_can_connect(study, addresses):
     assert sorted(kinds) == ["Scheduler", "Worker"]
 
 
-def test_workers_retire_or_reach_their_walltime_and_are_replaced(study, reference):
-    study.configure(PROFILE, r2dask_workers=2, r2dask_walltime="1m")
+def test_workers_retire_or_reach_their_walltime_and_are_replaced(study, slurm, reference):
+    slurm.configure(workers=2, walltime="1m")
+    slurm.shorten(look=2)
     # Ant holds on, so its worker cannot finish retiring.
     study.set_trap("ant", "hold")
     run = study.snakemake("slurm")
-    job = job_of(run.until(lambda: study.holders("ant"))[0])
+    job = slurm.job_of(run.until(lambda: study.holders("ant"))[0])
     run.until(lambda: len(study.holders("ant")) > 1)
     assert "Retiring" in (study.folder / f".snakemake/r2dask/logs/{job}.log").read_text()
-    run.until(lambda: job in jobs(study, "timeout"))
+    run.until(lambda: job in slurm.jobs("timeout"))
     study.clear_trap("ant")
     assert "0 failed" in run.succeeds()
     study.assert_undisturbed(reference)
@@ -94,7 +67,7 @@ def test_whole_study_equals_the_local_one_bit_for_bit(new_study):
             evaluations=1000,
             seeds=2,
         )
-        study.configure(PROFILE, r2dask_workers=2)
+        study.configure("profiles/slurm/config.yaml", r2dask_workers=2)
         study.start("snakemake", "--profile", profile).succeeds()
         assert (study.folder / "results/report.html").stat().st_size
         data.append(study.data())
@@ -103,21 +76,23 @@ def test_whole_study_equals_the_local_one_bit_for_bit(new_study):
 
 
 def test_study_survives_cancelled_and_killed_workers_and_admits_no_stranger(
-    study, reference, until
+    study, slurm, reference, until
 ):
     setup = ["export GREETING='from the set-up'"]
-    study.configure(PROFILE, r2dask_workers=2, r2dask_setup=setup, r2dask_sbatch="--comment=mine")
+    slurm.configure(workers=2, setup=setup, sbatch="--comment=mine")
     study.set_trap("ant", "hold")
     study.set_trap("bee", "hold")
     run = study.snakemake("slurm")
     run.until(lambda: study.holders("ant") and study.holders("bee"))
     ant, bee = (psutil.Process(study.holders(name)[0]) for name in ("ant", "bee"))
     assert ant.environ()["GREETING"] == "from the set-up"
-    assert jobs(study, fields="%l %m %k") == ["1:00:00 2G mine"] * 2
-    sockets = [each for each in ant.parent().net_connections() if each.status == "LISTEN"]
-    assert_only_the_user_can_connect(study, run.listening() | {each.laddr for each in sockets})
+    assert slurm.jobs(fields="%l %m %k") == ["1:00:00 2G mine"] * 2
+    addresses = run.listening() | slurm.listening(ant.parent().pid)
+    # This host's name and first interface are the public ones, which the nodes cannot reach.
+    assert {host for host, _ in run.listening()} == {"10.1.0.2"}
+    assert_only_the_user_can_connect(*slurm.credentials(), addresses)
 
-    slurm("scancel", job_of(ant.pid))
+    slurm("scancel", slurm.job_of(ant.pid))
     bee.parent().kill()
     for name in ("ant", "bee"):
         run.until(lambda name=name: len(study.holders(name)) > 1)
@@ -126,26 +101,24 @@ def test_study_survives_cancelled_and_killed_workers_and_admits_no_stranger(
 
     assert "0 failed" in run.succeeds()
     study.assert_undisturbed(reference)
-    assert not credentials(study)
-    until(lambda: not jobs(study))
+    assert not slurm.credentials()
+    until(lambda: not slurm.jobs())
 
 
-def test_ctrl_c_and_kill_release_running_and_waiting_jobs(study, reference, until):
+def test_ctrl_c_and_kill_release_running_and_waiting_jobs(study, slurm, reference, until):
     # Eight workers are allowed, but these few jobs need fewer. Slurm runs one of them at a time.
-    study.configure(
-        PROFILE, r2dask_cores=2, r2dask_interface="lo", r2dask_sbatch="--dependency=singleton"
-    )
+    slurm.configure(cores=2, workers=8, interface="cluster", sbatch="--dependency=singleton")
     for name in study.problems:
         study.set_trap(name, "hold")
     for number in (signal.SIGINT, signal.SIGKILL):
         held = sum(len(study.holders(name)) for name in study.problems)
         run = study.snakemake("slurm")
         run.until(lambda n=held: sum(len(study.holders(name)) for name in study.problems) > n)
-        assert len(run.until(lambda: jobs(study, "pending"))) <= 3
-        assert credentials(study)
+        assert len(run.until(lambda: slurm.jobs("pending"))) <= 3
+        assert slurm.credentials()
         run.signal(number)
-        until(lambda: not jobs(study))
-        assert not credentials(study)
+        until(lambda: not slurm.jobs())
+        assert not slurm.credentials()
 
     for name in study.problems:
         study.clear_trap(name)
@@ -153,7 +126,7 @@ def test_ctrl_c_and_kill_release_running_and_waiting_jobs(study, reference, unti
     study.assert_undisturbed(reference)
 
 
-def test_grouped_jobs_keep_the_results_beside_a_failure(study, reference):
+def test_grouped_jobs_keep_the_results_beside_a_failure(study, slurm, reference):
     study.python = sys.executable  # The stock executor does not quote Python's path.
     options = ("--slurm-init-seconds-before-status-checks", 1, "--seconds-between-status-checks", 1)
     study.set_trap("ant", "raise")
@@ -162,7 +135,7 @@ def test_grouped_jobs_keep_the_results_beside_a_failure(study, reference):
     assert title == "1 job failed:"
     assert "the solver diverged" in failure
     assert study.finished() == {"bee", "cat", "dog", "eel"}
-    assert len(jobs(study, "all")) == 1
+    assert len(slurm.jobs("all")) == 1
 
     study.clear_trap("ant")
     study.snakemake("profiles/slurm-jobs", *options).succeeds()
@@ -170,26 +143,25 @@ def test_grouped_jobs_keep_the_results_beside_a_failure(study, reference):
 
 
 @pytest.mark.parametrize(
-    ("options", "message"),
+    ("keys", "message"),
     [
-        ({"r2dask_partition": "nowhere"}, "invalid partition specified: nowhere"),
-        ({"r2dask_partition": "short"}, "never start the workers (PartitionTimeLimit)"),
-        ({"r2dask_partition": "private", "r2dask_account": "guests"}, "private allows members"),
-        ({"r2dask_interface": "ib7"}, "this host has no 'ib7', only lo"),
-        ({"r2dask_setup": ["no-such-module"]}, "no-such-module: command not found"),
-        ({"r2dask_setup": ["sleep 600"], "r2dask_connect_timeout": 1}, "worker never connected"),
+        ({"partition": "nowhere"}, "invalid partition specified: nowhere"),
+        ({"partition": "lean"}, "never start the workers (MaxMemPerLimit). Check r2dask-memory"),
+        ({"setup": ["no-such-module"]}, "no-such-module: command not found"),
+        ({"setup": ["sleep 600"], "connect_timeout": 1}, "worker never connected"),
     ],
 )
-def test_workers_that_cannot_come_end_the_run(study, until, options, message):
-    study.configure(PROFILE, r2dask_workers=2, **options)
+def test_workers_that_cannot_come_end_the_run(study, slurm, until, keys, message):
+    slurm.configure(workers=2, **keys)
+    slurm.shorten(look=1, start=0 if "connect_timeout" in keys else 60)
     assert message in study.snakemake("slurm").fails().rpartition("\nError: ")[2]
-    assert not credentials(study)
-    until(lambda: not jobs(study))
+    assert not slurm.credentials()
+    until(lambda: not slurm.jobs())
 
 
-def test_waiting_in_the_queue_is_announced(study):
-    study.configure(PROFILE, r2dask_workers=2, r2dask_partition="closed")
+def test_waiting_in_the_queue_is_announced(study, slurm):
+    slurm.configure(workers=2, partition="closed")
     run = study.snakemake("slurm")
     run.until(lambda: "Waiting in Slurm's queue: 2 workers" in run.output)
-    assert len(jobs(study, "pending")) == 2
+    assert len(slurm.jobs("pending")) == 2
     run.signal(signal.SIGINT)

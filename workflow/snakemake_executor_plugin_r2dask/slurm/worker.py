@@ -6,6 +6,7 @@ when those are delivered. It also ends when it has been idle, or has lost its sc
 
 import argparse
 import asyncio
+import sys
 import time
 from pathlib import Path
 
@@ -13,6 +14,10 @@ import dask
 from distributed import Security, Status, Worker
 from distributed.comm import get_address_host
 from distributed.utils import get_ip
+
+# In a job's log, these show how far its worker got.
+NO_KEY = "Cannot read the run's key"
+CONNECTING = "Connecting to the scheduler"
 
 
 def main() -> None:
@@ -26,10 +31,20 @@ def main() -> None:
     parser.add_argument("--idle-timeout", type=float, default=30)
     # dask-jobqueue adds options that do not apply here: Slurm limits the memory, for one.
     args, _ = parser.parse_known_args()
+    if not (args.credentials / "key.pem").exists():
+        sys.exit(f"{NO_KEY}: the run is over, or this node does not share its folder.")
     dask.config.set(
-        {"distributed.worker.profile.enabled": False, "distributed.worker.http.routes": []}
+        {
+            "distributed.worker.profile.enabled": False,
+            "distributed.worker.http.routes": [],
+            "distributed.worker.lifetime.duration": None,
+        }
     )
-    asyncio.run(_serve(args))
+    print(f"{CONNECTING} at {args.scheduler}.", flush=True)
+    try:
+        asyncio.run(_serve(args))
+    except TimeoutError:
+        sys.exit(f"No answer from {args.scheduler}.")
 
 
 async def _serve(args: argparse.Namespace) -> None:
