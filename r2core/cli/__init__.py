@@ -18,6 +18,7 @@ COMMANDS = {
     "plot": "draw fronts and attainment surfaces",
     "init": "write a new study into a folder",
     "status": "show a study's done, failed and missing experiments",
+    "doctor": "try a Slurm profile with one worker, before a study",
     "step": "run one job of the pipeline (Snakemake calls this)",
 }
 

@@ -33,6 +33,8 @@ def test_memory(text, megabytes):
         ("walltime", "12:00"),
         ("memory", "2000"),
         ("memory", "0GB"),
+        ("sbatch", "--comment='mine"),
+        ("sbatch", "qos=long"),
         ("workers", 0),
         ("cores", -1),
         ("dashboard", 70000),
@@ -54,3 +56,9 @@ def test_unquoted_walltime_is_refused(study):
 
 def test_missing_sbatch_is_named(study):
     assert "Cannot find `sbatch`" in study.snakemake("slurm").fails().splitlines()[-1]
+
+
+def test_doctor_without_slurm_or_with_another_profile(study):
+    assert "FAILED  Cannot find `sbatch`" in study.start("r2core", "doctor").fails()
+    output = study.start("r2core", "doctor", "--profile", "profiles/local").fails()
+    assert output.endswith("r2core: the profile profiles/local starts no Dask workers on Slurm\n")
