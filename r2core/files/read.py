@@ -111,7 +111,7 @@ def _read(data: bytes, options: Options) -> list[PointSet]:
 
 
 def _table(text: str, options: Options) -> Table:
-    document = records.parse(text)
+    document = records.parse(text, options.skip)
     content = split_lines(text, options.skip) if document is None else document
     tools = formats.TEXTS if document is None else formats.DOCUMENTS
     return next(table for tool in tools if (table := tool.read(content, options)) is not None)

@@ -123,6 +123,9 @@ def test_optuna_keeps_complete_feasible_trials(read):
 
 def test_json(points):
     assert points("[[5, 6], [0.1, 1e-300]]") == [[[5, 6], [0.1, 1e-300]]]
+    for wrapped in ("```json\n[[5, 6, 7, 8]]\n```\n", "// results\n\n# more\n[[5, 6, 7, 8]]"):
+        assert points(wrapped) == [[[5, 6, 7, 8]]]
+    assert points("My results\n[[5, 6]]", skip=1) == [[[5, 6]]]
     assert points('{"value": 1, "points": [[5, 6]]}') == [[[5, 6]]]
     assert points('[{"run": 1, "a": 5, "b": 6}, {"b": 5, "a": 6, "run": 2}]') == [
         [[5, 6]],
@@ -234,6 +237,7 @@ def test_netcdf_of_one_run_gives_its_feasible_points_and_directions(read):
         (COCO + "23\t1.0", "line 9 is no row of a COCO archive"),
         ("% function evaluation | indicator value | target hit\n1 0.5 1\n", "no objective vectors"),
         (OPTUNA.replace("0.25,0.5", "0.25,x"), r"line 2, column 4 \(values_1\)"),
+        (OPTUNA.replace("(0.5,)", "(0.5)"), "line 5.*no constraint violation"),
         (OPTUNA.replace("FAIL", "LOST"), "line 3.*no state of a trial"),
         ("[[5, 6], [5, NaN]]", "record 2, column 2"),
         ("[[5, 6], [5]]", "record 2 has other fields"),

@@ -34,6 +34,9 @@ EXPORTS = {
     "european": lambda study: study.trials_dataframe().to_csv(sep=";", decimal=","),
     "tabs": lambda study: study.trials_dataframe().to_csv(sep="\t", na_rep="NaN"),
     "two header rows": lambda study: study.trials_dataframe(multi_index=True).to_csv(),
+    "and a title": lambda study: (
+        "Study 3\n" + EXPORTS["two header rows"](study).replace("values", "Values")
+    ),
     "json": lambda study: study.trials_dataframe().to_json(orient="records", date_format="iso"),
     "no state": lambda study: study.trials_dataframe(("number", "values", "constraints")).to_csv(),
     "nested json": lambda study: json.dumps(

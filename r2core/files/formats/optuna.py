@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -26,13 +27,18 @@ _ROLES = {
 
 def read(lines: Lines, options: Options) -> Table | None:
     """An export with `multi_index=True`, whose header takes two rows."""
-    match = len(lines.rows) > 2 and re.search(r'\bvalues"?([,;\t])"?values\b', lines.rows[0])
-    if not match:
-        return None
-    pairs = zip(*(split_cells(row, match[1]) for row in lines.rows[:2]), strict=False)
-    names = ("_".join(filter(None, pair)).replace('"', '""') for pair in pairs)
-    rows = [match[1].join(f'"{name}"' for name in names), *lines.rows[2:]]
-    return layout.read(replace(lines, rows=rows, numbers=np.delete(lines.numbers, 1)), options)
+    for top, (row, below) in enumerate(pairwise(lines.rows[:20])):
+        match = re.search(r'(?i)\bvalues"? *([,;\t]) *"?values\b', row)
+        # Nothing stands below `number` or `state`, which tells the second row from a point.
+        if match and not all(map(str.strip, split_cells(below, match[1]))):
+            pairs = zip(split_cells(row, match[1]), split_cells(below, match[1]), strict=False)
+            names = ("_".join(filter(None, map(str.strip, pair))) for pair in pairs)
+            header = match[1].join('"{}"'.format(name.replace('"', '""')) for name in names)
+            rows = [*lines.rows[:top], header, *lines.rows[top + 2 :]]
+            return layout.read(
+                Lines(rows, np.delete(lines.numbers, top + 1), lines.others), options
+            )
+    return None
 
 
 def explain(table: Table, options: Options) -> Table:

@@ -12,15 +12,20 @@ from r2core.files.names import Role, plain
 from r2core.files.options import Options
 from r2core.files.source import check_cells
 
+# Comments or a code fence may stand above.
+_START = re.compile(r'(\s*+(#|//|```).*\n)*+(?=\s*(\[\s*[\[{\]]|\{\s*"))')
 _FIELDS = dict.fromkeys(("objectives", "f", "fitness"), Role.OBJECTIVE)
 _FIELDS |= dict.fromkeys(("constraints", "g"), Role.CONSTRAINT)
 
 
-def parse(text: str) -> Any:
+def parse(text: str, skip: int) -> Any:
     """The JSON document with its numbers left as text, or None if the text begins otherwise."""
-    if not re.match(r'\s*(\[\s*[\[{\]]|\{\s*")', text):
+    skip = min(skip, text.count("\n"))
+    if not (start := _START.match(text := text.split("\n", skip)[-1])):
         return None
     check_cells(text.count(","))
+    # Blank lines keep the place of what is passed over, for the errors.
+    text = "\n" * (skip + start[0].count("\n")) + text[start.end() :].rstrip().removesuffix("```")
     try:
         return json.loads(text, parse_float=str, parse_int=str, parse_constant=str)
     except (json.JSONDecodeError, RecursionError) as error:

@@ -87,7 +87,8 @@ def _is_satisfied(cell: str) -> bool | None:
     """A cell holds one violation or a list of them; none may be positive or true."""
     cell = re.sub("(?i)false", "0", re.sub("(?i)true", "1", cell))
     words = [cell.replace(",", ".")]
-    if cell.lstrip().startswith(("[", "(")):
+    # Without a comma, (0.5) is no tuple but a spreadsheet's −0.5.
+    if re.match(r"\s*(\[|\(\)|\(.*,)", cell):
         # Python prints the items with their types, as in (np.float32(0.5), np.True_).
         words = re.sub(r"[a-z][\w.]{0,20}\(|np\.|[\[\]()',]|_\b", " ", cell).split()
     values = [to_number(word) for word in words]
