@@ -36,10 +36,11 @@ CONFIG = {
 
 def until(condition, explain=lambda: ""):
     """Wait until the condition gives something true, and return that."""
-    deadline = time.monotonic() + DEADLINE
+    start = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < deadline, f"waited in vain\n{explain()}"
-        time.sleep(0.05)
+        waited = time.monotonic() - start
+        assert waited < DEADLINE, f"waited in vain\n{explain()}"
+        time.sleep(min(0.5, 0.05 + waited / 20))
     return value
 
 

@@ -81,7 +81,7 @@ def mock(study, monkeypatch):
         (folder / name).chmod(0o755)
     monkeypatch.chdir(folder)
     monkeypatch.setenv("PATH", f"{folder}{os.pathsep}{study.environment['PATH']}")
-    for name in ("SLURM_JOB_ID", "SBATCH_CLUSTERS"):
+    for name in ("SLURMD_NODENAME", "SBATCH_CLUSTERS"):
         monkeypatch.delenv(name, raising=False)
     for module in (fleet, backoff):
         monkeypatch.setattr(module, "time", SimpleNamespace(monotonic=clock))
@@ -147,6 +147,20 @@ def test_last_scancel_is_repeated_if_the_controller_does_not_hear(mock):
     mock.run(lambda: mock.calls("sbatch"))
     first, second = mock.calls("scancel")
     assert first == second
+
+
+@pytest.mark.parametrize(("node", "sweeps"), [("node1", 1), ("", 0)])
+def test_sweep_follows_only_a_job_that_takes_the_run_with_it(mock, monkeypatch, node, sweeps):
+    exported = {"SLURM_JOB_ID": "9", "SLURM_CLUSTER_NAME": "home", "SLURMD_NODENAME": node}
+    for name, value in exported.items():
+        monkeypatch.setenv(name, value)
+    mock.answer("sbatch", "41;other", call=1)
+    mock.queue({41: "PENDING"})
+    mock.run(lambda: mock.calls("squeue"))
+    wanted = {"--dependency=afterany:9", "--clusters=home"}
+    assert [wanted <= set(call) for call in mock.calls("sbatch")] == [False, *[True] * sweeps]
+    clusters = [call[0] for call in mock.calls("scancel")]
+    assert clusters == ["--clusters=other", *["--clusters=home"] * sweeps]
 
 
 def test_settled_fleet_looks_at_the_queue_twice_a_minute_at_most(mock, monkeypatch):

@@ -7,7 +7,7 @@ from pathlib import Path
 from r2core.study.store import FAILED, failure
 
 STATE = Path(".snakemake/r2dask")
-"""The executor's own files. Relative: the study's path may hold what a job script cannot."""
+"""The executor's own files. Relative: the study's path may hold what Slurm would expand."""
 
 STARTS = STATE / "started"
 """A file for each running task, named by its key, with the name of its worker."""

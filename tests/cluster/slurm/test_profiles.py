@@ -58,7 +58,7 @@ def test_workers_retire_or_reach_their_walltime_and_are_replaced(study, slurm, r
 
 def test_whole_study_equals_the_local_one_bit_for_bit(new_study):
     data = []
-    for profile in ("profiles/local", "slurm"):
+    for profile, target in (("profiles/local", "data"), ("slurm", "all")):
         study = new_study()
         study.configure(
             "config.yaml",
@@ -68,9 +68,9 @@ def test_whole_study_equals_the_local_one_bit_for_bit(new_study):
             seeds=2,
         )
         study.configure("profiles/slurm/config.yaml", r2dask_workers=2)
-        study.start("snakemake", "--profile", profile).succeeds()
-        assert (study.folder / "results/report.html").stat().st_size
+        study.start("snakemake", target, "--profile", profile).succeeds()
         data.append(study.data())
+    assert (study.folder / "results/report.html").stat().st_size
     assert ("cmaes.nc", "points") in data[0]
     assert data[0] == data[1]
 
@@ -78,7 +78,7 @@ def test_whole_study_equals_the_local_one_bit_for_bit(new_study):
 def test_study_survives_cancelled_and_killed_workers_and_admits_no_stranger(
     study, slurm, reference, until
 ):
-    setup = ["export GREETING='from the set-up'"]
+    setup = ["export GREETING='from the set-up'", "cd /"]
     slurm.configure(workers=2, setup=setup, sbatch="--comment=mine")
     study.set_trap("ant", "hold")
     study.set_trap("bee", "hold")

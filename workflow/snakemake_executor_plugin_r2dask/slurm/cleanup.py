@@ -24,11 +24,6 @@ from .commands import Slurm, SlurmError, environment
 # Runs the last line that it was sent when its input closes, which the system sees to.
 _JANITOR = 'trap "" HUP INT TERM; while read -r line; do sweep=$line; done; eval "$sweep"'
 _OWNER = "owner.json"
-_OF_PARENT_JOB = {
-    "account": "SLURM_JOB_ACCOUNT",
-    "partition": "SLURM_JOB_PARTITION",
-    "qos": "SLURM_JOB_QOS",
-}
 
 
 class Cleanup:
@@ -36,8 +31,9 @@ class Cleanup:
 
     def __init__(self, slurm: Slurm, logger: logging.Logger) -> None:
         self._slurm, self._logger = slurm, logger
-        self._parent_job = os.environ.get("SLURM_JOB_ID")
-        self._arranged: str | None = None
+        # A shell of `salloc` has a job's id too, but outlives that job. It has no node's name.
+        self._parent_job = os.environ.get("SLURMD_NODENAME") and os.environ.get("SLURM_JOB_ID")
+        self._arranged = ""
         self._heir: Slurm | None = None
         self.folder = STATE / slurm.name
         self.security = Security.temporary()
@@ -54,13 +50,16 @@ class Cleanup:
 
     async def __aexit__(self, *_: object) -> None:
         self._arrange()
-        await _dismiss(self._janitor)
+        is_alive = self._janitor.poll() is None  # Some sites kill a login node's old processes.
+        await _dismiss(self._janitor if is_alive else _janitor(self._arranged))
 
     async def note_submission(self) -> None:
         """Only Slurm's first answer tells on which cluster there is something to cancel."""
         needs_heir = self._parent_job and not self._heir
         if needs_heir:
-            self._heir = Slurm(f"{self._slurm.name}-sweep")
+            # The parent's id means something only on its own cluster.
+            home = os.environ.get("SLURM_CLUSTER_NAME") if self._slurm.cluster else None
+            self._heir = Slurm(f"{self._slurm.name}-sweep", home)
         self._arrange()
         if needs_heir:
             await self._submit_heir()
@@ -73,22 +72,17 @@ class Cleanup:
             self._arranged = sweep
             with contextlib.suppress(OSError):
                 _tell(self._janitor, sweep)
-                self._write(
-                    _OWNER, json.dumps([socket.gethostname(), os.getpid(), self._slurm.cluster])
-                )
+                owner = [socket.gethostname(), os.getpid(), self._slurm.cluster]
+                self._write(_OWNER, json.dumps(owner))
 
     async def _submit_heir(self) -> None:
         """It waits for the parent job's end, in that job's place, which is known to admit us."""
         assert self._heir
-        words = [
-            *(
-                f"--{key}={os.environ[name]}"
-                for key, name in _OF_PARENT_JOB.items()
-                if name in os.environ
-            ),
-            *(f"--job-name={self._heir.name}", f"--dependency=afterany:{self._parent_job}"),
-            *("--time=5", "--output=/dev/null", "--error=/dev/null"),
-        ]
+        words = [f"--job-name={self._heir.name}", f"--dependency=afterany:{self._parent_job}"]
+        words += ["--time=5", "--output=/dev/null", "--error=/dev/null"]
+        for option in ("account", "partition", "qos"):
+            if value := os.environ.get(f"SLURM_JOB_{option.upper()}"):
+                words.append(f"--{option}={value}")
         try:
             await self._heir.submit(words, f"#!/bin/sh\n{_sweep(self._slurm)}\n")
         except SlurmError as error:
@@ -136,7 +130,7 @@ def _abandoned_runs() -> list[Slurm]:
     """The runs of this folder and host whose process is gone. Of other hosts, nothing is known."""
     runs = []
     for record in STATE.glob(f"*/{_OWNER}"):
-        with contextlib.suppress(OSError, ValueError):
+        with contextlib.suppress(OSError, ValueError, TypeError):
             host, process, cluster = json.loads(record.read_text())
             if host == socket.gethostname() and not psutil.pid_exists(process):
                 runs.append(Slurm(record.parent.name, cluster))

@@ -72,7 +72,7 @@ class Request:
                 worker_command=f"{__package__}.worker",
                 death_timeout=settings.connect_timeout,
                 worker_extra_args=[
-                    *("--credentials", str(credentials)),
+                    *("--credentials", shlex.quote(str(credentials.absolute()))),
                     *("--retire-after", f"$(({working_time} - SECONDS))"),
                 ],
             )
