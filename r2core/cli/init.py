@@ -1,4 +1,4 @@
-"""Write a new study into a folder: Snakefile, config, rules, profiles, presets and examples.
+"""Write a new study into a folder: Snakefile, config, profiles, presets and examples.
 
   r2core init my-study && cd my-study
   snakemake --profile profiles/local --configfile workflow/presets/quick.yaml
@@ -10,18 +10,10 @@ import argparse
 import shlex
 from pathlib import Path
 
-import r2core
+from r2core.study.workflow import TEMPLATE
 
 # The wheel holds a copy of each; see `force-include` in pyproject.toml.
-TEMPLATE = (
-    "Snakefile",
-    "config.yaml",
-    "examples",
-    "profiles",
-    "workflow/presets",
-    "workflow/report",
-    "workflow/rules",
-)
+_WRITTEN = ("Snakefile", "config.yaml", "examples", "profiles", "workflow/presets")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,11 +44,10 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _template_files() -> dict[Path, Path]:
-    package = Path(r2core.__file__).parent
-    root = package / "template" if (package / "template").is_dir() else package.parent
-    paths = [path for name in TEMPLATE for path in (root / name, *sorted((root / name).rglob("*")))]
+    tops = [TEMPLATE / name for name in _WRITTEN]
+    paths = [path for top in tops for path in (top, *sorted(top.rglob("*")))]
     return {
-        path.relative_to(root): path
+        path.relative_to(TEMPLATE): path
         for path in paths
-        if not path.is_dir() and "__pycache__" not in path.relative_to(root).parts
+        if not path.is_dir() and "__pycache__" not in path.relative_to(TEMPLATE).parts
     }

@@ -8,13 +8,14 @@ Nothing is changed, so this is safe while the study runs.
 """
 
 import argparse
+import os
 from collections import Counter
 from pathlib import Path
 
 from r2core.study.config import Config, load_config, parse_setting
 from r2core.study.plan import Study
 from r2core.study.store import MISSING, Layout, failure
-from r2core.study.workflow import listed, warning_lines
+from r2core.study.workflow import find_home, first_few, warning_lines
 
 _STATES = ("done", "failed", "missing")
 
@@ -31,7 +32,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    study = Study(_config(args))
+    config = _config(args)
+    last_home = Layout(config.results_dir).last_home
+    homes = [Path(os.fsdecode(last_home.read_bytes()))] if last_home.is_file() else []
+    homes += [Path(file).parent for file in args.configfile]
+    study = Study(config, find_home(config, [Path(), *homes]))
     faults = study.run_faults()
     failures = {name: why for name in faults if (why := failure(study.layout.log(name)))}
     counts = Counter(
@@ -54,7 +59,7 @@ def run(args: argparse.Namespace) -> None:
     sections = {"Failed": failed, "Missing": missing, "Warnings": warning_lines(study, faults)}
     for title, lines in sections.items():
         if lines:
-            print(f"\n{title}:", *(lines if args.all else listed(lines)), sep="\n  ")
+            print(f"\n{title}:", *(lines if args.all else first_few(lines)), sep="\n  ")
 
 
 def _config(args: argparse.Namespace) -> Config:

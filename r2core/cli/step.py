@@ -27,19 +27,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("source", metavar="SOURCE", help="what it works from")
     parser.add_argument("target", metavar="TARGET", help="what it makes")
     parser.add_argument("--log", required=True, help="the file for all output")
+    parser.add_argument("--home", default=".", metavar="DIR", help="where the config's files are")
     parser.add_argument("--start", metavar="FILE", help="for run: the stored run to refine")
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="for run")
 
 
 def run(args: argparse.Namespace) -> int:
-    # A user's code may change directory, so no path may rest on the working directory.
+    # The job works in its home, which a user's code may leave, so its paths are taken from here.
     args.here = Path.cwd()
     args.log = args.here / args.log
 
     def job() -> None:
         from r2core.study.plan import working_in
 
-        with working_in(args.here):
+        with working_in(args.home):
             _STEPS[args.step](args)
 
     return 0 if run_logged(job, args.log) else 1
@@ -75,29 +76,29 @@ def _merge(args: argparse.Namespace) -> None:
     from r2core.study.merge import merge
     from r2core.study.workflow import study_from_argument
 
-    study = study_from_argument(args.source)
+    study = study_from_argument(args.source, args.here)
     merge(study, args.target, study.layout.path("data"))
 
 
 def _tables(args: argparse.Namespace) -> None:
     from r2core.analysis import write_tables
 
-    with replacing(args.target) as draft:
-        write_tables(args.source, draft)
+    with replacing(args.here / args.target) as draft:
+        write_tables(args.here / args.source, draft)
 
 
 def _figures(args: argparse.Namespace) -> None:
     from r2core.analysis import write_figures
 
-    with replacing(args.target) as draft:
-        write_figures(args.source, draft)
+    with replacing(args.here / args.target) as draft:
+        write_figures(args.here / args.source, draft)
 
 
 def _report(args: argparse.Namespace) -> None:
     from r2core.analysis import write_report
 
-    with replacing(args.target) as draft:
-        write_report(args.source, draft)
+    with replacing(args.here / args.target) as draft:
+        write_report(args.here / args.source, draft)
 
 
 def _partial_report(args: argparse.Namespace) -> None:
@@ -105,7 +106,7 @@ def _partial_report(args: argparse.Namespace) -> None:
     from r2core.study.merge import merge_finished
     from r2core.study.workflow import study_from_argument
 
-    study, folder = study_from_argument(args.source), Path(args.target)
+    study, folder = study_from_argument(args.source, args.here), args.here / args.target
     for name in ("report.html", "data", "tables", "figures"):
         discard(folder / name)
     merge_finished(study, folder / "data")

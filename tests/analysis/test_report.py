@@ -23,7 +23,7 @@ from r2core.study.config import validate_config
 from r2core.study.merge import merge_finished
 from r2core.study.plan import Study
 from r2core.study.run import run_experiment
-from r2core.study.workflow import experiment_inputs
+from r2core.study.workflow.commands import experiment_inputs
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 HOSTILE = "<script>alert(1)</script> $x$"

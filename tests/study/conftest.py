@@ -11,7 +11,7 @@ from r2core.cli import main
 from r2core.study.config import format_yaml, validate_config
 from r2core.study.merge import merge_finished
 from r2core.study.plan import Study
-from r2core.study.workflow import jobs
+from r2core.study.workflow import commands
 
 ROOT = Path(__file__).parents[2]
 TINY = {
@@ -41,7 +41,7 @@ class Bench:
 
     def step(self, study, name):
         """Run an experiment's command line in this process, as a warm worker does."""
-        words = shlex.split(jobs.experiment_command(study, name))[3:]
+        words = shlex.split(commands.experiment_command(study, name))[3:]
         return main([*words, "--log", study.layout.log(name)])
 
     def run(self, **settings):
@@ -80,6 +80,7 @@ class Bench:
             timeout=900,
         )
         assert (done.returncode == 0) == succeeds, done.stdout
+        assert "lacks what r2core uses" not in done.stdout
         return done.stdout
 
 

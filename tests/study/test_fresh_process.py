@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from r2core.study.store import read_run
-from r2core.study.workflow import jobs
+from r2core.study.workflow import commands
 
 # Every kind of state that an experiment can leave behind, each with a say in the objectives.
 RESTLESS = """
@@ -82,7 +82,7 @@ def test_a_warm_process_ends_as_its_fork_did_and_gives_no_answer(bench, ending, 
         f"import os, r2core\nown = r2core.Problem(lambda x: {ending}, [0], [1])"
     )
     study = bench.plan(problems=["own.py:own"])
-    command = jobs.experiment_command(study, "r2emoa/own/weight/10/seed1") + " --log log"
+    command = commands.experiment_command(study, "r2emoa/own/weight/10/seed1") + " --log log"
     done = subprocess.run(
         [*shlex.split(command)[:2], "snakemake_executor_plugin_r2dask.warm"],
         input=json.dumps([str(bench.folder), command, False]) + "\n",

@@ -5,7 +5,7 @@ import pytest
 from r2core.cli import main
 from r2core.study.config import load_config
 from r2core.study.plan import METHODS, Study
-from r2core.study.workflow import jobs
+from r2core.study.workflow import commands
 
 PRESETS = {
     "workflow/presets/many_objectives.yaml": ["dtlz1_m3", "dtlz2_m10", "smsemoa"],
@@ -22,7 +22,7 @@ def test_a_preset_ends_in_its_report(bench, preset):
     study = Study(load_config(["config.yaml", preset], SHRUNK))
     assert all(bench.step(study, name) == 0 for name in study.experiments)
     results = bench.folder / study.config.results_dir
-    step = ["step", "partial-report", jobs.config_argument(study), str(results)]
+    step = ["step", "partial-report", commands.config_argument(study), str(results)]
     assert main([*step, "--log", "report.log"]) == 0, (bench.folder / "report.log").read_text()
     report = (results / "report.html").read_text(encoding="utf-8")
     assert [word for word in PRESETS[preset] if word not in report] == []

@@ -11,7 +11,7 @@ import pytest
 
 from r2core.cli import main
 from r2core.study.store import read_run
-from r2core.study.workflow import jobs
+from r2core.study.workflow import commands
 
 RUN = "r2emoa/own/weight/10/seed1"
 
@@ -26,7 +26,11 @@ def own_problem(bench, body, decorator="", **settings):
 
 
 def run_alone(study, name, **options):
-    words = [*shlex.split(jobs.experiment_command(study, name)), "--log", study.layout.log(name)]
+    words = [
+        *shlex.split(commands.experiment_command(study, name)),
+        "--log",
+        study.layout.log(name),
+    ]
     return subprocess.run(words, timeout=600, **options).returncode
 
 

@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 
 from r2core import R2, get_problem, read_sets, uniform_weights
 from r2core.study.merge import merge
+from r2core.study.release_1_0.jobs import files_to_redo
 from r2core.study.store import NewerFormatError, claim, read_run, run_fault, write_run
-from r2core.study.workflow import files_to_redo
 
 RUN = "r2emoa/zdt1/weight/10/seed1"
 STORED = Path(__file__).parent / "format_1"

@@ -1,8 +1,10 @@
 """The Snakefile, under the real Snakemake."""
 
 import base64
+import os
 import re
 import shutil
+import time
 import zipfile
 from pathlib import Path
 
@@ -12,6 +14,7 @@ import pytest
 from r2core.cli import main
 from r2core.study.plan import METHODS
 from r2core.study.store import claim
+from r2core.study.workflow.internals import Internals
 
 LOCAL = ("--profile", "profiles/local", "--cores", "1")
 
@@ -56,10 +59,54 @@ def test_a_study_is_run_reported_mended_and_extended(bench, capsys):
     changed = {path for path, state in snapshot("runs/**/*").items() if before.get(path) != state}
     assert changed == {Path(f"results/runs/{name}.nc") for name in todo}
     assert bench.datasets()["r2emoa"].x.sel(seed=[1, 2]).equals(first["r2emoa"].x)
+    assert bench.datasets()["baseline"].r2emoa_gain.notnull().all()
     again = bench.snakemake("data", "--cores", "1")
     assert "Nothing to be done" in again and again.endswith("Results are in results\n")
     assert main(["status", "results"]) == 0
     assert capsys.readouterr().out.split()[-4:] == ["total", "15", "0", "0"]
+
+
+def test_outdated_files_are_made_once_whatever_their_times(bench):
+    settings = {"seeds": 1, "baseline": {"restarts": 0}}
+    bench.init(**settings, evaluations=300)
+    bench.merged(**settings)
+    for path in Path("results").rglob("*.nc"):
+        os.utime(path, (time.time() + 86400 * ("r2emoa" in str(path)),) * 2)
+    bench.snakemake("results/data/baseline.nc", *LOCAL)
+    assert bench.plan(**settings, evaluations=300).run_faults() == {}
+    assert "Nothing to be done" in bench.snakemake("results/data/baseline.nc", "-n")
+    forced = bench.snakemake("results/data/baseline.nc", "-n", "--forcerun", "r2emoa")
+    assert listed(forced) == {f"{kind}/zdt1/weight/10/seed1" for kind in ("r2emoa", "refine")}
+
+
+def test_an_experiment_that_ends_without_a_result_counts_as_failed(bench, capsys):
+    source = "import os, r2core\nown = r2core.Problem(lambda x: os._exit(0), [0], [1])"
+    Path("own.py").write_text(source)
+    bench.init(problems=["own.py:own"], seeds=1)
+    bench.snakemake("experiments", "--cores", "1", "--latency-wait", "0", succeeds=False)
+    assert main(["status"]) == 0
+    assert "Failed:\n  r2emoa/own/weight/10/seed1: it ended without a" in capsys.readouterr().out
+
+
+def test_deleting_the_output_takes_the_lock(bench):
+    bench.init()
+    bench.run()
+    before = snapshot("runs/**/*")
+    with claim("results"):
+        assert "in use by another run" in bench.snakemake("--delete-all-output", succeeds=False)
+        assert "Would delete" in bench.snakemake("--delete-all-output", "-n")
+    assert snapshot("runs/**/*") == before
+    bench.snakemake("--delete-all-output")
+    assert snapshot("runs/**/*") == {}
+
+
+def test_a_snakemake_that_lacks_something_gets_one_line(capsys):
+    snakemake = Internals(object())
+    with pytest.raises(ValueError, match=r"Snakemake 9.* lacks .*'is_main_process'.*upgrade"):
+        snakemake.is_main_process()
+    assert [snakemake.recorded_inputs(path) for path in "ab"] == [None, None]
+    (line,) = capsys.readouterr().err.splitlines()
+    assert line.endswith("so a result that was mended is made once more")
 
 
 def test_plain_snakemake_gives_the_same_numbers(bench):

@@ -3,103 +3,107 @@
 
 rule merge:
     input:
-        sources=dataset_inputs,
+        sources=r2study.dataset_inputs,
     output:
-        dataset=layout.data("{dataset}"),
+        dataset=r2study.layout.data("{dataset}"),
     log:
-        layout.log("data/{dataset}"),
+        r2study.layout.log("data/{dataset}"),
     wildcard_constraints:
         dataset=r"[\w%-]+",
     conda:
-        running_environment
+        r2study.environment
     resources:
         mem_mb=2000,
         runtime=20,
     params:
-        command=step("merge", study_argument),
+        command=r2study.step("merge", r2study.config_argument),
     shell:
         "{params.command} --log {log:q}"
 
 
 rule tables:
     input:
-        data=all_data,
+        data=r2study.all_data,
     output:
         tables=report(
-            directory(layout.path("tables")),
+            directory(r2study.layout.path("tables")),
             patterns=["{name}.csv"],
             caption="../report/table.rst",
             category="Tables",
         ),
     log:
-        layout.log("tables"),
+        r2study.layout.log("tables"),
     conda:
-        running_environment
+        r2study.environment
     resources:
         mem_mb=2000,
         runtime=20,
     params:
-        command=step("tables", layout.path("data"), layout.path("tables")),
-        version=__version__,
+        command=r2study.step("tables", r2study.layout.path("data"), r2study.layout.path("tables")),
+        version=r2core.__version__,
     shell:
         "{params.command} --log {log:q}"
 
 
 rule figures:
     input:
-        data=all_data,
+        data=r2study.all_data,
     output:
         figures=report(
-            directory(layout.path("figures")),
+            directory(r2study.layout.path("figures")),
             patterns=["{name}.png"],
             caption="../report/figure.rst",
             category="Figures",
         ),
     log:
-        layout.log("figures"),
+        r2study.layout.log("figures"),
     conda:
-        running_environment
+        r2study.environment
     resources:
         mem_mb=2000,
         runtime=20,
     params:
-        command=step("figures", layout.path("data"), layout.path("figures")),
-        version=__version__,
+        command=r2study.step("figures", r2study.layout.path("data"), r2study.layout.path("figures")),
+        version=r2core.__version__,
     shell:
         "{params.command} --log {log:q}"
 
 
 rule report:
     input:
-        data=all_data,
+        data=r2study.all_data,
         tables=rules.tables.output,
         figures=rules.figures.output,
     output:
-        report=layout.path("report.html"),
+        report=r2study.layout.path("report.html"),
     log:
-        layout.log("report"),
+        r2study.layout.log("report"),
     conda:
-        running_environment
+        r2study.environment
     resources:
         mem_mb=2000,
         runtime=20,
     params:
-        command=step("report", layout.root, layout.path("report.html")),
-        version=__version__,
+        command=r2study.step("report", r2study.layout.root, r2study.layout.path("report.html")),
+        version=r2core.__version__,
     shell:
         "{params.command} --log {log:q}"
 
 
 # Without an output, this runs whenever it is asked for.
 rule partial_report:
+    input:
+        r2study.partial_report_inputs,
     log:
-        layout.log("partial_report"),
+        r2study.layout.log("partial_report"),
     conda:
-        running_environment
+        r2study.environment
     resources:
         mem_mb=2000,
         runtime=20,
     params:
-        command=step("partial-report", study_argument, layout.path("partial")),
+        command=r2study.step(
+            "partial-report", r2study.config_argument, r2study.layout.path("partial")
+        ),
     shell:
         "{params.command} --log {log:q}"

@@ -8,27 +8,27 @@
 # refine    the baseline: local search from an R2-EMOA run
 # r2emoa    R2-EMOA
 # smsemoa   SMS-EMOA
-# rival     MOEA/D, MSOPS or a pymoo algorithm
+# rival     any other algorithm, such as MOEA/D or one of pymoo's
 # external  reading another tool's results
 
-for method in METHODS:
+for method in r2study.methods:
 
     rule:
         name:
             method
         input:
-            start=run_to_refine if method == "refine" else [],
+            r2study.experiment_inputs(method),
         output:
-            run=layout.run(f"{method}/{{experiment}}"),
+            run=r2study.layout.run(f"{method}/{{experiment}}"),
         log:
-            layout.log(f"{method}/{{experiment}}"),
+            r2study.layout.log(f"{method}/{{experiment}}"),
         conda:
-            running_environment
+            r2study.environment
         resources:
             mem_mb=1000,
             disk_mb=100,
-            runtime=experiment_minutes,
+            runtime=r2study.experiment_minutes,
         params:
-            command=experiment_command(method),
+            command=r2study.experiment_command(method),
         shell:
             "{params.command} --log {log:q}"

@@ -63,6 +63,11 @@ class ProblemEntry(_Named):
         default=False, description="Search and score on objectives scaled to a common range."
     )
 
+    @property
+    def file(self) -> str | None:
+        """The FILE.py of a user's own problem."""
+        return self.name.rpartition(":")[0] if ".py:" in self.name else None
+
 
 class SchemeEntry(Section):
     name: Label = Field(description="Its name in the results.")

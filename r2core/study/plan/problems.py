@@ -32,9 +32,9 @@ def is_builtin(entry: ProblemEntry) -> bool:
 
 def source_digest(entry: ProblemEntry) -> str:
     """A hash of the files that define an own problem; empty for any other."""
-    file = _file(entry)
-    if file is None:
+    if entry.file is None:
         return ""
+    file = Path(entry.file)
     for path in (file, *map(Path, entry.depends)):
         if not path.is_file():
             raise ValueError(f"there is no file {str(path)!r}")
@@ -54,9 +54,11 @@ def load_problem(entry: ProblemEntry) -> Problem:
 
 
 def _load(entry: ProblemEntry) -> Problem:
-    if file := _file(entry):
+    if entry.name.endswith(".py"):
+        raise ValueError("write FILE.py:NAME, where NAME is the problem in that file")
+    if entry.file:
         _refuse(entry, "n_variables", "n_objectives", why="pass it in `parameters`")
-        problem = _from_file(file, entry)
+        problem = _from_file(Path(entry.file), entry)
     elif is_builtin(entry):
         _refuse(entry, "parameters", "depends", why="a built-in problem has none")
         problem = r2core.get_problem(entry.name, entry.n_variables, entry.n_objectives)
@@ -83,14 +85,6 @@ def front_corners(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
     assert problem.front is not None
     ends = problem.front.points(problem.front.segments.ravel())
     return ends.min(axis=0), ends.max(axis=0)
-
-
-def _file(entry: ProblemEntry) -> Path | None:
-    if ".py:" in entry.name:
-        return Path(entry.name.rpartition(":")[0])
-    if entry.name.endswith(".py"):
-        raise ValueError("write FILE.py:NAME, where NAME is the problem in that file")
-    return None
 
 
 def _refuse(entry: ProblemEntry, *keys: str, why: str) -> None:

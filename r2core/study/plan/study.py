@@ -1,7 +1,9 @@
 """A study as a whole: its experiments, the datasets they merge into, and the state of its files."""
 
 from collections import defaultdict
+from contextlib import chdir
 from functools import cached_property
+from pathlib import Path
 
 from r2core.study.config import Config, format_config
 from r2core.study.plan.design import Design, about
@@ -19,16 +21,19 @@ BASELINE = ("restarts", "local", "refine")
 class Study:
     """Everything that a config asks for.
 
+    The files that it names are found from `home`, and its results from the working directory.
+
     Raises
     ------
     ValueError
         With one line, if the config names something that does not exist or does not fit.
     """
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, home: Path = Path()) -> None:
         self.config = config
+        self.home = home
         self.layout = Layout(config.results_dir)
-        with about("config"):
+        with about("config"), chdir(home):
             self.design = Design(config)
             self.experiments = {each.name: each for each in list_experiments(self.design)}
 

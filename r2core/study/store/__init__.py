@@ -7,7 +7,7 @@
 from r2core.study.store.drafts import discard, replacing
 from r2core.study.store.layout import Layout, path_part
 from r2core.study.store.lock import claim
-from r2core.study.store.logs import FAILED, failure, run_logged
+from r2core.study.store.logs import FAILED, failure, record_failure, run_logged
 from r2core.study.store.netcdf import (
     MISSING,
     OUTDATED,
@@ -43,6 +43,7 @@ __all__ = [
     "path_part",
     "read_dataset",
     "read_run",
+    "record_failure",
     "replacing",
     "run_fault",
     "run_logged",

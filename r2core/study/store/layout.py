@@ -42,5 +42,10 @@ class Layout:
         """The config of the latest run, for `r2core status`. No job depends on it."""
         return Path(self.root, "logs", "config.yaml")
 
+    @property
+    def last_home(self) -> Path:
+        """Holds the folder in which the latest run found the files that its config names."""
+        return Path(self.root, "logs", "home.txt")
+
     def _join(self, name: str) -> str:
         return name if self.root == "." else f"{self.root}/{name}"

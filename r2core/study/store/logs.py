@@ -5,7 +5,7 @@ import sys
 import traceback
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 from typing import TextIO
 
@@ -39,6 +39,16 @@ def failure(log: str | Path) -> str | None:
     except FileNotFoundError:
         return None
     return last.removeprefix(FAILED) if last.startswith(FAILED) else None
+
+
+def record_failure(log: str | Path, reason: str, output: str = "") -> str:
+    """End the log in a `FAILED:` line unless it has one, and return the reason that stands."""
+    with suppress(OSError):  # A log out of reach must not end the whole run.
+        if logged := failure(log):
+            return logged
+        with Path(log).open("ab") as file:
+            file.write(f"\n{output}\n{FAILED}{' '.join(reason.split())}\n".encode(errors="replace"))
+    return reason
 
 
 @contextmanager
