@@ -1,5 +1,8 @@
 import os
+import shutil
+from pathlib import Path
 
+import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
 
@@ -17,3 +20,13 @@ settings.load_profile("seeded")
 # which tests a worker happened to run before.
 providers._get_local_constants = providers.Constants
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.fixture
+def release(tmp_path):
+    """What r2core 1.0.0 left: its `manual`, a `study` with results, and `fingerprints.json`.
+
+    The archive is never to change. Its `make.py` shows how it was made.
+    """
+    shutil.unpack_archive(Path(__file__).with_name("release_1_0.tar.gz"), tmp_path, filter="data")
+    return tmp_path / "release_1_0"

@@ -39,14 +39,25 @@ def run_console(session):
         assert doctest.OutputChecker().check_output(expected, printed, FLAGS), (command, printed)
 
 
+def run_page(page):
+    namespace, blocks = {}, BLOCK.findall(page.read_text())
+    assert blocks
+    for language, code in blocks:
+        run_python(code, namespace, page.name) if language == "python" else run_console(code)
+
+
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name
 )
 def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    namespace = {}
-    for language, code in BLOCK.findall(page.read_text()):
-        run_python(code, namespace, page.name) if language == "python" else run_console(code)
+    run_page(page)
+
+
+@pytest.mark.parametrize("name", ["README", "api", "commands", "files", "tutorial"])
+def test_the_examples_of_release_1_0(name, release, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run_page(release / "manual" / f"{name}.md")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
