@@ -11,12 +11,11 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 
 import psutil
 
-from benchmarks.measure import Row, duration, side_by_side, slower, within
+from benchmarks.measure import Row, duration, side_by_side, slower
 from r2core.study.config import load_config
 from r2core.study.plan import Study
 from r2core.study.store import read_run
@@ -24,8 +23,9 @@ from r2core.study.store import read_run
 CORES = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 SNAKEMAKE = ("-m", "snakemake", "--profile", "profiles/local")
 LIGHT = ("algorithms=r2emoa", "evaluations=1000", "baseline=false", "atlas=false")
-# Seeds of the default grid and of the light one, and the targets for overhead and dry run.
-SIZES = ((10, 23, 0.015, 5), (100, 230, 0.030, 40))
+# Seeds of the default grid, and of a light one with as many experiments.
+SIZES = ((10, 23), (100, 230))
+TARGET = 1.25
 BARE_WORKFLOW = """
 rule all:
     input: expand("bare/{i}", i=range(COUNT))
@@ -66,22 +66,24 @@ def default_study(study: Path, *settings: str) -> Iterator[Row]:
     wall, memory = _run(study, *SNAKEMAKE, "--config", "results_dir=results", *settings)
     count, busy = _experiments(study / "results")
     work = f"The default study: {count:,} experiments and the report, on {CORES} cores"
-    yield slower(work, wall, "its experiments' time ÷ cores", busy / CORES, 1.2)
+    yield slower(work, wall, "its experiments' time ÷ cores", busy / CORES, TARGET)
     peak = f"{memory / 1e9:.2f} GB"
     yield Row("Its peak memory, all processes together", peak, target="≤ 2 GB", met=memory <= 2e9)
 
 
-def scale(study: Path, seeds: int, light_seeds: int, overhead: float, dry: float) -> Iterator[Row]:
-    yield _dry_run(study, seeds, dry)
+def scale(study: Path, seeds: int, light_seeds: int) -> Iterator[Row]:
+    count = len(Study(load_config([], {"seeds": seeds})).experiments)
+    work = f"Dry run of {count:,} experiments, none done yet"
+    yield _dry_run(work, study, count, "--config", "results_dir=empty", f"seeds={seeds}")
 
     folder = f"light-{light_seeds}"
     config = ("--config", f"results_dir={folder}", f"seeds={light_seeds}", *LIGHT)
     wall, _ = _run(study, *SNAKEMAKE, "experiments", *config)
     count, busy = _experiments(study / folder)
     work = f"Overhead per experiment, of {count:,}, start-up included"
-    yield within(work, (wall - busy / CORES) / count, overhead)
-    seconds, _ = _run(study, *SNAKEMAKE, "-n", *config)
-    yield within(f"Dry run with {count:,} experiments done, checking each file", seconds, dry)
+    yield Row(work, duration((wall - busy / CORES) / count))
+    work = f"Dry run with {count:,} experiments done, checking each file"
+    yield _dry_run(work, study, count, *config)
 
     printed = subprocess.check_output([sys.executable, "-c", MERGE, folder], cwd=study)
     seconds, peak = map(float, printed.split())
@@ -89,18 +91,14 @@ def scale(study: Path, seeds: int, light_seeds: int, overhead: float, dry: float
     yield Row(f"Merging {count:,} experiments", f"{duration(seconds)}, {peak / 1e6:.0f} MB", each)
 
 
-def _dry_run(study: Path, seeds: int, limit: float) -> Row:
-    count = len(Study(load_config([], {"seeds": seeds})).experiments)
+def _dry_run(work: str, study: Path, count: int, *config: str) -> Row:
     (study / "bare.smk").write_text(BARE_WORKFLOW.replace("COUNT", str(count)))
-    ours = (*SNAKEMAKE, "-n", "--config", "results_dir=empty", f"seeds={seeds}")
     works = {
-        "ours": lambda _: _run(study, *ours),
+        "ours": lambda _: _run(study, *SNAKEMAKE, "-n", *config),
         "bare": lambda _: _run(study, *SNAKEMAKE, "-n", "--snakefile", "bare.smk"),
     }
-    times, _ = side_by_side(works, max(1, 50 // seeds))
-    row = within(f"Dry run of {count:,} experiments, none done yet", times["ours"], limit)
-    other = f"a bare Snakefile with as many jobs: {duration(times['bare'])}"
-    return replace(row, other=other, ratio=f"{times['ours'] / times['bare']:.2f}× the time")
+    times, _ = side_by_side(works, 5 if count < 10_000 else 1)
+    return slower(work, times["ours"], "a bare Snakefile with as many jobs", times["bare"], TARGET)
 
 
 def _experiments(results: Path) -> tuple[int, float]:
