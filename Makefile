@@ -1,9 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv-lowest
 SYNC := $(BIN)/uv sync --frozen --inexact --compile-bytecode --quiet --python $(BIN)/python
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: install run quick test test-slurm lint bench
+.PHONY: install run quick test test-lowest test-slurm lint bench
 
 install: .venv/.installed
 
@@ -15,6 +16,14 @@ quick: install
 
 test: install
 	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
+
+# The quick preset, on the oldest versions that pyproject.toml allows.
+test-lowest: install
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install --quiet --python $(LOWEST)/bin/python --resolution lowest-direct -e '.[pymoo]'
+	$(LOWEST)/bin/r2core init $(LOWEST)/study
+	cd $(LOWEST)/study && ../bin/snakemake --profile profiles/local --configfile workflow/presets/quick.yaml
+	$(LOWEST)/bin/r2core score $(LOWEST)/study/results-quick/runs/smsemoa/zdt1/seed1.nc --problem zdt1
 
 test-slurm: install
 	tests/cluster/with-slurm.sh $(BIN)/pytest -m slurm -n 8 --dist worksteal tests/cluster/slurm $(ARGS)
