@@ -16,7 +16,7 @@ from r2core.study.workflow import commands
 
 # Every kind of state that an experiment can leave behind, each with a say in the objectives.
 RESTLESS = """
-import atexit, os, random, colorsys
+import os, random, colorsys
 import numpy as np
 import beside
 from r2core import Problem
@@ -29,7 +29,6 @@ random.seed(2)
 rng = np.random.default_rng(3)
 os.chdir("case")
 unflushed = open(f"{HOME}/calls.txt", "a")
-atexit.register(unflushed.close)
 
 def f(x):
     os.chdir(f"{HOME}/case/inner" if os.path.exists("inner") else "..")

@@ -6,7 +6,6 @@ loaded and takes all that the code changed with it when it ends.
 
 import contextlib
 import functools
-import gc
 import json
 import mmap
 import os
@@ -64,7 +63,6 @@ def _load_libraries() -> None:
     from r2core.cli import step
 
     step.warm_up()
-    gc.freeze()  # Or each fork would search all of this for garbage as it ends.
 
 
 def _end_likewise(ending: int) -> NoReturn:
