@@ -1,4 +1,8 @@
-"""Evolutionary search."""
+"""Evolutionary search.
+
+An `Algorithm` holds settings. `Search` runs one on a problem through the compiled `loop`, which
+keeps a `population`, breeds it by `variation`, and cuts it back by the algorithm's selection.
+"""
 
 from r2core.algorithms.emoa import MAX_SMS_OBJECTIVES, R2EMOA, SMSEMOA
 from r2core.algorithms.moead import MOEAD

@@ -11,8 +11,7 @@ from r2core.algorithms.select_outside import OutsideSelection, new_outside_selec
 from r2core.algorithms.select_table import new_table_selection
 from r2core.algorithms.variation import Variation
 from r2core.checks import Floats
-from r2core.indicators import R2, ExactR2, Hypervolume, Indicator
-from r2core.indicators.exact import check_exact_objectives
+from r2core.indicators import R2, ExactR2, Hypervolume, Indicator, check_exact_objectives
 from r2core.problems import Problem
 
 MAX_SMS_OBJECTIVES = 5
@@ -28,10 +27,10 @@ class _IndicatorBased(Algorithm):
         population.state["normalise"] = self.normalise
         slots = self.mu + self.offspring
         if problem.n_objectives == 2:
-            return new_chain_selection(indicator._chain, slots)
+            return new_chain_selection(indicator.measure.chain, slots)
         if isinstance(indicator, R2):
             self._check_utilities(len(indicator.weights))
-            return new_table_selection(indicator._columns, slots)
+            return new_table_selection(indicator.measure.columns, slots)
         return new_outside_selection(slots)
 
     def _answer(self, selection: OutsideSelection, population: Population) -> None:
@@ -88,7 +87,7 @@ class R2EMOA(_IndicatorBased):
         return selection
 
     def _losses(self, points: Floats) -> Floats:
-        return self.indicator._losses(points)
+        return self.indicator.measure.losses(points)
 
 
 class SMSEMOA(_IndicatorBased):
@@ -138,7 +137,7 @@ class SMSEMOA(_IndicatorBased):
 
     def _losses(self, points: Floats) -> Floats:
         if self.indicator is not None:
-            return self.indicator._losses(points)
+            return self.indicator.measure.losses(points)
         return Hypervolume(points.max(axis=0) + 1).contributions(points)
 
 

@@ -14,7 +14,7 @@ from numba.extending import overload
 from r2core.algorithms.population import Population, place_all, rescale, tournament, welcome
 from r2core.algorithms.variation import Breeder, breed, mating_draws
 from r2core.jit import INLINE_OPTIONS, compiled
-from r2core.problems.native import call
+from r2core.problems import call
 
 PAUSED, NEEDS_OBJECTIVES, NEEDS_LOSSES = range(3)
 

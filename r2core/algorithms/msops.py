@@ -10,7 +10,7 @@ from r2core.algorithms.population import Population, remove, violation, worst_vi
 from r2core.algorithms.scalarising import Scalarising
 from r2core.algorithms.variation import Variation
 from r2core.checks import Floats, Indices
-from r2core.indicators.r2 import fill_utilities
+from r2core.indicators import fill_utilities
 from r2core.jit import inner
 from r2core.problems import Problem
 

@@ -19,7 +19,7 @@ from r2core.algorithms.progress import progress_bar
 from r2core.algorithms.result import Recorder, Result, SearchError
 from r2core.algorithms.start import start_population
 from r2core.checks import Floats, as_count
-from r2core.problems import Problem
+from r2core.problems import Evaluator, Problem
 from r2core.text import unknown
 from r2core.weights import uniform_weights
 
@@ -145,14 +145,15 @@ def _for_pymoo(problem: Problem) -> Any:
     from pymoo.core.problem import Problem as PymooProblem
 
     signs, constrained = np.where(problem.maximise, -1.0, 1.0), problem.constraints is not None
+    evaluator = Evaluator(problem)
 
     class Adapter(PymooProblem):
         def _evaluate(self, X: Floats, out: dict[str, Floats], *args: Any, **kwargs: Any) -> None:
             if constrained:
-                outcomes = np.array([problem._outcome(x) for x in X])
+                outcomes = np.array([evaluator.outcome(x) for x in X])
                 out["F"], out["G"] = outcomes[:, :-1] * signs, outcomes[:, -1:]
             else:
-                out["F"] = problem.evaluate(X) * signs
+                out["F"] = evaluator.objectives(X) * signs
 
     shape = {"n_var": problem.n_variables, "n_obj": problem.n_objectives}
     return Adapter(**shape, n_ieq_constr=int(constrained), xl=problem.lower, xu=problem.upper)

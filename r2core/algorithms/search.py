@@ -3,7 +3,6 @@
 import copy
 import math
 import warnings
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,8 +16,7 @@ from r2core.algorithms.result import IdealMovedWarning, Recorder, Result, Search
 from r2core.algorithms.start import start_population
 from r2core.algorithms.variation import new_breeder
 from r2core.checks import Floats, Indices, as_count, as_floats, as_rows
-from r2core.problems import Problem
-from r2core.problems.problem import total_violation
+from r2core.problems import Evaluator, Problem, total_violation
 
 
 def minimize(
@@ -93,7 +91,7 @@ class Search:
             raise ValueError(f"expected R2EMOA, SMSEMOA, MOEAD or MSOPS, not {algorithm!r}")
         mu, signs = algorithm.mu, np.where(getattr(problem, "maximise", False), -1.0, 1.0)
         self._budget, random = _checked(problem, mu, evaluations, seed)
-        self._problem, self._algorithm = problem, copy.copy(algorithm)
+        self._evaluator, self._algorithm = Evaluator(problem), copy.copy(algorithm)
         self._population = new_population(mu, algorithm.offspring, problem.n_variables, signs)
         self._population.X[:mu] = start_population(problem, mu, initial, random)
         self._population.state["budget"] = self._budget
@@ -102,9 +100,6 @@ class Search:
         self._recorder = Recorder(mu, self._budget, problem.n_objectives)
         self._constrained = problem.constraints is not None
         self._warned = False
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_problem": self._problem._portable()}
 
     @property
     def evaluations(self) -> int:
@@ -131,7 +126,7 @@ class Search:
         Values that are refused change nothing, so you can tell again.
         """
         X = self.ask()
-        objectives = as_rows(F, "F", self._problem.n_objectives)
+        objectives = as_rows(F, "F", self._evaluator.n_objectives)
         if len(objectives) != len(X):
             raise ValueError(f"F has {len(objectives)} rows, but {len(X)} were asked for")
         violations = np.zeros(len(X))
@@ -150,17 +145,17 @@ class Search:
 
     def run(self, *, progress: bool = False) -> Result:
         """Use up the budget with the problem's own function. After Ctrl-C it can be run again."""
-        problem, population = self._problem, self._population
-        if problem.function is None:
+        evaluator, population = self._evaluator, self._population
+        if evaluator.function is None:
             raise ValueError("this search has no function to call; drive it with ask and tell")
-        address = problem._address()
+        address = evaluator.address()
         # Compiled code cannot be interrupted, so it comes up for air every so often.
         stretch = max(self._algorithm.offspring, 2_000_000 // sum(population.X.shape))
-        with progress_bar(progress, problem.name, self._budget) as show:
+        with progress_bar(progress, evaluator.name, self._budget) as show:
             while not self.done:
                 for told, slot in enumerate(self._pending()):
                     try:
-                        population.F[slot] = problem._outcome(population.X[slot])
+                        population.F[slot] = evaluator.outcome(population.X[slot])
                     except ValueError as error:
                         raise SearchError(str(error), self._result(told)) from error
                 self._advance(address, self.evaluations + len(self._pending()) + stretch)

@@ -13,7 +13,7 @@ from r2core.algorithms.loop import survival_of
 from r2core.algorithms.population import Population, remove
 from r2core.algorithms.ranking import least_loss, rank_newcomers, worst_front
 from r2core.checks import Floats, Indices
-from r2core.indicators.r2 import fill_utilities
+from r2core.indicators import fill_utilities
 from r2core.jit import inner
 
 

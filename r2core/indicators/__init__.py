@@ -1,8 +1,26 @@
-"""Indicators: objects that score a set of points."""
+"""Indicators: objects that score a set of points.
 
+An `Indicator` checks and orients a user's points, and its `Measure` does the arithmetic. Compiled
+code in other packages uses the functions of the `chain` module for two objectives, and
+`fill_utilities` for more.
+"""
+
+from r2core.indicators import chain
 from r2core.indicators.base import Indicator
-from r2core.indicators.exact import ExactR2
+from r2core.indicators.exact import MAX_EXACT_OBJECTIVES, ExactR2, check_exact_objectives
 from r2core.indicators.hypervolume import Hypervolume
-from r2core.indicators.r2 import R2
+from r2core.indicators.measure import Measure
+from r2core.indicators.r2 import R2, WeightMeasure, fill_utilities
 
-__all__ = ["R2", "ExactR2", "Hypervolume", "Indicator"]
+__all__ = [
+    "MAX_EXACT_OBJECTIVES",
+    "R2",
+    "ExactR2",
+    "Hypervolume",
+    "Indicator",
+    "Measure",
+    "WeightMeasure",
+    "chain",
+    "check_exact_objectives",
+    "fill_utilities",
+]

@@ -1,4 +1,4 @@
-"""What all indicators share: checked input, orientation, and the two-objective chain."""
+"""What all indicators share: checked input and orientation."""
 
 from abc import ABC, abstractmethod
 from typing import ClassVar
@@ -7,29 +7,27 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from r2core.checks import Floats, RowError, as_flags, as_floats, as_rows, as_vector, frozen
-from r2core.indicators.chain import Chain, fill_costs, fill_losses
+from r2core.indicators.measure import Measure
 
 
 class Indicator(ABC):
     """Scores a set of points. The base of `R2`, `ExactR2` and `Hypervolume`.
 
-    Members with a leading underscore serve r2core's own searches. They work on *anchored* points
-    (minimised, measured from the ideal or reference point) and on *costs* (lower is better).
+    `anchored` and `measure` serve r2core's other packages; they are no public interface.
     """
 
     higher_is_better: ClassVar[bool] = False
-    _chain: Chain
+    measure: Measure
 
     def __init__(self, n_objectives: int | None, maximise: ArrayLike) -> None:
         if n_objectives is None and np.ndim(maximise) == 1:
             n_objectives = np.size(maximise)
         self.n_objectives = n_objectives
         self.maximise = frozen(as_flags(maximise, n_objectives or 1))
-        self._signs = np.where(self.maximise, -1.0, 1.0)
 
     def __call__(self, points: ArrayLike) -> float:
         """Return the value of a set of shape (n, m); dominated and repeated points may be in it."""
-        return float(self._values(self._anchored(points)[None])[0])
+        return float(self._values(self.anchored(points)[None])[0])
 
     def many(self, sets: ArrayLike) -> Floats:
         """Return the values of k equally large sets, of shape (k, n, m), in one call."""
@@ -37,7 +35,7 @@ class Indicator(ABC):
         if array.ndim != 3:
             raise ValueError(f"sets must have shape (k, n, m), not {array.shape}")
         try:
-            anchored = self._anchored(array.reshape(-1, array.shape[2]))
+            anchored = self.anchored(array.reshape(-1, array.shape[2]))
         except RowError as error:
             index, row = divmod(error.row, array.shape[1])
             raise RowError(row, f"{error.reason}, in set {index}") from None
@@ -49,29 +47,11 @@ class Indicator(ABC):
         A repeated or dominated point loses 0. R2 of the empty set is infinite, and so is the
         contribution of a set's only point.
         """
-        return self._losses(self._anchored(points))
+        return self.measure.losses(self.anchored(points))
 
     def _values(self, sets: Floats) -> Floats:
-        costs = self._costs(sets)
+        costs = self.measure.costs(sets)
         return 0.0 - costs if self.higher_is_better else costs
-
-    def _costs(self, sets: Floats) -> Floats:
-        if sets.shape[2] > 2:
-            return np.array([self._cost_beyond_two(points) for points in sets])
-        costs = np.empty(len(sets))
-        fill_costs(self._chain, sets, sets[:, :, 0].argsort(), costs)
-        return costs
-
-    def _losses(self, points: Floats) -> Floats:
-        if points.shape[1] > 2:
-            return self._losses_beyond_two(points)
-        losses = np.zeros(len(points))
-        fill_losses(self._chain, points, points[:, 0].argsort(), losses)
-        return losses
-
-    def _costs_with(self, chosen: Floats, candidates: Floats) -> Floats:
-        """Return the cost of `chosen` joined by each candidate in turn."""
-        return np.array([self._cost_beyond_two(np.vstack([chosen, one])) for one in candidates])
 
     def _from(self, anchor: Floats, points: ArrayLike) -> Floats:
         rows = as_rows(points, "points", len(anchor))
@@ -81,13 +61,8 @@ class Indicator(ABC):
         return rows
 
     @abstractmethod
-    def _anchored(self, points: ArrayLike) -> Floats: ...
-
-    @abstractmethod
-    def _cost_beyond_two(self, points: Floats) -> float: ...
-
-    @abstractmethod
-    def _losses_beyond_two(self, points: Floats) -> Floats: ...
+    def anchored(self, points: ArrayLike) -> Floats:
+        """Return checked points, minimised and measured from the ideal or reference point."""
 
 
 class TchebycheffIndicator(Indicator):
@@ -99,7 +74,7 @@ class TchebycheffIndicator(Indicator):
         self.ideal = None if ideal is None else frozen(as_vector(ideal, "ideal", n_objectives))
         super().__init__(n_objectives if self.ideal is None else len(self.ideal), maximise)
 
-    def _anchored(self, points: ArrayLike) -> Floats:
+    def anchored(self, points: ArrayLike) -> Floats:
         if self.ideal is None:
             raise ValueError("scoring needs an ideal point: give the indicator `ideal=`")
         rows = self._from(self.ideal, points)

@@ -6,7 +6,10 @@ from numpy.typing import ArrayLike
 from r2core.checks import Floats
 from r2core.indicators.base import TchebycheffIndicator
 from r2core.indicators.chain import ANGLE_SPACE, WEIGHT_SPACE, Chain
+from r2core.indicators.measure import Measure
 from r2core.jit import compiled, inner
+
+MAX_EXACT_OBJECTIVES = 3
 
 
 class ExactR2(TchebycheffIndicator):
@@ -37,12 +40,14 @@ class ExactR2(TchebycheffIndicator):
         super().__init__(2 if space == "angle" else None, ideal, maximise)
         check_exact_objectives(self.n_objectives or 2)
         self.space = space
-        self._chain = Chain(ANGLE_SPACE if space == "angle" else WEIGHT_SPACE)
+        self.measure = _Integral(Chain(ANGLE_SPACE if space == "angle" else WEIGHT_SPACE))
 
     def __repr__(self) -> str:
         ideal = None if self.ideal is None else self.ideal.tolist()
         return f"ExactR2(ideal={ideal}, maximise={self.maximise.tolist()}, space={self.space!r})"
 
+
+class _Integral(Measure):
     def _cost_beyond_two(self, points: Floats) -> float:
         rising = points[np.lexsort(points.T)]
         return _undominated(rising, -1, np.empty((len(points) + 2, 2)))
@@ -56,7 +61,7 @@ class ExactR2(TchebycheffIndicator):
 
 
 def check_exact_objectives(n_objectives: int) -> None:
-    if n_objectives not in (2, 3):
+    if not 2 <= n_objectives <= MAX_EXACT_OBJECTIVES:
         raise ValueError(
             f"exact R2 is available for 2 or 3 objectives, not {n_objectives}; use a weight set, "
             f"such as R2(uniform_weights(1000, {n_objectives}), ideal)"

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from r2core.checks import Floats, as_count, as_vector, frozen
 from r2core.indicators.base import Indicator
 from r2core.indicators.chain import VOLUME, Chain
+from r2core.indicators.measure import Measure
 from r2core.weights import MAX_OBJECTIVES
 
 
@@ -29,19 +30,21 @@ class Hypervolume(Indicator):
     """
 
     higher_is_better = True
-    _chain = Chain(VOLUME)
 
     def __init__(self, reference: ArrayLike, maximise: ArrayLike = False) -> None:
         self.reference = frozen(as_vector(reference, "reference"))
         size = as_count(len(self.reference), "the length of reference", 2, MAX_OBJECTIVES)
         super().__init__(size, maximise)
+        self.measure = _Volume(Chain(VOLUME))
 
     def __repr__(self) -> str:
         return f"Hypervolume({self.reference.tolist()}, maximise={self.maximise.tolist()})"
 
-    def _anchored(self, points: ArrayLike) -> Floats:
+    def anchored(self, points: ArrayLike) -> Floats:
         return np.minimum(self._from(self.reference, points), 0)
 
+
+class _Volume(Measure):
     def _cost_beyond_two(self, points: Floats) -> float:
         import moocore
 

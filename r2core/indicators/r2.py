@@ -5,7 +5,8 @@ from numpy.typing import ArrayLike
 
 from r2core.checks import Floats, Indices, frozen
 from r2core.indicators.base import TchebycheffIndicator
-from r2core.indicators.chain import discrete_chain
+from r2core.indicators.chain import DISCRETE, Chain, discrete_chain
+from r2core.indicators.measure import Measure
 from r2core.jit import compiled, inlined
 from r2core.weights import as_weights
 
@@ -33,19 +34,27 @@ class R2(TchebycheffIndicator):
     1.0
     """
 
+    measure: "WeightMeasure"
+
     def __init__(
         self, weights: ArrayLike, ideal: ArrayLike | None = None, maximise: ArrayLike = False
     ) -> None:
         rows = as_weights(weights)
         super().__init__(rows.shape[1], ideal, maximise)
-        self._columns = rows.T.copy()
-        if self.n_objectives == 2:
-            self._chain = discrete_chain(rows)
+        self.measure = WeightMeasure(rows)
         self.weights = frozen(rows)
 
     def __repr__(self) -> str:
         ideal = None if self.ideal is None else self.ideal.tolist()
         return f"R2({len(self.weights)} weights, ideal={ideal}, maximise={self.maximise.tolist()})"
+
+
+class WeightMeasure(Measure):
+    """The mean over a finite set of weights, which are the columns of `columns`."""
+
+    def __init__(self, weights: Floats) -> None:
+        super().__init__(discrete_chain(weights) if weights.shape[1] == 2 else Chain(DISCRETE))
+        self.columns = weights.T.copy()
 
     def _cost_beyond_two(self, points: Floats) -> float:
         return float(self._two_best(points)[0].mean())
@@ -54,15 +63,15 @@ class R2(TchebycheffIndicator):
         best, second, owner = self._two_best(points)
         return np.bincount(owner, second - best, len(points)) / len(best)
 
-    def _costs_with(self, chosen: Floats, candidates: Floats) -> Floats:
+    def costs_with(self, chosen: Floats, candidates: Floats) -> Floats:
         best, costs = self._two_best(chosen)[0], np.empty(len(candidates))
-        _fill_costs_with(self._columns, best, candidates, np.empty_like(best), costs)
+        _fill_costs_with(self.columns, best, candidates, np.empty_like(best), costs)
         return costs
 
     def _two_best(self, points: Floats) -> tuple[Floats, Floats, Indices]:
-        best, second, scratch = np.full((3, len(self.weights)), np.inf)
+        best, second, scratch = np.full((3, self.columns.shape[1]), np.inf)
         owner = np.zeros(len(best), np.intp)
-        _fill_two_best(self._columns, points, scratch, best, second, owner)
+        _fill_two_best(self.columns, points, scratch, best, second, owner)
         return best, second, owner
 
 

@@ -1,4 +1,9 @@
-"""Best sets of a given size: on a front, or out of a finite set."""
+"""Best sets of a given size: on a front, or out of a finite set.
+
+`certified` proves optima on a front, `heuristic` holds the paper's own searches, and `subset`
+chooses from given points. All see the indicator as a chain, along which `path` and `layers` find
+shortest paths.
+"""
 
 from r2core.optimal.certified import Optimum, optimal_distribution
 from r2core.optimal.heuristic import (

@@ -23,14 +23,14 @@ _MAX_PIECES = 32
 def branch_and_bound(placement: Placement, best: Floats, tolerance: float) -> tuple[Floats, float]:
     """Improve the μ-set `best` until its cost is within `tolerance` of the returned bound."""
     chain, front, mu = placement.chain, placement.front, len(best)
-    grids = front._spread(64 * mu)
+    grids = front.curve.spread(64 * mu)
     low = np.concatenate([grid[:-1] for grid in grids])
     high = np.concatenate([grid[1:] for grid in grids])
     layers = Layers(np.tile(np.arange(len(low)), mu), np.arange(mu + 1) * len(low))
     upper, dropped, aim = placement.cost(best), np.inf, np.inf
     for _ in range(_MAX_ROUNDS):
-        ends = front._on_curve(np.column_stack([low, high]).ravel())
-        front._check_decreasing(ends)
+        ends = front.curve.at(np.column_stack([low, high]).ravel())
+        front.curve.check_decreasing(ends)
         ends = placement.anchored(ends)
         corners = placement.corners(ends[::2], ends[1::2])
         ahead = sweep(chain, corners, layers, forward=True)

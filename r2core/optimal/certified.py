@@ -89,7 +89,7 @@ def optimal_distribution(
 
 
 def _default_tolerance(front: Front, indicator: Indicator) -> float:
-    size = front._extent.prod() if indicator.higher_is_better else front._extent.max()
+    size = front.curve.extent.prod() if indicator.higher_is_better else front.curve.extent.max()
     if isinstance(indicator, R2):
         size *= indicator.weights.max()
     few_weights = isinstance(indicator, R2) and len(indicator.weights) <= 500
@@ -104,14 +104,14 @@ def _on_rays(placement: Placement, r2: R2, mu: int) -> tuple[Floats, float]:
     """
     front, chain = placement.front, placement.chain
     assert r2.ideal is not None
-    before, after = front._ray_brackets(r2.weights, r2.ideal)
+    before, after = front.curve.ray_brackets(r2.weights, r2.ideal)
     # A ray's position is known to the last bit or so; a cell covers that doubt, but no gap.
     in_gap = front.segment_of(before) != front.segment_of(after)
     cells = np.column_stack([before, after])[~in_gap]
     cells = np.unique(np.vstack([cells, front.segments.reshape(-1, 1).repeat(2, axis=1)]), axis=0)
-    corners = placement.corners(*(placement.anchored(front._on_curve(f1)) for f1 in cells.T))
-    bounding = best_path(chain, corners, mu)[0] if front._is_concave else slice(None)
-    bound = float(r2._costs(np.ascontiguousarray(corners[None, bounding, :2]))[0])
+    corners = placement.corners(*(placement.anchored(front.curve.at(f1)) for f1 in cells.T))
+    bounding = best_path(chain, corners, mu)[0] if front.curve.is_concave else slice(None)
+    bound = float(r2.measure.costs(np.ascontiguousarray(corners[None, bounding, :2]))[0])
 
     positions = front.ray_intersections(r2.weights, r2.ideal)[:, 0]
     positions = np.unique(np.append(positions, front.segments))
@@ -120,7 +120,7 @@ def _on_rays(placement: Placement, r2: R2, mu: int) -> tuple[Floats, float]:
 
 def _first_guess(placement: Placement, mu: int, candidates: Floats) -> tuple[Floats, float]:
     """Return the polished best set on a grid, and the price per point at which μ is best."""
-    grid = np.unique(np.concatenate(placement.front._spread(max(2048, 64 * mu))))
+    grid = np.unique(np.concatenate(placement.front.curve.spread(max(2048, 64 * mu))))
     positions = np.union1d(grid, candidates)
     chosen, price = best_path(placement.chain, placement.nodes(positions), mu)
     widths = np.diff(grid)
@@ -135,7 +135,7 @@ def _priced_bound(
     """Bound by one path over fine cells: at any price, no μ-set undercuts the cheapest path."""
     n = 64 * mu
     for _ in range(3):
-        grids = [placement.nodes(f1) for f1 in placement.front._spread(n)]
+        grids = [placement.nodes(f1) for f1 in placement.front.curve.spread(n)]
         left, right = np.vstack([g[:-1] for g in grids]), np.vstack([g[1:] for g in grids])
         path = priced_path(placement.chain, placement.corners(left, right), price)
         bound = path.cost + price * (len(path.indices) - mu)

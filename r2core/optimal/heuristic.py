@@ -128,8 +128,8 @@ class _Objective:
 
     def at(self, f1: Floats) -> Floats:
         placement = self.placement
-        anchored = placement.anchored(placement.front._on_curve(f1.ravel()))
-        costs = placement.indicator._costs(anchored.reshape(*f1.shape, 2))
+        anchored = placement.anchored(placement.front.curve.at(f1.ravel()))
+        costs = placement.indicator.measure.costs(anchored.reshape(*f1.shape, 2))
         self.evaluations += len(f1)
         if costs.min() < self.least:
             self.least, self.f1 = costs.min(), f1[costs.argmin()]

@@ -22,21 +22,21 @@ class Placement:
             )
         if indicator.n_objectives not in (None, 2) or indicator.maximise.any():
             raise ValueError(f"a front has two minimised objectives, unlike {indicator!r}")
-        self.front, self.indicator, self.chain = front, indicator, indicator._chain
-        for outline in front._outline:
+        self.front, self.indicator, self.chain = front, indicator, indicator.measure.chain
+        for outline in front.curve.outline:
             self.anchored(outline)
 
     def anchored(self, points: Floats) -> Floats:
         try:
-            return self.indicator._anchored(points)
+            return self.indicator.anchored(points)
         except RowError as error:
             where = points[error.row].tolist()
             raise ValueError(f"the front's point {where} {error.reason}") from None
 
     def nodes(self, f1: Floats) -> Floats:
         """Return the chain's nodes for real points at the rising positions `f1`."""
-        points = self.front._on_curve(f1)
-        self.front._check_decreasing(points)
+        points = self.front.curve.at(f1)
+        self.front.curve.check_decreasing(points)
         return nodes_of(self.chain, self.anchored(points))
 
     def corners(self, left: Floats, right: Floats) -> Floats:
@@ -46,7 +46,7 @@ class Placement:
         return nodes_of(self.chain, np.column_stack([left[:, 0], y]))
 
     def cost(self, f1: Floats) -> float:
-        return float(self.indicator._costs(self.anchored(self.front._on_curve(f1))[None])[0])
+        return float(self.indicator.measure.costs(self.anchored(self.front.curve.at(f1))[None])[0])
 
     def polish(self, f1: Floats, step: Floats) -> Floats:
         """Move all points at once to the best of their nearby positions, in ever smaller steps."""

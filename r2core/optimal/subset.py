@@ -28,12 +28,12 @@ def select_subset(points: ArrayLike, k: int, indicator: Indicator) -> Indices:
     >>> select_subset([(1, 3), (2, 2), (3, 3), (3, 1)], 2, ExactR2(ideal=(0, 0))).tolist()
     [0, 3]
     """
-    anchored = indicator._anchored(points)
+    anchored = indicator.anchored(points)
     k = as_count(k, "k", most=len(anchored))
     if k == len(anchored):
         return np.arange(k)
     # Anchoring flattens what lies beyond the anchor; among such ties, prefer dominating points.
-    minimised = np.asarray(points, float) * indicator._signs
+    minimised = np.asarray(points, float) * np.where(indicator.maximise, -1, 1)
     order = np.lexsort(minimised.T[::-1])
     if anchored.shape[1] > 2:
         message = "beyond two objectives the subset is chosen greedily; a better one may exist"
@@ -42,13 +42,15 @@ def select_subset(points: ArrayLike, k: int, indicator: Indicator) -> Indices:
     second = minimised[order, 1]
     on_front = np.append(True, second[1:] < np.minimum.accumulate(second)[:-1])
     front = order[on_front]
-    chosen, _ = best_path(indicator._chain, nodes_of(indicator._chain, anchored[front]), k)
+    chosen, _ = best_path(
+        indicator.measure.chain, nodes_of(indicator.measure.chain, anchored[front]), k
+    )
     return np.sort(np.append(front[chosen], order[~on_front][: k - len(chosen)]))
 
 
 def _greedy(points: Floats, k: int, indicator: Indicator, batch: int = 16) -> list[int]:
     """Add the point of most gain, k times. Gains only shrink, so old ones bound the new."""
-    costs = indicator._costs_with(points[:0], points)
+    costs = indicator.measure.costs_with(points[:0], points)
     chosen, cost = [int(costs.argmin())], costs.min()
     gains = np.full(len(points), np.inf)
     while len(chosen) < k:
@@ -59,7 +61,7 @@ def _greedy(points: Floats, k: int, indicator: Indicator, batch: int = 16) -> li
             some = ranked[start : start + batch]
             if start and gains[some[0]] <= gains[best]:
                 break
-            gains[some] = cost - indicator._costs_with(points[chosen], points[some])
+            gains[some] = cost - indicator.measure.costs_with(points[chosen], points[some])
             best = max(best, *some, key=gains.__getitem__)
         chosen.append(int(best))
         cost -= gains[best]

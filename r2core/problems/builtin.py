@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from r2core.checks import Floats, as_count
+from r2core.checks import as_count
 from r2core.jit import inlined
-from r2core.problems.front import Front, falling_intervals
-from r2core.problems.native import Kernel, Pointer, build, fill_objectives
+from r2core.problems.curve import falling_intervals
+from r2core.problems.front import Front
+from r2core.problems.native import Kernel, Native, Pointer
 from r2core.problems.problem import Problem
 from r2core.text import unknown
 from r2core.weights import MAX_OBJECTIVES
@@ -74,25 +75,12 @@ class _BuiltinProblem(Problem):
     def __init__(self, name: str, n: int, m: int) -> None:
         definition = _DEFINITIONS[name]
         lower, upper = np.transpose([definition.first_bounds] + [definition.other_bounds] * (n - 1))
-        super().__init__(self.evaluate, lower, upper, m, ideal=definition.ideal(m), name=name)
+        function = Native(definition.kernel, name, n, m)
+        super().__init__(function, lower, upper, m, ideal=definition.ideal(m), name=name)
 
     @property
     def front(self) -> Front | None:
         return _front_of(self.name) if self.n_objectives == 2 else None
-
-    def _portable(self) -> Problem:
-        return self
-
-    def _address(self) -> int:
-        return build(_DEFINITIONS[self.name].kernel).address
-
-    def _objectives(self, X: Floats) -> Floats:
-        F = np.empty((len(X), self.n_objectives))
-        fill_objectives(self._address(), X, F)
-        if not np.isfinite(F).all():
-            x = X[np.isfinite(F).all(axis=1).argmin()]
-            raise ValueError(f"{self.name} is not defined at x = {x.tolist()}")
-        return F
 
 
 @functools.cache

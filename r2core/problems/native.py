@@ -6,6 +6,7 @@ at the pointer out, followed by the constraint violation if there are constraint
 
 import functools
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numba
@@ -13,8 +14,9 @@ import numpy as np
 from numba import types
 from numba.core.ccallback import CFunc
 from numba.extending import intrinsic, is_jitted, overload
+from numpy.typing import ArrayLike
 
-from r2core.checks import Floats
+from r2core.checks import Floats, as_rows
 from r2core.jit import OPTIONS, cached, compiled
 
 Pointer = Any
@@ -24,8 +26,31 @@ _POINTER = types.CPointer(types.float64)
 _ARGUMENTS = (_POINTER, types.intp, _POINTER, types.intp)
 
 
+@dataclass(frozen=True)
+class Native:
+    """A built-in kernel as a function of one decision vector, or of rows of them."""
+
+    kernel: Kernel
+    name: str
+    n_variables: int
+    n_objectives: int
+
+    def __call__(self, X: ArrayLike) -> Floats:
+        rows = as_rows(X, "X", self.n_variables)
+        F = np.empty((len(rows), self.n_objectives))
+        _fill_objectives(self.address, rows, F)
+        if not np.isfinite(F).all():
+            x = rows[np.isfinite(F).all(axis=1).argmin()]
+            raise ValueError(f"{self.name} is not defined at x = {x.tolist()}")
+        return F[0] if np.ndim(X) == 1 else F
+
+    @property
+    def address(self) -> int:
+        return _build(self.kernel).address
+
+
 @functools.cache
-def build(kernel: Kernel) -> Any:
+def _build(kernel: Kernel) -> Any:
     """Compile a built-in kernel, or load it from the cache."""
     code = cached(CFunc(kernel, (_ARGUMENTS, types.void), locals={}, options=dict(OPTIONS)), kernel)
     code.compile()
@@ -96,6 +121,6 @@ call: Any = intrinsic(_call)
 
 
 @compiled
-def fill_objectives(address: int, X: Floats, F: Floats) -> None:
+def _fill_objectives(address: int, X: Floats, F: Floats) -> None:
     for i in range(len(X)):
         call(address, X[i], F[i], F.shape[1])

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from r2core.checks import Floats, as_count, as_flags, as_floats, as_rows, as_vector, frozen
+from r2core.problems.evaluator import Evaluator
 from r2core.problems.front import Front
-from r2core.problems.native import wrap
 from r2core.weights import MAX_OBJECTIVES
 
 Function = Callable[[Floats], Any]
@@ -106,60 +106,8 @@ class Problem:
 
     def evaluate(self, X: ArrayLike) -> Floats:
         """Return the objectives of each row of `X`, or of one vector."""
-        F = self._objectives(as_rows(X, "X", self.n_variables))
+        F = Evaluator(self).objectives(as_rows(X, "X", self.n_variables))
         return F[0] if np.ndim(X) == 1 else F
-
-    def _objectives(self, X: Floats) -> Floats:
-        if self.function is None:
-            raise ValueError("this problem has no function; drive it with Search.ask and tell")
-        return np.array([self._call(self.function, "function", x, self.n_objectives) for x in X])
-
-    def _outcome(self, x: Floats) -> list[float]:
-        """Return one vector's objectives, and last its violation."""
-        objectives = self._objectives(x[None])[0].tolist()
-        if self.constraints is None:
-            return [*objectives, 0.0]
-        return [*objectives, total_violation(self._call(self.constraints, "constraints", x, None))]
-
-    def _portable(self) -> "Problem":
-        """Return what can be pickled of the problem."""
-        return Problem(None, self.lower, self.upper, self.n_objectives, maximise=self.maximise)
-
-    def _address(self) -> int:
-        """Return the address of the problem's kernel, or 0 if Python has to evaluate it."""
-        from numba.core.errors import NumbaError
-
-        try:
-            kernel = wrap(self.function, self.constraints)
-        except (TypeError, NumbaError):  # calling it from Python names the fault
-            return 0
-        return kernel.address if kernel else 0
-
-    def _call(self, function: Function, role: str, x: Floats, size: int | None) -> Floats:
-        try:
-            returned = function(x.copy())
-        except Exception as error:
-            raise ValueError(
-                f"the {role} of {self.name} raised {error!r} at x = {x.tolist()}"
-            ) from error
-        try:
-            values = np.atleast_1d(as_floats(returned, role))
-            if values.ndim == 1 and size in (None, len(values)) and np.isfinite(values).all():
-                return values
-        except ValueError:
-            pass
-        raise ValueError(
-            f"the {role} of {self.name} returned {returned!r} at x = {x.tolist()}; "
-            f"expected {size or 'a list of'} finite numbers"
-        )
-
-
-def total_violation(constraints: Floats) -> float:
-    """Add up from left to right, as the compiled kernels do."""
-    total = 0.0
-    for value in constraints.tolist():
-        total += max(value, 0.0)
-    return total
 
 
 class _PymooFunctions:

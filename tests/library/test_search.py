@@ -28,6 +28,7 @@ from r2core import (
     optimal_distribution,
     uniform_weights,
 )
+from r2core.problems import Evaluator
 
 WEIGHTS = uniform_weights(100)
 ALGORITHMS = [
@@ -101,7 +102,7 @@ def test_moead_is_as_good_as_pymoos():
 def test_plain_compiled_and_resumed_runs_are_the_same(algorithm):
     plain = own(lambda x: list(bowls(x)), constraints=above_a_half)
     expected = minimize(plain, algorithm, 300, seed=3)
-    assert COMPILED._address()
+    assert Evaluator(COMPILED).address()
     assert_same(minimize(COMPILED, algorithm, 300, seed=3), expected)
     search = Search(plain, algorithm, 300, seed=3)
     while not search.done:
