@@ -8,7 +8,7 @@ code in other packages uses the functions of the `chain` module for two objectiv
 from r2core.indicators import chain
 from r2core.indicators.base import Indicator
 from r2core.indicators.exact import MAX_EXACT_OBJECTIVES, ExactR2, check_exact_objectives
-from r2core.indicators.hypervolume import Hypervolume
+from r2core.indicators.hypervolume import Hypervolume, volume_losses
 from r2core.indicators.measure import Measure
 from r2core.indicators.r2 import R2, WeightMeasure, fill_utilities
 
@@ -23,4 +23,5 @@ __all__ = [
     "chain",
     "check_exact_objectives",
     "fill_utilities",
+    "volume_losses",
 ]
