@@ -1,8 +1,8 @@
 """Best sets of a given size: on a front, or out of a finite set.
 
-`certified` proves optima on a front, `heuristic` holds the paper's own searches, and `subset`
-chooses from given points. All see the indicator as a chain, along which `path` and `layers` find
-shortest paths.
+`certified` proves optima on a front, by `cells` for few points and by `priced` for many.
+`heuristic` holds the paper's own searches, and `subset` chooses from given points. All see the
+indicator as a chain, along which `path` and `layers` find shortest paths.
 """
 
 from r2core.optimal.certified import Optimum, optimal_distribution

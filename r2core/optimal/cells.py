@@ -22,16 +22,12 @@ _MAX_PIECES = 32
 
 def branch_and_bound(placement: Placement, best: Floats, tolerance: float) -> tuple[Floats, float]:
     """Improve the μ-set `best` until its cost is within `tolerance` of the returned bound."""
-    chain, front, mu = placement.chain, placement.front, len(best)
-    grids = front.curve.spread(64 * mu)
-    low = np.concatenate([grid[:-1] for grid in grids])
-    high = np.concatenate([grid[1:] for grid in grids])
+    chain, mu = placement.chain, len(best)
+    low, high = placement.cells(64 * mu)
     layers = Layers(np.tile(np.arange(len(low)), mu), np.arange(mu + 1) * len(low))
     upper, dropped, aim = placement.cost(best), np.inf, np.inf
     for _ in range(_MAX_ROUNDS):
-        ends = front.curve.at(np.column_stack([low, high]).ravel())
-        front.curve.check_decreasing(ends)
-        ends = placement.anchored(ends)
+        ends = placement.ends(low, high)
         corners = placement.corners(ends[::2], ends[1::2])
         ahead = sweep(chain, corners, layers, forward=True)
         path, lower = cheapest(chain, corners, layers, ahead)
@@ -56,7 +52,7 @@ def branch_and_bound(placement: Placement, best: Floats, tolerance: float) -> tu
         dropped = through.min(initial=dropped, where=~alive)
         firsts = (np.cumsum(pieces) - pieces)[layers.members]
         layers = Layers(np.repeat(firsts, counts) + _ranks(counts), np.append(0, sizes.cumsum()))
-        low, high = _split(low, high, pieces)
+        low, high = split(low, high, pieces)
     return best, bound
 
 
@@ -82,7 +78,8 @@ def _ranks(counts: Indices) -> Indices:
     return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
 
 
-def _split(low: Floats, high: Floats, pieces: Indices) -> tuple[Floats, Floats]:
+def split(low: Floats, high: Floats, pieces: Indices) -> tuple[Floats, Floats]:
+    """Cut each cell into its number of equal pieces; 0 drops it."""
     kept = pieces > 0
     low, high, pieces = low[kept], high[kept], pieces[kept]
     starts = np.repeat(low, pieces) + _ranks(pieces) * np.repeat((high - low) / pieces, pieces)
@@ -93,10 +90,10 @@ def _split(low: Floats, high: Floats, pieces: Indices) -> tuple[Floats, Floats]:
 
 
 @inlined
-def _between(chain: Chain, corners: Floats, left: int, middle: Node, right: int) -> float:
+def between(chain: Chain, nodes: Floats, left: int, middle: Node, right: int) -> float:
     """Return the cost of the two links of `middle`; a neighbour of −1 is the chain's end."""
-    before = head(chain, middle) if left < 0 else link(chain, row(corners, left), middle)
-    return before + (tail(chain, middle) if right < 0 else link(chain, middle, row(corners, right)))
+    before = head(chain, middle) if left < 0 else link(chain, row(nodes, left), middle)
+    return before + (tail(chain, middle) if right < 0 else link(chain, middle, row(nodes, right)))
 
 
 @compiled
@@ -118,6 +115,6 @@ def _fill_errors(
         real = 0.0
         for end in range(2 * cell, 2 * cell + 2):
             point = node(chain, ends[end, 0], ends[end, 1])
-            real += 0.5 * _between(chain, corners, left, point, right)
-        error = real - _between(chain, corners, left, row(corners, cell), right)
+            real += 0.5 * between(chain, corners, left, point, right)
+        error = real - between(chain, corners, left, row(corners, cell), right)
         errors[cell] = max(errors[cell], abs(error))

@@ -1,6 +1,7 @@
 """Optimal μ-distributions with a bound that proves them."""
 
 import math
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,13 +9,13 @@ import numpy as np
 from r2core.checks import Floats, as_count
 from r2core.indicators import R2, Indicator
 from r2core.optimal.cells import branch_and_bound
-from r2core.optimal.path import best_path, priced_path
+from r2core.optimal.path import best_path
 from r2core.optimal.placement import MAX_MU, Placement
+from r2core.optimal.priced import price_and_bound
 from r2core.problems import Front
 
 # Beyond this, few cells can be ruled out for each point, and one fine sweep does better.
 _MAX_BRANCHING_MU = 30
-_MAX_CELLS = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +54,8 @@ def optimal_distribution(
     ----------
     tolerance
         The gap at which to stop. The default is 1e-8 for `R2` with up to 500 weights and 1e-6
-        otherwise, scaled down for fronts much smaller than 1. The work is capped, so a large `mu`
-        can end with a wider gap: read `gap`.
+        otherwise, scaled down for fronts much smaller than 1; above 30 points it is at most 1e-5
+        of the value. The work is capped, so the `gap` can end wider, which a warning says.
 
     Examples
     --------
@@ -65,35 +66,48 @@ def optimal_distribution(
     """
     mu = as_count(mu, "mu", most=MAX_MU)
     placement = Placement(front, indicator)
-    if tolerance is None:
-        tolerance = _default_tolerance(front, indicator)
-    elif not 0 < tolerance < math.inf:
+    if tolerance is not None and not 0 < tolerance < math.inf:
         raise ValueError(f"tolerance must be a positive number, not {tolerance}")
-    tolerance *= 0.95  # so that rounding cannot carry the gap past it
+
+    def allowed(cost: float) -> float:
+        return tolerance or _default_tolerance(front, mu, indicator, cost)
+
+    def aim_for(cost: float) -> float:
+        return 0.95 * allowed(cost)  # so that rounding cannot carry the gap past it
 
     best, bound = np.empty(0), -math.inf
     if isinstance(indicator, R2):
         best, bound = _on_rays(placement, indicator, mu)
-    if not best.size or placement.cost(best) - bound > tolerance:
-        best, price = _first_guess(placement, mu, best)
+    if not best.size or placement.cost(best) - bound > aim_for(bound):
         if mu <= _MAX_BRANCHING_MU:
-            best, proven = branch_and_bound(placement, _filled(front, best, mu), tolerance)
+            best, _ = placement.best_on_grid(np.union1d(*placement.cells(2048)), mu, best)
+            best = _filled(front, best, mu)
+            best, proven = branch_and_bound(placement, best, aim_for(placement.cost(best)))
         else:
-            proven = _priced_bound(placement, mu, price, placement.cost(best), tolerance)
+            best, proven = price_and_bound(placement, mu, best, aim_for)
         bound = max(bound, proven)
 
     best = _filled(front, best, mu)
     cost = placement.cost(best)
     sign = -1 if indicator.higher_is_better else 1
-    return Optimum(front.points(best), 0.0 + sign * cost, 0.0 + sign * float(min(bound, cost)))
+    found = Optimum(front.points(best), 0.0 + sign * cost, 0.0 + sign * float(min(bound, cost)))
+    if found.gap > allowed(cost):
+        warnings.warn(
+            f"the optimum of {mu:,} points, {found.value:.7g}, is proven only to within "
+            f"{found.gap:.1e}, not the tolerance of {allowed(cost):.1e}",
+            stacklevel=2,
+        )
+    return found
 
 
-def _default_tolerance(front: Front, indicator: Indicator) -> float:
+def _default_tolerance(front: Front, mu: int, indicator: Indicator, cost: float) -> float:
     size = front.curve.extent.prod() if indicator.higher_is_better else front.curve.extent.max()
     if isinstance(indicator, R2):
         size *= indicator.weights.max()
     few_weights = isinstance(indicator, R2) and len(indicator.weights) <= 500
-    return (1e-8 if few_weights else 1e-6) * min(1.0, 4 * float(size))
+    tolerance = (1e-8 if few_weights else 1e-6) * min(1.0, 4 * float(size))
+    # Long tails make a front large, though its value may be tiny.
+    return min(tolerance, 1e-5 * abs(cost)) if mu > _MAX_BRANCHING_MU and cost else tolerance
 
 
 def _on_rays(placement: Placement, r2: R2, mu: int) -> tuple[Floats, float]:
@@ -115,35 +129,7 @@ def _on_rays(placement: Placement, r2: R2, mu: int) -> tuple[Floats, float]:
 
     positions = front.ray_intersections(r2.weights, r2.ideal)[:, 0]
     positions = np.unique(np.append(positions, front.segments))
-    return positions[best_path(chain, placement.nodes(positions), mu)[0]], bound
-
-
-def _first_guess(placement: Placement, mu: int, candidates: Floats) -> tuple[Floats, float]:
-    """Return the polished best set on a grid, and the price per point at which μ is best."""
-    grid = np.unique(np.concatenate(placement.front.curve.spread(max(2048, 64 * mu))))
-    positions = np.union1d(grid, candidates)
-    chosen, price = best_path(placement.chain, placement.nodes(positions), mu)
-    widths = np.diff(grid)
-    step = np.minimum(np.append(widths, np.inf), np.append(np.inf, widths))
-    best = positions[chosen]
-    return placement.polish(best, step[np.searchsorted(grid, best)]), price
-
-
-def _priced_bound(
-    placement: Placement, mu: int, price: float, upper: float, tolerance: float
-) -> float:
-    """Bound by one path over fine cells: at any price, no μ-set undercuts the cheapest path."""
-    n = 64 * mu
-    for _ in range(3):
-        grids = [placement.nodes(f1) for f1 in placement.front.curve.spread(n)]
-        left, right = np.vstack([g[:-1] for g in grids]), np.vstack([g[1:] for g in grids])
-        path = priced_path(placement.chain, placement.corners(left, right), price)
-        bound = path.cost + price * (len(path.indices) - mu)
-        if upper - bound <= tolerance or n >= _MAX_CELLS:
-            break
-        # The gap shrinks in proportion to the cells.
-        n = int(min(1.15 * n * (upper - bound) / tolerance, _MAX_CELLS))
-    return bound
+    return placement.choose(positions, mu)[0], bound
 
 
 def _filled(front: Front, f1: Floats, mu: int) -> Floats:

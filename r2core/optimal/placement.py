@@ -5,7 +5,7 @@ import numpy as np
 from r2core.checks import Floats, RowError
 from r2core.indicators import Indicator
 from r2core.optimal.layers import Layers, cheapest, sweep
-from r2core.optimal.path import nodes_of
+from r2core.optimal.path import best_path, nodes_of
 from r2core.problems import Front
 
 MAX_MU = 10_000
@@ -39,6 +39,17 @@ class Placement:
         self.front.curve.check_decreasing(points)
         return nodes_of(self.chain, self.anchored(points))
 
+    def cells(self, n: int) -> tuple[Floats, Floats]:
+        """Cut the front into about n cells, and return the f1 at which each starts and ends."""
+        grids = self.front.curve.spread(n)
+        return np.concatenate([f1[:-1] for f1 in grids]), np.concatenate([f1[1:] for f1 in grids])
+
+    def ends(self, low: Floats, high: Floats) -> Floats:
+        """Return the anchored points at which cells start and end, in turn."""
+        points = self.front.curve.at(np.column_stack([low, high]).ravel())
+        self.front.curve.check_decreasing(points)
+        return self.anchored(points)
+
     def corners(self, left: Floats, right: Floats) -> Floats:
         """Return the nodes of the corners that dominate the cells between anchored points."""
         # Rounding may break the order of y; lowering a corner keeps it a bound.
@@ -47,6 +58,18 @@ class Placement:
 
     def cost(self, f1: Floats) -> float:
         return float(self.indicator.measure.costs(self.anchored(self.front.curve.at(f1))[None])[0])
+
+    def choose(self, positions: Floats, mu: int) -> tuple[Floats, float]:
+        """Return the best μ of rising positions, and the price per point at which μ is best."""
+        chosen, price = best_path(self.chain, self.nodes(positions), mu)
+        return positions[chosen], price
+
+    def best_on_grid(self, grid: Floats, mu: int, candidates: Floats) -> tuple[Floats, float]:
+        """Like `choose`, from a grid and further candidates, and polished."""
+        best, price = self.choose(np.union1d(grid, candidates), mu)
+        widths = np.diff(grid)
+        step = np.minimum(np.append(widths, np.inf), np.append(np.inf, widths))
+        return self.polish(best, step[np.searchsorted(grid, best)]), price
 
     def polish(self, f1: Floats, step: Floats) -> Floats:
         """Move all points at once to the best of their nearby positions, in ever smaller steps."""

@@ -1,5 +1,6 @@
 import csv
 import itertools
+import warnings
 from pathlib import Path
 
 import moocore
@@ -143,6 +144,7 @@ def test_theorem_2_flat_optimum():
         assert r2(front.points([0, middle, 0.5])) == pytest.approx(1 / 7)
 
 
+@pytest.mark.filterwarnings("ignore:the optimum of")
 def test_a_barely_convex_front_is_not_taken_for_a_straight_one():
     front = Front(lambda x: 1 - x - 1e-4 * x * (1 - x), [(0, 1)])
     best = optimal_distribution(front, 1, R2([(1, 0), (0, 1)], (0, 0)))
@@ -156,6 +158,41 @@ def test_a_thousand_points_report_their_wider_gap():
     # Equal steps from end to end leave 999 small triangles uncovered.
     true = 121 - 0.125 - 0.125 / 999
     assert true - 1e-9 <= best.value <= true + 1e-12 <= best.bound <= true + 1e-5
+
+
+TAILS = {
+    "long tails": (lambda x: 1 / x, np.geomspace(1e-3, 1e3, 50_000)),
+    "longer, around a tiny knee": (lambda x: 1e-6 / x, np.geomspace(1e-12, 1e6, 50_000)),
+    "unequal axes": (lambda x: 1e6 * (1 - np.sqrt(x)), 1 - np.geomspace(1, 1e-12, 50_000)),
+}
+
+
+@pytest.mark.filterwarnings("ignore:the optimum of")
+@pytest.mark.parametrize("shape", TAILS)
+@pytest.mark.parametrize(("kind", "mu"), [("exact", 31), ("exact", 200), ("r2", 200), ("hv", 31)])
+def test_many_points_on_long_tails_and_unequal_axes(shape, kind, mu):
+    function, f1 = TAILS[shape]
+    front = Front(function, [(f1.min(), f1.max())])
+    points = front.points(f1)
+    indicator = {
+        "exact": EXACT,
+        "r2": R2(uniform_weights(1000), (0, 0)),
+        "hv": Hypervolume(1.1 * points.max(axis=0)),
+    }[kind]
+    best = optimal_distribution(front, mu, indicator)
+    assert_sound(best, front, mu, indicator)
+    assert best.gap <= 1e-5 * best.value
+    rival, sign = indicator(points[select_subset(points, mu, indicator)]), sign_of(indicator)
+    assert sign * (rival - best.bound) >= -1e-14 * rival
+    assert sign * (rival - best.value) >= -1e-6 * rival
+
+
+@pytest.mark.parametrize("mu", [3, 40])
+def test_a_gap_above_the_tolerance_gives_a_warning(mu):
+    with pytest.warns(UserWarning, match="not the tolerance of 1.0e-20"):
+        best = optimal_distribution(front_of("zdt1"), mu, EXACT, tolerance=1e-20)
+    with warnings.catch_warnings(action="error"):
+        assert optimal_distribution(front_of("zdt1"), mu, EXACT).gap > best.gap
 
 
 def test_preferences_move_the_optimum():
