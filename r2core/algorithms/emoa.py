@@ -6,12 +6,20 @@ import numpy as np
 
 from r2core.algorithms.algorithm import Algorithm
 from r2core.algorithms.population import Population, anchor_at_ideal
+from r2core.algorithms.scaling import CEILING
 from r2core.algorithms.select_chain import new_chain_selection
 from r2core.algorithms.select_outside import OutsideSelection, new_outside_selection
 from r2core.algorithms.select_table import new_table_selection
 from r2core.algorithms.variation import Variation
 from r2core.checks import Floats
-from r2core.indicators import R2, ExactR2, Hypervolume, Indicator, check_exact_objectives
+from r2core.indicators import (
+    R2,
+    ExactR2,
+    Hypervolume,
+    Indicator,
+    check_exact_objectives,
+    volume_losses,
+)
 from r2core.problems import Problem
 
 MAX_SMS_OBJECTIVES = 5
@@ -24,7 +32,8 @@ class _IndicatorBased(Algorithm):
 
     def _selection(self, indicator: Indicator, problem: Problem, population: Population) -> Any:
         self._check_objectives(indicator.n_objectives, problem)
-        population.state["normalise"] = self.normalise
+        if self.normalise:
+            population.state["normalise"], population.state["ceiling"] = True, CEILING
         slots = self.mu + self.offspring
         if problem.n_objectives == 2:
             return new_chain_selection(indicator.measure.chain, slots)
@@ -36,6 +45,7 @@ class _IndicatorBased(Algorithm):
     def _answer(self, selection: OutsideSelection, population: Population) -> None:
         front = selection.front[: selection.asked[0]]
         population.loss[front] = self._losses(population.points[front])
+        selection.answered[0] = True
 
     def _losses(self, points: Floats) -> Floats:
         raise NotImplementedError
@@ -55,8 +65,9 @@ class R2EMOA(_IndicatorBased):
         Children per generation. More than one gives the (μ + λ) version, which removes members
         greedily, one at a time.
     normalise
-        Divide each objective by the distance from the ideal point to the first front's worst
-        value, for objectives of very different scales.
+        Divide each objective by its range on the front, from the ideal point on, for objectives
+        of very different scales. Some children then search for the front's corners. Penalties far
+        above all other values do not count.
     variation
         The operators' settings; by default the paper's.
     """
@@ -93,7 +104,7 @@ class R2EMOA(_IndicatorBased):
 class SMSEMOA(_IndicatorBased):
     """The SMS-EMOA of Beume, Naujoks and Emmerich, for up to five objectives.
 
-    Beyond two objectives moocore computes the contributions, which is far slower.
+    Beyond two objectives the contributions are computed anew at each step, which is far slower.
 
     Parameters
     ----------
@@ -138,7 +149,7 @@ class SMSEMOA(_IndicatorBased):
     def _losses(self, points: Floats) -> Floats:
         if self.indicator is not None:
             return self.indicator.measure.losses(points)
-        return Hypervolume(points.max(axis=0) + 1).contributions(points)
+        return volume_losses(points, points.max(axis=0) + 1)
 
 
 def _check_orientation(indicator: Indicator, has_anchor: bool, problem: Problem) -> None:

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from numba.extending import overload
 
-from r2core.algorithms.population import Population, place_all, rescale, tournament, welcome
+from r2core.algorithms.population import Population, place_all, tournament, welcome
+from r2core.algorithms.scaling import Scaling, rescale, with_corners
 from r2core.algorithms.variation import Breeder, breed, mating_draws
 from r2core.jit import INLINE_OPTIONS, compiled
 from r2core.problems import call
@@ -51,15 +52,24 @@ overload(_mate, **_INLINED)(lambda selection, _, __: _MATING.get(selection.insta
 
 @compiled
 def advance(
-    population: Population, breeder: Breeder, selection: Any, address: int, stop: int
+    population: Population,
+    breeder: Breeder,
+    selection: Any,
+    scaling: Scaling,
+    address: int,
+    stop: int,
 ) -> int:
     """Run whole generations up to `stop` evaluations. With `address` 0, Python evaluates."""
     state, members, X, F = population.state[0], population.members, population.X, population.F
     while True:
+        # After a fault in compiled code Python evaluates that child again, and names the fault.
+        if state.told < state.pending:
+            return NEEDS_OBJECTIVES
         if state.pending:
             for position in range(state.size, state.size + state.pending):
                 welcome(population, members[position])
-            state.size, state.pending, state.selecting = state.size + state.pending, 0, True
+            state.size, state.selecting = state.size + state.pending, True
+            state.pending = state.told = 0
             if state.stale:
                 place_all(population)
         if state.selecting:
@@ -67,7 +77,7 @@ def advance(
                 return NEEDS_LOSSES
             state.selecting = state.stale = False
             if state.normalise:
-                rescale(population)
+                rescale(scaling, population)
 
         count = min(state.offspring, state.budget - state.evaluations)
         if count == 0 or state.evaluations + count > stop:
@@ -76,11 +86,13 @@ def advance(
         for position in range(state.size, state.size + count):
             child = members[position]
             first, second = _mate(selection, population, mating_draws(breeder))
-            breed(breeder, X[first], X[second], X[child])
+            parents = X[first], X[second]
+            if state.normalise:
+                number = state.evaluations + position - state.size
+                parents = with_corners(scaling, population, number, X[first], X[second])
+            breed(breeder, parents[0], parents[1], X[child])
             if sound:
                 call(address, X[child], F[child], F.shape[1] - 1)
                 for j in range(F.shape[1]):
                     sound &= np.isfinite(F[child, j])
-        # After a fault Python evaluates the same children, and names it.
-        if not sound:
-            return NEEDS_OBJECTIVES
+                state.told += sound

@@ -16,8 +16,8 @@ FIXED, TRUSTED, ESTIMATED = range(3)
 _STATE = np.dtype(
     [(name, np.int64) for name in ("mu", "offspring", "budget", "evaluations", "anchoring")]
     # Of `members`, the first `size` are alive and the first `settled` known to the selection.
-    # The next `pending` wait for their objectives.
-    + [(name, np.int64) for name in ("size", "settled", "pending")]
+    # The next `pending` are newcomers, of which the first `told` have their objectives.
+    + [(name, np.int64) for name in ("size", "settled", "pending", "told")]
     # Anchored coordinates are clipped to this range.
     + [("floor", np.float64), ("ceiling", np.float64)]
     # `stale`: the anchor or the scale has changed since the selection last looked.
@@ -111,22 +111,6 @@ def place(population: Population, slot: int) -> None:
 def place_all(population: Population) -> None:
     for slot in population.members[: population.state[0].size]:
         place(population, slot)
-
-
-@inner
-def rescale(population: Population) -> None:
-    """Scale each objective so that the first front reaches 1 (the population, if that is flat)."""
-    state = population.state[0]
-    for j in range(len(population.anchor)):
-        front_span = whole_span = 0.0
-        for slot in population.members[: state.size]:
-            if violation(population, slot) == 0:
-                distance = population.F[slot, j] - population.anchor[j]
-                whole_span = max(whole_span, distance)
-                front_span = max(front_span, distance if population.rank[slot] == 0 else 0.0)
-        scale = 1 / (front_span if front_span > 0 else whole_span)
-        if scale < np.inf and scale != population.scale[j]:
-            population.scale[j], state.stale = scale, True
 
 
 @inlined

@@ -13,6 +13,7 @@ from r2core.algorithms.population import FIXED, new_population
 from r2core.algorithms.progress import progress_bar
 from r2core.algorithms.pymoo_algorithm import PymooAlgorithm
 from r2core.algorithms.result import IdealMovedWarning, Recorder, Result, SearchError
+from r2core.algorithms.scaling import new_scaling
 from r2core.algorithms.start import start_population
 from r2core.algorithms.variation import new_breeder
 from r2core.checks import Floats, Indices, as_count, as_floats, as_rows
@@ -97,6 +98,7 @@ class Search:
         self._population.state["budget"] = self._budget
         self._selection = algorithm._prepare(problem, self._population)
         self._breeder = new_breeder(algorithm.variation, problem.lower, problem.upper, random)
+        self._scaling = new_scaling(problem.n_variables, problem.n_objectives)
         self._recorder = Recorder(mu, self._budget, problem.n_objectives)
         self._constrained = problem.constraints is not None
         self._warned = False
@@ -104,7 +106,7 @@ class Search:
     @property
     def evaluations(self) -> int:
         """How many were told so far."""
-        return self._count("evaluations")
+        return self._count("evaluations") + self._count("told")
 
     @property
     def done(self) -> bool:
@@ -118,6 +120,7 @@ class Search:
         """
         if self.done:
             raise ValueError(f"the budget of {self._budget} evaluations is used up")
+        self._advance(address=0, limit=self._budget)
         return self._population.X[self._pending()]
 
     def tell(self, F: ArrayLike, constraints: ArrayLike | None = None) -> None:
@@ -132,6 +135,7 @@ class Search:
         violations = np.zeros(len(X))
         if constraints is not None:
             values = as_floats(constraints, "constraints")
+            self._evaluator.warn_of_conditions(constraints)
             if values.ndim < 2:  # one child's constraints, or one constraint of each child
                 values = values.reshape((1, -1) if len(X) == 1 else (-1, 1))
             if len(values) != len(X):
@@ -141,6 +145,7 @@ class Search:
             raise ValueError("this problem has constraints: tell their values too")
         self._constrained = constraints is not None
         self._population.F[self._pending()] = np.column_stack([objectives, violations])
+        self._population.state["told"] += len(X)
         self._advance(address=0, limit=self._budget)
 
     def run(self, *, progress: bool = False) -> Result:
@@ -153,35 +158,37 @@ class Search:
         stretch = max(self._algorithm.offspring, 2_000_000 // sum(population.X.shape))
         with progress_bar(progress, evaluator.name, self._budget) as show:
             while not self.done:
-                for told, slot in enumerate(self._pending()):
+                for slot in self._pending():
                     try:
                         population.F[slot] = evaluator.outcome(population.X[slot])
                     except ValueError as error:
-                        raise SearchError(str(error), self._result(told)) from error
-                self._advance(address, self.evaluations + len(self._pending()) + stretch)
+                        raise SearchError(str(error), self.result()) from error
+                    population.state["told"] += 1
+                self._advance(address, self.evaluations + stretch)
                 show(self.evaluations)
         return self.result()
 
     def result(self) -> Result:
         """Return the population as it stands."""
-        return self._result(0)
-
-    def _result(self, told: int) -> Result:
+        # Ctrl-C may have cut a selection short.
+        self._advance(address=0, limit=self.evaluations)
         population, state = self._population, self._population.state[0]
-        if self.evaluations:
+        if state["size"]:
             X, F = population.X[self._members()], self._objectives()
         else:  # the first population is only partly evaluated
-            X, F = population.X[:told], population.F[:told]
+            X, F = population.X[: state["told"]], population.F[: state["told"]]
         has_ideal = state["anchoring"] != FIXED and np.isfinite(population.anchor).all()
         ideal = 0.0 + population.anchor * population.signs if has_ideal else None
-        return self._recorder.result(X, F, self.evaluations or told, ideal, self._warned)
+        return self._recorder.result(X, F, self.evaluations, ideal, self._warned)
 
     def _advance(self, address: int, limit: int) -> None:
         """Run the loop until it needs objectives from Python, or reaches `limit` evaluations."""
         population, recorder = self._population, self._recorder
         while True:
             stop = int(min(limit, recorder.due))
-            status = advance(population, self._breeder, self._selection, address, stop)
+            status = advance(
+                population, self._breeder, self._selection, self._scaling, address, stop
+            )
             if status == NEEDS_LOSSES:
                 self._algorithm._answer(self._selection, population)
                 continue
@@ -204,7 +211,9 @@ class Search:
         return self._population.members[: self._count("size")]
 
     def _pending(self) -> Indices:
-        return self._population.members[self._count("size") :][: self._count("pending")]
+        """The newcomers that still lack their objectives."""
+        newcomers = self._population.members[self._count("size") :]
+        return newcomers[self._count("told") : self._count("pending")]
 
     def _objectives(self) -> Floats:
         F = self._population.F[self._members()]

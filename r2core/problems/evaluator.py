@@ -1,5 +1,6 @@
 """Calling a problem's functions, and checking what they return."""
 
+import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +20,7 @@ class Evaluator:
         self.function, self.constraints = problem.function, problem.constraints
         self.name, self.n_objectives = problem.name, problem.n_objectives
         self._native = _as_native(problem)
+        self._warned = False
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"function": self._native, "constraints": None}
@@ -50,6 +52,17 @@ class Evaluator:
             return 0
         return kernel.address if kernel else 0
 
+    def warn_of_conditions(self, constraints: Any) -> None:
+        """Warn, once, of constraint values that are True or False."""
+        if not self._warned and _has_booleans(constraints):
+            self._warned = True
+            warnings.warn(
+                f"a constraint of {self.name} is True or False, and True counts as violated; "
+                "for a condition such as `x <= limit`, return `x - limit`, which is at most 0 "
+                "where it holds",
+                stacklevel=3,
+            )
+
     def _call(self, function: Callable[..., Any], role: str, x: Floats, size: int | None) -> Floats:
         try:
             returned = function(x.copy())
@@ -57,6 +70,8 @@ class Evaluator:
             raise ValueError(
                 f"the {role} of {self.name} raised {error!r} at x = {x.tolist()}"
             ) from error
+        if size is None:
+            self.warn_of_conditions(returned)
         try:
             values = np.atleast_1d(as_floats(returned, role))
             if values.ndim == 1 and size in (None, len(values)) and np.isfinite(values).all():
@@ -75,6 +90,12 @@ def _as_native(problem: "Problem") -> Native | None:
     if isinstance(function, Native) and problem.constraints is None:
         return function if shape == (function.n_variables, function.n_objectives) else None
     return None
+
+
+def _has_booleans(values: Any) -> bool:
+    if isinstance(values, list | tuple):
+        return any(map(_has_booleans, values))
+    return isinstance(values, bool) or getattr(values, "dtype", None) == np.bool_
 
 
 def total_violation(constraints: Floats) -> float:

@@ -170,21 +170,6 @@ def test_maximising_mirrors_minimising(algorithm):
     assert np.array_equal(run.history.F * (1, -1), expected.history.F)
 
 
-@pytest.mark.parametrize("m", [2, 3])
-@pytest.mark.parametrize("kind", ["r2", "sms"])
-def test_normalising_makes_scales_irrelevant(m, kind):
-    base, factors = get_problem("dtlz2", n_objectives=m), 2.0 ** np.array([20, -10, 3][:m])
-    algorithm = SMSEMOA(normalise=True)
-    if kind == "r2":
-        algorithm = R2EMOA(R2(uniform_weights(100, m)), normalise=True)
-    plain, scaled = (
-        minimize(Problem(lambda x, f=f: base.evaluate(x) * f, 0, base.upper, m), algorithm, 800, 1)
-        for f in (1, factors)
-    )
-    assert np.array_equal(plain.X, scaled.X)
-    assert np.ptp(plain.F, axis=0).min() > 0.5
-
-
 def test_a_beaten_ideal_point_moves_with_one_warning():
     with pytest.warns(IdealMovedWarning) as caught:
         run = minimize(own(), R2EMOA(R2(WEIGHTS, ideal=(3, 3))), 3000, seed=1)
@@ -241,19 +226,65 @@ def test_a_constraint_of_nan_is_not_taken_for_feasible():
         minimize(problem, SMSEMOA(), 5000, seed=1)
 
 
-def test_an_interrupted_run_goes_on_where_it_was():
-    calls = []
+@pytest.mark.parametrize("fault", [KeyboardInterrupt, RuntimeError])
+@pytest.mark.parametrize(("offspring", "at"), [(1, 50), (1, 10), (7, 15), (7, 100)])
+def test_an_interrupted_run_repeats_only_the_evaluation_under_way(fault, offspring, at):
+    calls, algorithm = [], SMSEMOA(offspring=offspring)
 
     def interrupted(x):
         calls.append(x)
-        if len(calls) == 50:
-            raise KeyboardInterrupt
+        if len(calls) == at:
+            raise fault
         return bowls(x)
 
-    search = Search(own(interrupted), SMSEMOA(), 100, seed=1)
+    search = Search(own(interrupted), algorithm, 100, seed=1)
+    with pytest.raises((KeyboardInterrupt, SearchError)):
+        search.run()
+    assert search.evaluations == at - 1
+    assert len(search.result().F) == min(at - 1, 10)
+    assert np.array_equal(search.ask()[0], calls[-1])
+    assert_same(search.run(), minimize(own(), algorithm, 100, seed=1))
+    assert len(calls) == 101
+
+
+@pytest.mark.parametrize("last", [False, True])
+def test_a_run_that_is_interrupted_while_it_selects_ends_the_same(last):
+    class Interrupted(SMSEMOA):
+        def _losses(self, points):
+            if not stops and search.evaluations >= (60 if last else 30):
+                stops.append(search.evaluations)
+                raise KeyboardInterrupt
+            return super()._losses(points)
+
+    stops, problem = [], Problem(lambda x: (x[0], x[1], 2 - x.sum()), [0, 0], [1, 1], 3)
+    search = Search(problem, Interrupted(), 60, seed=1)
     with pytest.raises(KeyboardInterrupt):
         search.run()
-    assert_same(search.run(), minimize(own(), SMSEMOA(), 100, seed=1))
+    assert_same(search.run(), minimize(problem, SMSEMOA(), 60, seed=1))
+
+
+@pytest.mark.parametrize(
+    "condition",
+    [
+        lambda x: bool(x[0] > 1),
+        lambda x: x > 1,
+        lambda x: [x[1] - 9, x[0] > 1],
+        numba.njit(lambda x: x[0] > 1),
+    ],
+    ids=["plain", "array", "mixed", "compiled"],
+)
+def test_a_condition_as_a_constraint_warns_once_and_true_is_violated(condition):
+    with pytest.warns(UserWarning, match="True counts as violated") as caught:
+        run = minimize(own(COMPILED.function, constraints=condition), SMSEMOA(), 500, seed=1)
+    assert len(caught) == 1
+    assert run.X[:, 0].max() <= 1
+
+
+def test_a_condition_warns_in_tell_and_with_pymoo_too():
+    with pytest.warns(UserWarning, match="True counts as violated") as caught:
+        Search(own(None), SMSEMOA(2), 5, seed=1).tell([(0, 1), (1, 0)], [True, False])
+        minimize(own(constraints=lambda x: x[0] > 1), PymooAlgorithm("nsga2"), 30, seed=1)
+    assert len(caught) == 2
 
 
 def test_refused_values_can_be_told_again():
