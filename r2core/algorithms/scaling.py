@@ -20,8 +20,8 @@ _BIAS, _NOISE = 1023, 1023 - 48
 # Penalties lie this many exponents above all else, and more for each that they span themselves.
 # A wider band is real, and what lies far below it is rounding, such as cos(π/2) in large units.
 _GAP, _GAP_PER_WIDTH, _MAX_WIDTH = 7, 4, 3
-# Values that must be seen on each side of a gap.
-_EVIDENCE = 5
+# How many values must be seen above a gap and below it.
+_SEEN_ABOVE, _SEEN_BELOW = 3, 20
 # Products of five scaled objectives must stay finite.
 CEILING = 1e50
 
@@ -149,7 +149,7 @@ def _count(scaling: Scaling, point: Floats) -> None:
     for j in range(len(scaling.penalties)):
         exponent = np.float64(abs(point[j])).view(np.int64) >> 52
         scaling.magnitudes[j, exponent] += 1
-        if scaling.magnitudes[j, exponent] <= _EVIDENCE:
+        if scaling.magnitudes[j, exponent] <= _SEEN_BELOW:
             scaling.penalties[j] = _least_penalty(scaling.magnitudes[j])
 
 
@@ -161,8 +161,8 @@ def _least_penalty(counts: Indices) -> float:
         below += count
     least, top, bottom, band = np.inf, 0, 0, 0
     for exponent in range(len(counts) - 1, _NOISE - 1, -1):
-        if counts[exponent] and below >= _EVIDENCE and top - bottom <= _MAX_WIDTH:
-            if band >= _EVIDENCE and bottom - exponent >= _GAP + _GAP_PER_WIDTH * (top - bottom):
+        if counts[exponent] and below >= _SEEN_BELOW and top - bottom <= _MAX_WIDTH:
+            if band >= _SEEN_ABOVE and bottom - exponent >= _GAP + _GAP_PER_WIDTH * (top - bottom):
                 least, band = np.int64(bottom << 52).view(np.float64), 0
             top, bottom = top if band else exponent, exponent
             band, below = band + counts[exponent], below - counts[exponent]

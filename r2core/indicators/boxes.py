@@ -45,12 +45,10 @@ def exclusive_volumes(points: Floats, owners: Indices, reference: Floats) -> Flo
 def _split(points: Floats, starts: Floats, without: Indices, reference: Floats) -> Floats:
     """Measure the covered and the free part of each start's box, leaving out one point each."""
     n, m = points.shape
-    stack = _Stack(
-        np.array([0, -1], np.intp),
-        *np.empty((3, n + 1), np.intp),
-        *np.empty((3, n + 1, m)),
-        np.empty((n + 1, 2)),
-    )
+    order, counts, next_objective = np.empty((3, n + 1), np.intp)
+    low, high, pivot = np.empty((3, n + 1, m))
+    place, sums = np.array([0, -1], np.intp), np.empty((n + 1, 2))
+    stack = _Stack(place, order, counts, next_objective, low, high, pivot, sums)
     volumes = np.zeros((len(starts), 2))
     while stack.place[0] < len(starts):
         _work(points, starts, without, reference, stack, volumes)
