@@ -70,9 +70,9 @@ def table_to_sets(table: Table, options: Options) -> list[PointSet]:
     usable = usable_rows(table, options)
     table, groups = table.keep(usable), groups[usable]
     points = parse_objectives(table, options)
-    finite = np.asarray(np.isfinite(points).all(axis=1))
-    notice_left_out(table, ~finite, "missing or infinite point", options)
-    if not finite.all():
+    if table.logs_failures:
+        finite = np.asarray(np.isfinite(points).all(axis=1))
+        notice_left_out(table, ~finite, "missing or infinite point", options)
         table, groups, points = table.keep(finite), groups[finite], points[finite]
     if options.columns is None:
         refuse_counters(table, points)

@@ -32,8 +32,12 @@ def read(lines: Lines, options: Options) -> Table:
     if not rows:
         raise ValueError("there is a header but no points")
 
+    separator = None if delimiter == WHITESPACE else delimiter
+
     def cells(line: str) -> list[str]:
-        if len(row := split_cells(line, delimiter)) == width:
+        # Sparing plain rows the call tells in a million of them.
+        row = split_cells(line, delimiter) if '"' in line else line.split(separator)
+        if len(row) == width:
             return row
         if len(_trimmed(row)) <= width < len(row):
             return row[:width]
