@@ -199,6 +199,14 @@ def test_further_sigmas_add_runs_and_a_dataset_and_change_no_other(bench):
     assert sigmas.gap == run.value - after["optimum"].value.item()
 
 
+def test_further_sigmas_can_be_kept_to_some_problems(bench):
+    cmaes = {"other_sigmas": [0.2], "other_sigmas_on": ["ZDT3"]}
+    study = bench.plan(problems=["zdt1", "zdt3"], algorithms=["cmaes"], cmaes=cmaes)
+    assert {each.key["problem"] for each in study.datasets["cmaes_sigmas"]} == {"zdt3"}
+    with pytest.raises(ValueError, match="unknown problem 'ZDT3'"):
+        bench.plan(cmaes=cmaes)
+
+
 def test_the_searches_can_leave_the_grid_to_the_optima(bench):
     only = {"cmaes": {"max_evaluations": 100, "n_weights": [20]}, "r2emoa_grid": False}
     data = bench.merged(algorithms=["cmaes", "r2emoa"], n_weights=[10, 20], **only)

@@ -1,11 +1,16 @@
 # The paper's design with enough runs to settle its claims: 100 seeds of the searches, and three
-# first step sizes for CMA-ES, since the paper gives none. What no claim needs is left out.
+# first step sizes for CMA-ES, since the paper gives none. What no verdict needs is left out.
 results_dir: results-claims
 seeds: 100
 r2emoa_grid: false
+# CMA-ES takes most of the time, so it keeps the paper's ten runs.
 cmaes:
-  other_sigmas: [0.01, 0.2]
-  # CMA-ES takes most of the time, so it keeps the paper's ten runs and half of its grid.
   seeds: 10
-  n_weights: [10, 30, 100, 500, 2000, 10000]
+  # One from each range that the claims compare.
+  n_weights: [30, 500, 10000]
+  other_sigmas: [0.01, 0.2]
+  # Here the first steps decide which segments the points reach.
+  other_sigmas_on: [zdt3, dtlz7]
+baseline:
+  restarts: 0
 atlas: false

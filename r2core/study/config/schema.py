@@ -60,6 +60,9 @@ class Cmaes(Section):
     other_sigmas: Entries[Annotated[Real, Field(gt=0, le=1)]] = Field(
         default=(), description="Repeat the runs, but not the baseline's, with each of these."
     )
+    other_sigmas_on: SomeEntries[Text] | None = Field(
+        default=None, description="Repeat them on only these problems."
+    )
     n_weights: SomeEntries[WeightCount] | None = Field(
         default=None, description="Run at only these of the study's numbers of weights."
     )
@@ -196,6 +199,8 @@ class Config(Section):
         for size in self.cmaes.n_weights or ():
             if size not in self.n_weights + self.n_weights_disconnected:
                 raise ValueError(f"cmaes: n_weights: {size:g} is not among the study's")
+        for label in self.cmaes.other_sigmas_on or ():
+            self.problem(label)
         taken = {entry.label.casefold() for entry in self.algorithms}
         for entry in self.external:
             if entry.label.casefold() in taken:

@@ -110,7 +110,8 @@ def _front_cells(design: Design, case: Case, shared: dict[str, Any]) -> Iterator
 def _cmaes_cells(config: Config, key: dict[str, Any], settings: dict[str, Any]) -> Iterator[_Cell]:
     """A cell for each first step size; only the further ones have it in their key."""
     yield _Cell("cmaes", key, settings | _cmaes_settings(config))
-    for sigma in config.cmaes.other_sigmas:
+    only = [config.problem(label).label for label in config.cmaes.other_sigmas_on or ()]
+    for sigma in config.cmaes.other_sigmas if not only or key["problem"] in only else ():
         yield _Cell(
             "cmaes", key | {"sigma": sigma}, settings | _cmaes_settings(config, sigma=sigma)
         )
