@@ -21,9 +21,15 @@ def off_centre(front: Front, f1: Floats) -> Floats:
     return np.abs(along(front, f1) - 0.5)
 
 
-def displacement(front: Front, a: Floats, b: Floats) -> float:
-    """Return the mean distance in f1 between corresponding points, as a share of the range."""
-    return float(np.abs(a[:, 0] - b[:, 0]).mean() / f1_range(front))
+def distance(front: Front, a: Floats, b: Floats) -> Floats:
+    """Return the mean distance in f1 to the other set's nearest point, as a share of the range.
+
+    Pairing the points by rank would count one that changes segment against all that it passes.
+    `a` and `b` may be stacks of sets.
+    """
+    apart = np.abs(a[..., :, None, 0] - b[..., None, :, 0])
+    both_ways = apart.min(axis=-1).mean(axis=-1) + apart.min(axis=-2).mean(axis=-1)
+    return both_ways / 2 / f1_range(front)
 
 
 def per_segment(front: Front, points: Floats) -> list[int]:

@@ -42,11 +42,13 @@ def page(
 
 
 def _design(results: Results) -> str:
+    config = results.config
     parts = [
         names.listing(map(names.problem_name, results.problems)),
         f"μ = {results.mu}",
-        names.plural(results.config.seeds, "seed"),
+        names.plural(config.seeds, "seed")
+        + f" ({config.cmaes_seeds:,} for CMA-ES)" * (config.cmaes_seeds != config.seeds),
     ]
     if results.gaps and len(results.array("comparison", "evaluations")):
-        parts.append(names.plural(results.config.evaluations, "evaluation") + " a run")
+        parts.append(names.plural(config.evaluations, "evaluation") + " a run")
     return " · ".join(parts)

@@ -5,7 +5,7 @@ look alike from here: NaN for a number, no entries for a sample or a set.
 """
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Self
@@ -22,7 +22,16 @@ from r2core.study.config import Config, parse_config
 from r2core.study.plan import scheme_weights
 from r2core.study.store import read_dataset
 
-_FAMILIES = ("problems", "optimum", "cmaes", "r2emoa", "baseline", "comparison", "atlas")
+_FAMILIES = (
+    "problems",
+    "optimum",
+    "cmaes",
+    "cmaes_sigmas",
+    "r2emoa",
+    "baseline",
+    "comparison",
+    "atlas",
+)
 
 
 @dataclass(frozen=True)
@@ -103,6 +112,15 @@ class Results:
     def config(self) -> Config:
         """The config that the study ran with."""
         return parse_config(self.attrs["config"])
+
+    @cached_property
+    def by_sigma(self) -> dict[float, "Results"]:
+        """The study with its plain CMA-ES runs at each first step size, in rising order."""
+        found = {self.config.cmaes.sigma: self}
+        for sigma in self.labels("cmaes_sigmas", "sigma"):
+            runs = self.datasets["cmaes_sigmas"].sel(sigma=sigma)
+            found[sigma] = replace(self, datasets=self.datasets | {"cmaes": runs})
+        return dict(sorted(found.items()))
 
     @property
     def mu(self) -> int:

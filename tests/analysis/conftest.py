@@ -59,11 +59,17 @@ class Study:
         points = self.on_front(problem, f1)
         self.put("optimum", {"problem": problem}, hv_points=points, hv_value=9.0, hv_bound=9.0)
 
-    def grid_runs(self, problem, runs, n, family="cmaes", scheme="weight"):
-        """Add runs, given as f1 values; the first is the best."""
+    def grid_runs(self, problem, runs, n, sigmas=None):
+        """Add CMA-ES runs, as f1 values, at all or some of the config's σ; the first is best."""
+        cmaes = self.config.cmaes
         for seed, f1 in enumerate(runs, 1):
-            at = {"problem": problem, "scheme": scheme, "n_weights": float(n), "seed": seed}
-            self.put(family, at, points=self.on_front(problem, f1), value=1.0 + seed, gap=seed / 8)
+            at = {"problem": problem, "scheme": "weight", "n_weights": float(n), "seed": seed}
+            run = {"points": self.on_front(problem, f1), "value": 1.0 + seed, "gap": seed / 8}
+            for sigma in sigmas or (cmaes.sigma, *cmaes.other_sigmas):
+                if sigma == cmaes.sigma:
+                    self.put("cmaes", at, **run)
+                else:
+                    self.put("cmaes_sigmas", {"sigma": sigma} | at, **run)
 
     def compare(self, problem, algorithm, gaps, scheme="weight", sets=None):
         """Add an algorithm's runs to the comparison, whose reference is 1."""

@@ -3,11 +3,13 @@
 import numpy as np
 import pytest
 
-from r2core import ExactR2, Hypervolume, optimal_distribution
-from r2core.analysis.paper.claims import CLAIMS
-from r2core.analysis.paper.claims.claim import FAILS, HOLDS, NOT_COVERED
+from r2core import R2, ExactR2, Hypervolume, optimal_distribution, uniform_weights
+from r2core.analysis.paper.claims import CLAIMS, DEPENDS, FAILS, HOLDS, NOT_COVERED, UNDECIDED
+from r2core.analysis.paper.claims.claim import Case, resampled
+from r2core.analysis.paper.tables import claims
 
 PAPER = ["zdt1", "dtlz1", "dtlz2", "zdt3", "dtlz7"]
+THREE_SIGMAS = {"other_sigmas": [0.01, 0.2]}
 BY_NAME = {claim.name: claim for claim in CLAIMS}
 EVEN = np.linspace(0, 1, 10)
 OUTER = (1 - np.cos(np.pi * EVEN)) / 2
@@ -27,12 +29,12 @@ def on_segments(study, problem, counts, low=0.6, high=1.0):
 
 
 def scatter(study, problem, n, wide):
-    """Three runs that are alike, or far apart."""
+    """Twelve runs that are alike, or far apart."""
     front = study.fronts[problem]
-    study.grid_runs(problem, [front.from_unit(EVEN ** (1 + wide * i)) for i in range(3)], n)
+    study.grid_runs(problem, [front.from_unit(EVEN ** (1 + wide * i)) for i in range(3)] * 4, n)
 
 
-def contest(study, problem, scheme, own, others=(3, 4, 5), lost=(False,) * 3):
+def contest(study, problem, scheme, own, others=(3, 4, 5), lost=(False,) * 3, times=20):
     for algorithm in ("r2emoa_weight", "r2emoa_angle", "smsemoa"):
         sets = None
         if problem in ("dtlz7", "zdt3"):
@@ -40,16 +42,20 @@ def contest(study, problem, scheme, own, others=(3, 4, 5), lost=(False,) * 3):
             counts = [[0, 4, *rest] if loses else [1, 3, *rest] for loses in lost]
             sets = [study.on_front(problem, on_segments(study, problem, c)) for c in counts]
         gaps = own if algorithm == f"r2emoa_{scheme}" else others
-        study.compare(problem, algorithm, gaps, scheme, sets)
+        study.compare(problem, algorithm, [*gaps] * times, scheme, sets and sets * times)
 
 
-def baseline(study, problem, gain=1e-7, winner="r2emoa+local"):
+def baseline(study, problem, gain=1e-7, winner="r2emoa+local", lead=0.1):
     at = {"problem": problem, "scheme": "weight"}
     study.put("baseline", at, value=1.0, source=winner)
     for source in ("local", "r2emoa+local"):
-        study.put("baseline", at | {"source_kind": source}, source_value=1 + (source != winner) / 9)
-    for seed in (1, 2, 3):
-        study.put("baseline", at | {"seed": seed}, r2emoa_gain=gain)
+        study.put(
+            "baseline", at | {"source_kind": source}, source_value=1 + lead * (source != winner)
+        )
+    refined = 1 + lead * (winner != "r2emoa+local")
+    for seed, gained in enumerate(np.resize(gain, 30), 1):
+        study.put("baseline", at | {"seed": seed}, r2emoa_gain=gained)
+        study.put("r2emoa", at | {"n_weights": 500.0, "seed": seed}, value=refined + gained)
 
 
 @scenario
@@ -71,7 +77,7 @@ def scatter_persists(study, true):
 
 @scenario
 def scatter_higher_with_few_weights(study, true):
-    scatter(study, "zdt3", 500, wide=1)
+    scatter(study, "zdt3", 50, wide=1)
     scatter(study, "zdt3", 1000, wide=0.05 if true else 0.9)
 
 
@@ -102,7 +108,7 @@ def dtlz2_empty_interval(study, true):
 @scenario
 def two_points_on_first_segment(study, true):
     runs = [on_segments(study, "zdt3", counts) for counts in ([2] * 5, [3, 2, 2, 2, 1])]
-    study.grid_runs("zdt3", runs if true else runs[::-1], 500)
+    study.grid_runs("zdt3", np.repeat(runs if true else runs[::-1], 10, axis=0), 500)
 
 
 @scenario
@@ -213,17 +219,25 @@ def other_points_stay(study, true):
 
 
 @scenario
+def switches_are_adjacent(study, true):
+    study.optimum("zdt3", on_segments(study, "zdt3", [2] * 5))
+    study.hv_optimum(
+        "zdt3", on_segments(study, "zdt3", [3, 1, 2, 2, 2] if true else [5, 2, 1, 1, 1])
+    )
+
+
+@scenario
 def dtlz7_schemes_agree(study, true):
     study.optimum("dtlz7", on_segments(study, "dtlz7", [1, 3, 3, 3]))
-    study.optimum("dtlz7", on_segments(study, "dtlz7", [2 - true, 3, 3, 2 + true]), "angle")
+    study.optimum("dtlz7", on_segments(study, "dtlz7", [1 * true, 3, 3, 4 - true]), "angle")
 
 
 @scenario
 def dtlz7_best_run_stays(study, true):
-    best, other = (on_segments(study, "dtlz7", c) for c in ([1, 3, 3, 3], [3, 3, 3, 1]))
-    study.grid_runs("dtlz7", [other] * 3, 50)
-    study.grid_runs("dtlz7", [best, other, other], 100)
-    study.grid_runs("dtlz7", [best if true else other, best, best], 500)
+    best, other = (on_segments(study, "dtlz7", c) for c in ([1, 3, 3, 3], [4, 3, 3, 0]))
+    study.grid_runs("dtlz7", [other] * 10, 50)
+    study.grid_runs("dtlz7", [best] * 6 + [other] * 4, 100)
+    study.grid_runs("dtlz7", [best if true else other] * 6 + [best] * 4, 500)
 
 
 @scenario
@@ -234,7 +248,7 @@ def zdt3_third_point(study, true):
 
 @scenario
 def own_indicator_wins(study, true):
-    contest(study, "zdt1", "angle", (1, 2, 9) if true else (1, 5, 9))
+    contest(study, "zdt1", "angle", (1, 2, 2.5) if true else (1, 5, 9), (3, 4, 4))
     contest(study, "zdt3", "angle", (7, 8, 9))
 
 
@@ -246,22 +260,19 @@ def angle_space_exceptions(study, true):
 @scenario
 def large_variance_if_disconnected(study, true):
     contest(study, "zdt1", "angle", (1, 2, 3))
-    contest(study, "zdt3", "angle", (1, 2, 30), (1, 2, 30) if true else (3, 4, 5))
+    contest(study, "zdt3", "angle", (1, 2, 3))
+    contest(study, "dtlz7", "angle", (1, 2, 30), (1, 2, 30) if true else (3, 4, 5))
 
 
 @scenario
 def runs_lose_segments(study, true):
-    contest(study, "dtlz7", "weight", range(10), range(10), [true] + [False] * 9)
-
-
-@scenario
-def runs_lose_zdt3_segments(study, true):
-    contest(study, "zdt3", "weight", range(10), range(10), [true] + [False] * 9)
+    contest(study, "dtlz7", "angle", (1, 2, 3), lost=(true, False, False))
+    contest(study, "zdt3", "angle", (1, 2, 3))
 
 
 @scenario
 def lost_segments_explain_variance(study, true):
-    contest(study, "dtlz7", "angle", (1, 2, 30), (1, 2, 30), (not true, not true, true))
+    contest(study, "dtlz7", "angle", (1, 2, 30), (1, 2, 30), (not true, False, true))
 
 
 @scenario
@@ -278,16 +289,16 @@ def refined_r2emoa_is_best(study, true):
 @pytest.mark.parametrize("name", BY_NAME)
 @pytest.mark.parametrize(("true", "expected"), [(True, HOLDS), (False, FAILS)])
 def test_verdict_follows_the_data(new_study, name, true, expected):
-    study = new_study(PAPER)
+    study = new_study(PAPER, cmaes=THREE_SIGMAS)
     SCENARIOS[name](study, true)
-    verdict, measured = BY_NAME[name].judge(study.results())
-    assert verdict == expected, measured
+    verdict, measured, *_ = BY_NAME[name].judge(study.results())
+    assert verdict == (DEPENDS if BY_NAME[name].stand_ins and not true else expected), measured
 
 
 def test_a_study_without_data_covers_nothing(new_study):
     results = new_study(PAPER).results()
     for claim in CLAIMS:
-        assert claim.judge(results) == (NOT_COVERED, f"Needs {claim.needs}.")
+        assert claim.judge(results)[:2] == (NOT_COVERED, f"Needs {claim.needs}.")
 
 
 @pytest.mark.parametrize(
@@ -305,7 +316,7 @@ def test_a_study_without_data_covers_nothing(new_study):
 def test_another_design_does_not_contradict_the_paper(new_study, problem, settings, needs):
     study = new_study([problem], **settings)
     contest(study, "zdt1", "weight", (7, 8, 9))
-    verdict, measured = BY_NAME["own_indicator_wins"].judge(study.results())
+    verdict, measured, *_ = BY_NAME["own_indicator_wins"].judge(study.results())
     assert verdict == NOT_COVERED
     assert needs in measured
 
@@ -325,17 +336,126 @@ def test_a_cmaes_that_was_stopped_early_does_not_either(new_study, name):
     assert BY_NAME[name].judge(study.results())[0] == NOT_COVERED
 
 
+def judged(study, name):
+    return BY_NAME[name].judge(study.results())
+
+
 def test_one_failing_case_is_enough_and_is_named_first(new_study):
     study = new_study(PAPER)
-    baseline(study, "zdt1", gain=1e-7)
-    baseline(study, "dtlz2", gain=1e-4)
-    assert BY_NAME["local_search_gain"].judge(study.results()) == (
+    contest(study, "zdt1", "weight", (1, 1, 1), (2, 2, 2))
+    contest(study, "dtlz2", "weight", (3, 3, 3), (2, 2, 2))
+    assert judged(study, "own_indicator_wins")[:3] == (
         FAILS,
-        "Not met in 1 of 2. DTLZ2 weight: 1.00e-4. Met in 1 of 2. ZDT1 weight: 1.00e-7.",
+        "Not met in 1 of 2. DTLZ2 weight: 3.00e0 against 2.00e0. "
+        "Met in 1 of 2. ZDT1 weight: 1.00e0 against 2.00e0.",
+        "Not met in 1 of 2. DTLZ2 weight: 3.00e0 against 2.00e0.",
     )
 
 
-def test_a_few_runs_cannot_show_that_none_loses_a_segment(new_study):
+def test_resamples_repeat_and_follow_the_binomial_law():
+    runs = np.arange(10.0)
+    draws = resampled(runs)
+    assert draws[0].tolist() == runs.tolist()
+    assert (draws == resampled(runs.copy())).all()
+    assert (draws != resampled(runs + 1) - 1).mean() == pytest.approx(0.9, abs=0.01)
+    assert (draws == 0).any(axis=1).mean() == pytest.approx(1 - 0.9**10, abs=0.03)
+    assert set(resampled(runs, 3)[1:].ravel()) == set(runs)
+
+
+@pytest.mark.parametrize(("lead", "seeds"), [(0, 10), (0.3, 10), (1.5, 40)])
+def test_a_verdict_is_seldom_definite_and_wrong(lead, seeds):
+    """Two normal samples, of which the first is truly the lower by `lead`."""
+    verdicts = []
+    for a, b in np.random.default_rng(1).normal(size=(40, 2, seeds)):
+        own, other = (np.median(resampled(sample), axis=1) for sample in (a - lead, b))
+        verdicts.append(Case("", "", own < other, seeds).verdict)
+    assert verdicts.count(FAILS) <= 3
+    assert verdicts.count(HOLDS if lead > 1 else UNDECIDED) >= 33
+
+
+@pytest.mark.parametrize(
+    ("own", "times", "doubt"),
+    [((1, 3.9, 9), 4, "% of resamples)"), ((1, 1, 1), 3, "(only 9 runs)")],
+)
+def test_a_close_race_or_too_few_runs_decide_nothing(new_study, own, times, doubt):
     study = new_study(PAPER)
-    contest(study, "dtlz7", "weight", (1, 2, 3))
-    assert BY_NAME["runs_lose_segments"].judge(study.results())[0] == NOT_COVERED
+    contest(study, "zdt1", "weight", own, times=times)
+    verdict, measured, *_ = judged(study, "own_indicator_wins")
+    assert verdict == UNDECIDED
+    assert doubt in measured
+
+
+def test_a_verdict_that_changes_with_sigma_says_so(new_study):
+    study = new_study(PAPER, cmaes=THREE_SIGMAS)
+    study.grid_runs("zdt1", [EVEN, CENTRAL] * 6, 500, sigmas=[0.01, 0.05])
+    study.grid_runs("zdt1", [EVEN] * 12, 500, sigmas=[0.2])
+    verdict, measured, *_ = judged(study, "scatter_vanishes")
+    assert verdict == DEPENDS
+    assert "With σ = 0.05: not met" in measured
+    assert "With σ = 0.2: met" in measured
+
+
+@pytest.mark.parametrize("others", [[], [0.04, 0.06], [0.2]])
+def test_a_miss_at_some_sigmas_does_not_count_against_the_paper(new_study, others):
+    study = new_study(PAPER, cmaes={"other_sigmas": others})
+    scatter_vanishes(study, False)
+    verdict, measured, *_ = judged(study, "scatter_vanishes")
+    assert verdict == DEPENDS
+    assert "it gives no σ" in measured
+
+
+@pytest.mark.parametrize(("lead", "verdict"), [(4e-12, HOLDS), (4e-7, DEPENDS)])
+def test_searches_within_the_certificates_tolerance_tie(new_study, lead, verdict):
+    study = new_study(PAPER)
+    baseline(study, "zdt1", winner="local", lead=lead)
+    assert judged(study, "refined_r2emoa_is_best").verdict == verdict
+
+
+def test_beating_a_weaker_baseline_than_the_papers_confirms_nothing(new_study):
+    study = new_study(PAPER, baseline={"restarts": 0})
+    baseline(study, "zdt1")
+    assert judged(study, "refined_r2emoa_is_best").verdict == NOT_COVERED
+    baseline(study, "dtlz2", winner="local")
+    assert [case.where for case in judged(study, "refined_r2emoa_is_best").cases] == [
+        "DTLZ2 weight"
+    ]
+
+
+def test_zdt3_alone_is_no_test_of_lost_segments(new_study):
+    study = new_study(PAPER)
+    contest(study, "zdt3", "angle", (1, 2, 3))
+    assert judged(study, "runs_lose_segments").verdict == NOT_COVERED
+
+
+def test_a_chain_of_switches_is_adjacent_by_rank_only(new_study):
+    study = new_study(PAPER)
+    study.optimum("zdt3", on_segments(study, "zdt3", [2] * 5))
+    study.hv_optimum("zdt3", on_segments(study, "zdt3", [3, 2, 2, 2, 1]))
+    assert judged(study, "switches_are_adjacent")[:2] == (
+        DEPENDS,
+        "Paired by rank: met. ZDT3 weight: 1 segment. "
+        "Paired by nearness: not met. ZDT3 weight: 4 segments.",
+    )
+
+
+def test_on_the_true_optima_the_weights_matter_less_on_disconnected_fronts(new_study):
+    study = new_study(PAPER)
+    for problem, front in study.fronts.items():
+        for n in (20, 30, 40, 50, 100, 200, 500, 1000):
+            r2 = R2(uniform_weights(n), (0, -0.7735 * (problem == "zdt3")))
+            study.optimum(problem, optimal_distribution(front, 10, r2).points[:, 0], n=n)
+    assert judged(study, "weights_matter_less_if_disconnected")[:2] == (
+        HOLDS,
+        "Met. weight: 0.29% against 0.84%.",
+    )
+
+
+def test_the_report_names_the_claims_by_outcome_and_counts_none(new_study):
+    study = new_study(PAPER)
+    own_indicator_wins(study, False)
+    table = claims(study.results())
+    assert {heading: [s for s, _ in found] for heading, found in table.details.items()} == {
+        "Confirmed": [BY_NAME["angle_space_exceptions"].statement],
+        "Not confirmed": [BY_NAME["own_indicator_wins"].statement],
+    }
+    assert not any(letter.isdigit() for letter in table.findings[0])

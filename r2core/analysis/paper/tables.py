@@ -1,46 +1,47 @@
 """The paper's empirical claims and its baseline, beside what this study measured."""
 
-from collections import Counter
 from itertools import product
 
 import numpy as np
 
 from r2core.analysis import names
-from r2core.analysis.paper.claims import CLAIMS, CONVENTIONS
-from r2core.analysis.paper.claims.claim import FAILS, HOLDS, NOT_COVERED
+from r2core.analysis.paper.claims import CLAIMS, CONVENTIONS, DEPENDS, FAILS, HOLDS, UNDECIDED
 from r2core.analysis.results import Results
 from r2core.analysis.statistics import median
 from r2core.analysis.tables.base import PROBLEM, SCHEME, Column, Row, Table, number
 
+_OUTCOMES = {
+    HOLDS: "Confirmed",
+    FAILS: "Not confirmed",
+    UNDECIDED: "Undecided: other seeds may say otherwise",
+    DEPENDS: "Open: the verdict depends on a choice that the paper leaves to us",
+}
+
 
 def claims(results: Results) -> Table:
     """One row for each claim, whether or not this config covers it."""
-    rows = []
-    for claim in CLAIMS:
-        verdict, measured = claim.judge(results)
-        rows.append(
-            {
-                "id": claim.name,
-                "section": claim.section,
-                "claim": claim.statement,
-                "criterion": claim.criterion,
-                "measured": measured,
-                "verdict": verdict,
-            }
-        )
-    verdicts = Counter(row["verdict"] for row in rows)
-    contradicted = [
-        (row["claim"], row["measured"].partition(" Met in ")[0])
-        for row in rows
-        if row["verdict"] == FAILS
+    judged = {claim: claim.judge(results) for claim in CLAIMS}
+    rows = [
+        {
+            "id": claim.name,
+            "section": claim.section,
+            "claim": claim.statement,
+            "criterion": claim.criterion,
+            "measured": judgement.measured,
+            "verdict": judgement.verdict,
+        }
+        for claim, judgement in judged.items()
     ]
-    findings = []
-    if covered := len(rows) - verdicts[NOT_COVERED]:
-        outcome = f"{verdicts[HOLDS]} confirmed and {verdicts[FAILS]} not"
-        findings.append(
-            f"This config covers {covered} of the paper's {len(rows)} empirical claims: by the "
-            f"criteria in the claims table, {outcome}."
+    outcomes = {
+        heading: statements
+        for verdict, heading in _OUTCOMES.items()
+        if (
+            statements := [
+                (c.statement, j.obstacles) for c, j in judged.items() if j.verdict == verdict
+            ]
         )
+    }
+    finding = "The paper's empirical claims that this config covers, by our reading of its words:"
     return Table(
         "claims",
         "The paper's claims",
@@ -52,11 +53,15 @@ def claims(results: Results) -> Table:
             Column("claim", "Claim"),
             Column("criterion", "Criterion"),
             Column("measured", "Measured"),
-            Column("verdict", "Verdict", classes={HOLDS: "holds", FAILS: "fails"}),
+            Column(
+                "verdict",
+                "Verdict",
+                classes={HOLDS: "yes", FAILS: "no", UNDECIDED: "open", DEPENDS: "open"},
+            ),
         ],
-        findings,
-        {"The claims that do not hold": contradicted} if contradicted else {},
-        folded=not covered,
+        [finding] if outcomes else [],
+        outcomes,
+        folded=not outcomes,
     )
 
 

@@ -30,6 +30,7 @@ _LATEX = str.maketrans(
         "μ": r"$\mu$",
         "λ": r"$\lambda$",
         "Λ": r"$\Lambda$",
+        "σ": r"$\sigma$",
         "χ": r"$\chi$",
         "²": "$^2$",
         "∞": r"$\infty$",

@@ -5,19 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from r2core.analysis import names
-from r2core.analysis.geometry import displacement, f1_range, per_segment
-from r2core.analysis.paper.claims.claim import (
+from r2core.analysis.geometry import distance, f1_range, per_segment
+from r2core.analysis.paper.claims.claim import Case, claim
+from r2core.analysis.paper.claims.design import (
     DISCONNECTED,
-    LEAST_RUNS,
     MU,
     SMALL,
     WEIGHTS,
-    Case,
-    claim,
     paper_problems,
-    require_paper_cmaes,
     require_paper_weights,
-    settings,
 )
 from r2core.analysis.paper.claims.hypervolume import SWEEP_SAMPLES, both_optima, both_schemes
 from r2core.analysis.paper.sweeps import Sweep, neighbour_sweeps, weakest_sweep
@@ -88,10 +84,9 @@ def points_lean_right(results: Results) -> Iterator[Case]:
 
 @claim(
     "4.2",
-    "On disconnected fronts, R2's and HV's optima differ only by points that switch segment; the "
-    "rest stay the same.",
-    "On the segments where both have equally many points, these are on average within 1% of each "
-    "other.",
+    "On disconnected fronts, R2's and HV's optima differ only by single points that switch "
+    "segment; the rest stay the same.",
+    "On the segments where both have equally many points, these are within 1% of each other.",
     f"{_NEEDS}, with a segment on which both optima have equally many points",
 )
 def other_points_stay(results: Results) -> Iterator[Case]:
@@ -100,48 +95,47 @@ def other_points_stay(results: Results) -> Iterator[Case]:
         equal = np.equal(per_segment(front, optima[0]), per_segment(front, optima[1]))
         by_r2, by_hv = (points[equal[front.segment_of(points[:, 0])]] for points in optima)
         if len(by_r2):
-            apart = displacement(front, by_r2, by_hv)
+            apart = distance(front, by_r2, by_hv)
             yield Case(where, f"{apart:.2%} over {len(by_r2)} points", apart <= SMALL)
 
 
 @claim(
     "4.2",
-    "On DTLZ7, weight space and angle space give very similar points.",
-    "The two optima's mean distance in f1 is at most 1%.",
-    f"DTLZ7 at |Λ| = {WEIGHTS} in both schemes",
+    "The points that switch between R2's and HV's optima go to an adjacent segment.",
+    "No point goes farther than the next segment. Points are paired by rank, as in the paper's "
+    "Figure 9, or else by nearness, so that as many as possible stay on their segment.",
+    _NEEDS,
 )
-def dtlz7_schemes_agree(results: Results) -> Iterator[Case]:
-    for problem, optima in both_schemes(results, ["dtlz7"]).items():
-        apart = displacement(results.fronts[problem], *optima)
-        yield Case(names.problem_name(problem), f"{apart:.2%}", apart <= SMALL)
+def switches_are_adjacent(results: Results) -> Iterator[Case]:
+    for where, problem, _, *optima in both_optima(results, DISCONNECTED):
+        front = results.fronts[problem]
+        surplus = np.subtract(per_segment(front, optima[0]), per_segment(front, optima[1]))
+        segments = np.arange(len(surplus))
+        for choice, (by_r2, by_hv) in {
+            "Paired by rank": [front.segment_of(points[:, 0]) for points in optima],
+            "Paired by nearness": [segments.repeat(np.maximum(s, 0)) for s in (surplus, -surplus)],
+        }.items():
+            farthest = int(np.abs(by_r2 - by_hv).max(initial=0))
+            yield Case(where, names.plural(farthest, "segment"), farthest <= 1, choice=choice)
 
 
 @claim(
     "4.2",
-    "On DTLZ7, the best CMA-ES result stays almost the same for |Λ| > 50.",
-    "At each |Λ| > 50, the best run's mean distance in f1 from the best run at the largest |Λ| is "
-    "at most 1%.",
-    "three CMA-ES runs on DTLZ7 at two |Λ| above 50",
+    "On DTLZ7, weight space and angle space give very similar points.",
+    "The two optima's distance is at most 1%.",
+    f"DTLZ7 at |Λ| = {WEIGHTS} in both schemes",
 )
-def dtlz7_best_run_stays(results: Results) -> Iterator[Case]:
-    require_paper_cmaes(results)
-    for where, problem, scheme in settings(results, ["dtlz7"]):
-        ranked = (
-            results.ranked_sets("cmaes", problem=problem, scheme=scheme, n_weights=n)
-            for n in sorted(results.labels("cmaes", "n_weights"))
-            if n > 50
-        )
-        best = [runs[0] for runs in ranked if len(runs) >= LEAST_RUNS]
-        if len(best) > 1:
-            moved = max(displacement(results.fronts[problem], run, best[-1]) for run in best)
-            yield Case(where, f"{moved:.2%}", moved <= SMALL)
+def dtlz7_schemes_agree(results: Results) -> Iterator[Case]:
+    for problem, optima in both_schemes(results, ["dtlz7"]).items():
+        apart = distance(results.fronts[problem], *optima)
+        yield Case(names.problem_name(problem), f"{apart:.2%}", apart <= SMALL)
 
 
 @claim(
     "4.2",
     "On ZDT3, R2 puts a third point on the central segment, and only one on an outer segment.",
     "In at least one scheme (the paper names none), the optimum has three points on the third of "
-    "the five segments and one on another.",
+    "the five segments and one on another. The paper reads this from its approximations.",
     f"ZDT3 at |Λ| = {WEIGHTS} in both schemes",
 )
 def zdt3_third_point(results: Results) -> Iterator[Case]:

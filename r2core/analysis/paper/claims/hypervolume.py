@@ -7,13 +7,12 @@ import numpy as np
 
 from r2core.analysis import names
 from r2core.analysis.geometry import along, off_centre
-from r2core.analysis.paper.claims.claim import (
+from r2core.analysis.paper.claims.claim import Case, claim
+from r2core.analysis.paper.claims.design import (
     CONNECTED,
     MU,
     MUCH,
     WEIGHTS,
-    Case,
-    claim,
     paper_problems,
     require_paper_weights,
     settings,
@@ -46,7 +45,7 @@ def _inward_pull(front: Front, indicator: Indicator, points: Floats) -> Floats:
     return (along(front, np.array(best)) - here) * np.sign(0.5 - here)
 
 
-def _mean_distance(front: Front, a: Floats, b: Floats) -> float:
+def _shift_along(front: Front, a: Floats, b: Floats) -> float:
     return float(np.abs(along(front, a[:, 0]) - along(front, b[:, 0])).mean())
 
 
@@ -161,13 +160,13 @@ def sine_shaped_differences(results: Results) -> Iterator[Case]:
 @claim(
     "4.2",
     "The difference between weight and angle space does not depend on the front's shape.",
-    "The mean distance along the front between the two optima differs by less than a factor of "
-    "two between fronts.",
+    "The mean distance along the front between the two optima's i-th points differs by less than a "
+    "factor of two between fronts.",
     f"two connected fronts at |Λ| = {WEIGHTS} in both schemes",
 )
 def scheme_difference_ignores_shape(results: Results) -> Iterator[Case]:
     distances = {
-        names.problem_name(problem): _mean_distance(results.fronts[problem], *optima)
+        names.problem_name(problem): _shift_along(results.fronts[problem], *optima)
         for problem, optima in both_schemes(results, CONNECTED).items()
     }
     if len(distances) > 1:
@@ -179,13 +178,14 @@ def scheme_difference_ignores_shape(results: Results) -> Iterator[Case]:
 @claim(
     "4.2",
     "The more concave the front, the smaller the difference between R2's and HV's points.",
-    "Their mean distance along the front falls from ZDT1 to DTLZ1 to DTLZ2.",
+    "The mean distance along the front between their i-th points falls from ZDT1 to DTLZ1 to "
+    "DTLZ2.",
     f"two connected fronts at |Λ| = {WEIGHTS}",
 )
 def closer_on_concave_fronts(results: Results) -> Iterator[Case]:
     for scheme in results.plain_schemes:
         distances = {
-            names.problem_name(problem): _mean_distance(results.fronts[problem], by_r2, by_hv)
+            names.problem_name(problem): _shift_along(results.fronts[problem], by_r2, by_hv)
             for _, problem, found, by_r2, by_hv in both_optima(results, CONNECTED)
             if found == scheme
         }
