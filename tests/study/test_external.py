@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 from r2core import R2, uniform_weights
+from r2core.study.config import ExternalEntry
+from r2core.study.plan import read_external
 
 INDICATOR = R2(uniform_weights(10), (0, 0))
 
@@ -68,3 +70,22 @@ def test_points_of_another_problem_are_refused(bench):
     np.savetxt("FUN.txt", above_zdt1(4, 0) / 2)
     with pytest.raises(ValueError, match="run 1 of Their <tool> beats the certified optimum"):
         bench.merged(external=external("FUN.txt"))
+
+
+def test_files_with_their_objectives_in_another_order_are_not_pooled_by_position(bench):
+    Path("a.csv").write_text("cost,mass\n0.25,0.6\n")
+    Path("b.csv").write_text("mass,cost\n0.6,0.25\n")
+    entry = ExternalEntry(label="other", problem="zdt1", files="?.csv")
+    with pytest.raises(ValueError, match=r"a\.csv has the objectives cost, mass, but b\.csv"):
+        read_external(entry, [False, False])
+    runs = read_external(entry.model_copy(update={"columns": ("cost", "mass")}), [False, False])
+    assert [run.tolist() for run in runs["other"]] == [[[0.25, 0.6]]] * 2
+
+
+def test_external_results_on_the_papers_dtlz7_get_a_notice(bench):
+    Path("a.txt").write_text("0.5 4\n")
+    for name, count in (("dtlz7", 1), ("dtlz7_standard", 0)):
+        study = bench.plan(
+            problems=name, external=[{"label": "x", "problem": name, "files": "a.txt"}]
+        )
+        assert sum("use dtlz7_standard" in line for line in study.design.notices) == count

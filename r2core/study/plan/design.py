@@ -121,6 +121,12 @@ class Design:
             raw := [each.label for each in rivals if not recipe(each).normalise]
         ):
             self.notices.append(f"{', '.join(raw)} will search {entry.label} without normalising")
+        solved = {each.problem.casefold() for each in config.external}
+        if entry.name == "dtlz7" and entry.label.casefold() in solved:
+            self.notices.append(
+                "dtlz7 is the paper's variant; if the external results are of other tools' DTLZ7, "
+                "use dtlz7_standard"
+            )
         self._check_memory(case)
         return case
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from r2core.study.config import ExternalEntry
+from r2core.text import listed
 
 _RUN_LABELS = ("set", "run", "seed")
 
@@ -31,11 +32,12 @@ def read_external(
 
     Files that hold several algorithms give the names `LABEL/ALGORITHM`.
     """
-    from r2core.files import read_sets
+    from r2core.files import read_sets, same_objectives
 
     options = entry.model_dump(exclude={"label", "problem", "files"}, exclude_defaults=True)
     runs = defaultdict(list)
     others = defaultdict(set)
+    headers: dict[tuple[str, ...], str] = {}
     for file in external_files(entry):
         for each in read_sets(file, **options):
             if each.points.shape[1] != len(maximise):
@@ -45,6 +47,13 @@ def read_external(
                 )
             if each.maximise is not None and list(each.maximise) != maximise:
                 raise ValueError(f"{file} and {entry.problem} maximise different objectives")
+            for columns, other in headers.items():
+                if columns != each.columns and not same_objectives(columns, each.columns):
+                    raise ValueError(
+                        f"{other} has the objectives {listed(columns)}, but {file} has "
+                        f"{listed(each.columns)}; name them in `columns`"
+                    )
+            headers.setdefault(each.columns, file)
             runs[each.labels.get("algorithm", "")].append(each.points)
             for name in each.labels.keys() - {"algorithm", *_RUN_LABELS}:
                 others[name].add(each.labels[name])
