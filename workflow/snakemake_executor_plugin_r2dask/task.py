@@ -1,10 +1,9 @@
 """What travels between Snakemake and a Dask worker."""
 
-import contextlib
 from dataclasses import dataclass
 from pathlib import Path
 
-from r2core.study.store import FAILED, failure
+from r2core.study.store import failure, record_failure
 
 STATE = Path(".snakemake/r2dask")
 """The executor's own files. Relative: the study's path may hold what Slurm would expand."""
@@ -59,15 +58,6 @@ class Task:
         if self.log:
             record_failure(self.folder / self.log, reason, output)
         return Outcome(reason, "" if self.logged_failure() else output)
-
-
-def record_failure(log: Path, reason: str, output: str = "") -> str:
-    """End the log in a `FAILED:` line unless it has one, and return the reason that stands."""
-    if logged := logged_failure(log):
-        return logged
-    with contextlib.suppress(OSError), log.open("ab") as file:
-        file.write(f"\n{output}\n{FAILED}{' '.join(reason.split())}\n".encode(errors="replace"))
-    return reason
 
 
 def logged_failure(log: Path) -> str | None:

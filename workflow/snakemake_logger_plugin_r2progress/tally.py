@@ -4,8 +4,9 @@ import re
 from pathlib import Path
 from typing import Any
 
-from snakemake_executor_plugin_r2dask.task import record_failure
 from snakemake_interface_logger_plugins.common import LogEvent
+
+from r2core.study.store import record_failure
 
 _FAILURES_SHOWN = 20
 # Snakemake fails such a job with this message alone, and no event. Job 0 goes without its number.
