@@ -81,7 +81,9 @@ class Design:
         sizes = set(self.config.n_weights)
         if case.problem.front is not None and not case.problem.front.connected:
             sizes.update(self.config.n_weights_disconnected)
-        return sorted(sizes if _can_be_exact(case, scheme) else sizes - {math.inf})
+        if math.inf in sizes and not _can_be_exact(case, scheme):
+            sizes.remove(math.inf)
+        return sorted(sizes)
 
     def sizes(self, case: Case, scheme: SchemeEntry) -> list[float]:
         """The listed numbers of weights, and the comparison's."""
@@ -136,7 +138,7 @@ class Design:
         if all(algorithm.name != "r2emoa" for algorithm in case.algorithms):
             sizes = []
         elif problem.n_objectives > 2:
-            from r2core.algorithms.algorithm import MAX_UTILITIES
+            from r2core.algorithms import MAX_UTILITIES
 
             largest = max(filter(math.isfinite, sizes), default=0)
             if (config.mu + config.emoa.offspring) * largest > MAX_UTILITIES:
@@ -154,7 +156,7 @@ class Design:
     def _check_scheme(self, case: Case, scheme: SchemeEntry) -> None:
         problem = case.problem
         if math.isinf(self.comparison_size[scheme.name]) and not _can_be_exact(case, scheme):
-            raise ValueError(f"comparison_weights cannot be inf: {_EXACT_LIMIT}")
+            raise ValueError(f"comparison_weights cannot be inf: {_exact_limit()}")
         if scheme.ideal_shift and problem.ideal is None:
             raise ValueError("`ideal_shift` needs a problem whose `ideal` is known")
         if not scheme.plain and not scheme.file:
@@ -178,7 +180,7 @@ class Design:
                 self._leave_out(algorithm.label, unfit, limit, "algorithms")
         if math.inf in config.n_weights:
             unfit = [c for c in self.cases if not any(_can_be_exact(c, s) for s in c.schemes)]
-            self._leave_out("inf", unfit, _EXACT_LIMIT, "n_weights")
+            self._leave_out("inf", unfit, _exact_limit(), "n_weights")
 
     def _leave_out(self, what: str, unfit: list[Case], reason: str, key: str) -> None:
         if len(unfit) == len(self.cases):
@@ -186,12 +188,6 @@ class Design:
         if unfit:
             labels = ", ".join(case.label for case in unfit)
             self.notices.append(f"{what} is left out for {labels}: {reason}")
-
-
-_EXACT_LIMIT = (
-    f"exact R2 takes at most {schemes.MAX_EXACT_OBJECTIVES} objectives and unshaped weights, "
-    "so use a number of weights"
-)
 
 
 @contextmanager
@@ -217,7 +213,18 @@ def _hv_reference(entry: ProblemEntry, problem: Problem) -> tuple[float, ...] | 
 
 
 def _can_be_exact(case: Case, scheme: SchemeEntry) -> bool:
-    return scheme.has_exact_form and case.problem.n_objectives <= schemes.MAX_EXACT_OBJECTIVES
+    from r2core.indicators import MAX_EXACT_OBJECTIVES
+
+    return scheme.has_exact_form and case.problem.n_objectives <= MAX_EXACT_OBJECTIVES
+
+
+def _exact_limit() -> str:
+    from r2core.indicators import MAX_EXACT_OBJECTIVES
+
+    return (
+        f"exact R2 takes at most {MAX_EXACT_OBJECTIVES} objectives and unshaped weights, "
+        "so use a number of weights"
+    )
 
 
 def _applies(algorithm: AlgorithmEntry, problem: Problem) -> bool:

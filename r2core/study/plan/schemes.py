@@ -17,8 +17,6 @@ if TYPE_CHECKING:
     from r2core.indicators import R2, ExactR2
     from r2core.problems import Problem
 
-MAX_EXACT_OBJECTIVES = 3
-
 
 def make_indicator(
     scheme: SchemeEntry, n_weights: float, problem: Problem, ideal: ArrayLike | None
