@@ -88,6 +88,13 @@ def test_an_experiment_that_ends_without_a_result_counts_as_failed(bench, capsys
     assert "Failed:\n  r2emoa/own/weight/10/seed1: it ended without a" in capsys.readouterr().out
 
 
+def test_a_deleted_run_is_made_again_although_its_dataset_is_current(bench):
+    bench.init()
+    bench.merged()
+    Path("results/runs/r2emoa/zdt1/weight/10/seed2.nc").unlink()
+    assert listed(bench.snakemake("data", "-n")) == {"r2emoa/zdt1/weight/10/seed2"}
+
+
 def test_deleting_the_output_takes_the_lock(bench):
     bench.init()
     bench.run()

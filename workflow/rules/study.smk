@@ -21,8 +21,7 @@ include: "analysis.smk"
 
 rule study:
     input:
-        # Naming every file makes Snakemake notice a deleted one even if the report is current.
-        runs=r2study.all_runs,
+        runs=r2study.lost_runs,
         data=r2study.all_data,
         tables=rules.tables.output,
         figures=rules.figures.output,
@@ -36,5 +35,5 @@ rule experiments:
 
 rule data:
     input:
-        runs=r2study.all_runs,
+        runs=r2study.lost_runs,
         data=r2study.all_data,

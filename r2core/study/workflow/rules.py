@@ -57,6 +57,13 @@ class Workflow:
     def all_runs(self, wildcards: Any) -> list[str]:
         return [self.layout.run(name) for name in self._study.experiments]
 
+    def lost_runs(self, wildcards: Any) -> list[str]:
+        """The missing runs of valid datasets: Snakemake does not look behind a current file."""
+        faults, datasets = self._faults or {}, self._study.datasets
+        valid = (runs for name, runs in datasets.items() if self.layout.data(name) not in faults)
+        paths = dict.fromkeys(self.layout.run(each.name) for runs in valid for each in runs)
+        return [path for path in paths if faults.get(path) == MISSING]
+
     def all_data(self, wildcards: Any) -> list[str]:
         return [self.layout.data(name) for name in self._study.datasets]
 
