@@ -1,6 +1,7 @@
 """The functions that the rules name for their inputs and commands."""
 
 import atexit
+import inspect
 import math
 import os
 import sys
@@ -32,6 +33,12 @@ def _one_line_errors() -> Iterator[None]:
         sys.exit(f"r2core: {error}")
 
 
+def _signed(function: Any) -> Any:
+    """Note a function's signature on it: Snakemake asks for it several times for every job."""
+    function.__signature__ = inspect.signature(function)
+    return function
+
+
 @cache
 def _hold(folder: Path) -> None:
     """Once for each folder: Snakemake reads a module anew for each `use rule`."""
@@ -48,7 +55,9 @@ class Workflow:
         with _one_line_errors():
             self._study = load_study(self._snakemake, config)
             self.config_argument = commands.config_argument(self._study)
-            self._uses_conda = self._snakemake.uses_conda()
+            in_conda = self._snakemake.uses_conda() and Path(sys.prefix, "conda-meta").is_dir()
+        # Jobs use Snakemake's Python, so they name a conda environment only if that is in one.
+        self.environment = _signed(lambda wildcards: sys.prefix if in_conda else None)
         config.update(self._study.config.model_dump(mode="json"))
         self.layout = self._study.layout
         limit = self._study.config.time_limit
@@ -68,6 +77,7 @@ class Workflow:
         return [self.layout.data(name) for name in self._study.datasets]
 
     def experiment_inputs(self, method: str) -> Callable[..., list[str]]:
+        @_signed
         def inputs(wildcards: Any) -> list[str]:
             name = f"{method}/{wildcards.experiment}"
             path = self.layout.run(name)
@@ -94,6 +104,7 @@ class Workflow:
     # commands: neither the path of Python nor a time limit may rerun anything, only fingerprints.
 
     def experiment_command(self, method: str) -> Callable[..., str]:
+        @_signed
         def command(wildcards: Any, output: Any) -> str:
             name = f"{method}/{wildcards.experiment}"
             with _one_line_errors():
@@ -106,10 +117,6 @@ class Workflow:
     def step(self, *arguments: str) -> Callable[..., str]:
         home = self._study.home
         return lambda wildcards, output: commands.step_command(*arguments, *wildcards, home=home)
-
-    def environment(self, wildcards: Any) -> str | None:
-        """Jobs use Snakemake's Python, so they name a conda environment only if that is in one."""
-        return sys.prefix if self._uses_conda and Path(sys.prefix, "conda-meta").is_dir() else None
 
     def _redo(self, path: str) -> list[str]:
         if self._faults is None or (fault := self._faults.get(path)) == MISSING:
