@@ -126,8 +126,8 @@ def test_results_do_not_depend_on_order_even_with_the_global_generator(bench):
 def test_status_names_each_kind_of_warning_once(bench, capsys):
     own_problem(bench, "__import__('warnings').warn(f'the mesh is coarse at {x[0]}')")
     bench.configure(problems=["own.py:own", "zdt1"])
-    bench.run(problems=["own.py:own", "zdt1"])
-    assert "UserWarning: the mesh is coarse" in Path(f"results/logs/{RUN}.log").read_text()
+    with pytest.warns(UserWarning, match="the mesh is coarse"):  # They are still shown, too.
+        bench.run(problems=["own.py:own", "zdt1"])
     assert main(["status"]) == 0
     (line,) = capsys.readouterr().out.partition("Warnings:\n")[2].splitlines()
     assert line.startswith(f"  {RUN} and 1 more: the mesh is coarse at 0.")
