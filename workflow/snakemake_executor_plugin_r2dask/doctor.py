@@ -12,11 +12,13 @@ from concurrent.futures import Future
 from pathlib import Path
 
 from snakemake_interface_common.exceptions import ApiError
+from snakemake_interface_executor_plugins.registry import ExecutorPluginRegistry
+
+from r2core.study.workflow import Internals
 
 from . import probe
 from .clusters import open_cluster
 from .dispatch import Dispatcher
-from .internals import profile_settings
 from .interrupts import take_over_interrupts
 from .settings import ExecutorSettings
 from .slurm.trouble import Stage, Trouble
@@ -73,13 +75,14 @@ def _settings(args: argparse.Namespace) -> tuple[ExecutorSettings, float]:
     for name, flag in _FLAGS.items():
         if values := getattr(args, name):
             words += [flag, *values] if len(values) > 1 else [f"{flag}={values[0]}"]
+    given = Internals(None).arguments(words)
     try:
-        settings, latency = profile_settings(words)
+        settings = ExecutorPluginRegistry().get_plugin("r2dask").get_settings(given)
     except ApiError as error:
         raise ValueError(str(error)) from None
     if settings.cluster != "slurm" or settings.address:
         raise ValueError(f"the profile {args.profile} starts no Dask workers on Slurm")
-    return settings, latency
+    return settings, given.latency_wait
 
 
 def _examine(settings: ExecutorSettings, latency: float) -> list[Trouble]:

@@ -1,6 +1,7 @@
 """Snakemake's side: take its jobs, and report how each has ended."""
 
 import asyncio
+import os
 import shlex
 import sys
 import threading
@@ -14,7 +15,6 @@ from snakemake_interface_executor_plugins.executors.base import SubmittedJobInfo
 from snakemake_interface_executor_plugins.executors.real import RealExecutor
 from snakemake_interface_executor_plugins.settings import ExecMode
 
-from .internals import plain_command, priority, run_options, will_retry
 from .interrupts import take_over_interrupts
 from .preparation import prepare
 from .task import Outcome, Task
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from .dispatch import Dispatcher
 
 _SHARED_LATENCY = 60  # Seconds, as in the Slurm profiles.
+# Left alone, Snakemake would wait for all the jobs that it has handed over: the whole study.
 _STOPPED = "Stopped at the first failed job; --keep-going runs the others."
 
 
@@ -30,12 +31,15 @@ class Executor(RealExecutor):
     """Runs `r2core step` jobs in warm processes, and any other job through a new Snakemake."""
 
     def __post_init__(self) -> None:
+        from r2core.study.workflow import Internals  # Not on the nodes, which import this module.
+
+        self._internals = Internals(self.workflow)
         self._dispatcher: Dispatcher | None = None
         self._delivered: set[Any] = set()
-        self._options = run_options(self.workflow)
+        self._snakemakes_wait = self._internals.latency_wait() or 0
         # The local profile, which is the one that attaches, expects a local disk.
         least = _SHARED_LATENCY if self.executor_settings.address else 0
-        self._latency = max(self._options.latency, least)
+        self._latency = max(self._snakemakes_wait, least)
 
     @property
     def cores(self) -> str:
@@ -56,7 +60,7 @@ class Executor(RealExecutor):
     def run_job(self, job: Any) -> None:
         if self._dispatcher is None:
             self._dispatcher = self._new_dispatcher()
-        self._dispatcher.add(job, priority(job))
+        self._dispatcher.add(job, self._internals.priority(job) or 0)
 
     def handle_job_success(self, job: Any) -> None:
         self._delivered.discard(job)
@@ -66,7 +70,8 @@ class Executor(RealExecutor):
         if job in self._delivered:
             self._delivered.remove(job)
             self.print_job_error(SubmittedJobInfo(job), "Snakemake did not accept its output")
-            if self._ends_run(job):  # On another thread: Snakemake holds its scheduler's lock.
+            if self._internals.failure_ends_run(job):
+                # On another thread: Snakemake holds its scheduler's lock.
                 threading.Thread(target=self._abort, args=[ApiError(_STOPPED)]).start()
 
     def shutdown(self) -> None:
@@ -81,7 +86,7 @@ class Executor(RealExecutor):
         from .dispatch import Dispatcher
 
         take_over_interrupts(for_slurm=self.executor_settings.cluster == "slurm")
-        cores = self._options.cores
+        cores = self._internals.core_limit() or os.cpu_count() or 1
         return Dispatcher(
             cluster=lambda demand: open_cluster(self.executor_settings, cores, demand, self.logger),
             prepare=self._prepare,
@@ -92,7 +97,8 @@ class Executor(RealExecutor):
     async def _prepare(self, job: Any) -> Task:
         """Done only now, so that a stopped run keeps the results it had."""
         self.printjob(job)
-        return prepare(job, plain_command(job, self.workflow), self.format_job_exec, self._latency)
+        command = self._internals.plain_command(job)
+        return prepare(job, command, self.format_job_exec, self._latency)
 
     async def _report(self, job: Any, outcome: Outcome) -> None:
         info = SubmittedJobInfo(job)
@@ -100,18 +106,14 @@ class Executor(RealExecutor):
             self.logger.info(outcome.output)
         # Snakemake's callbacks wait for its scheduler, which must not hold up Dask's event loop.
         if outcome.failure is None:
-            await _appear(job.output, self._latency - self._options.latency)
+            await _appear(job.output, self._latency - self._snakemakes_wait)
             self._delivered.add(job)
             await asyncio.to_thread(self.report_job_success, info)
             return
-        ends_run = self._ends_run(job)  # Once told, Snakemake raises the job's attempt.
+        ends_run = self._internals.failure_ends_run(job)  # Once told, Snakemake raises `attempt`.
         await asyncio.to_thread(self.report_job_error, info, outcome.failure)
         if ends_run:
             raise ApiError(_STOPPED)
-
-    def _ends_run(self, failed: Any) -> bool:
-        """Left alone, Snakemake would wait for all the jobs it has handed over: the whole study."""
-        return not self._options.keep_going and not will_retry(failed)
 
     def _abort(self, error: Exception) -> None:
         self.workflow.scheduler.executor_error_callback(error)

@@ -59,7 +59,7 @@ class Tally:
         if self._running.pop(number, None) is None and number in self.failures:
             return
         if log and Path(log).exists():  # Without one, the job has never started.
-            reason = record_failure(Path(log), reason)
+            reason = record_failure(log, reason)
         name = job["output"][0] if job["output"] else job["rule_name"]
         self.failures[number] = f"  {name}: {reason}" + (f"\n    log: {log}" if log else "")
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from r2core.study.workflow.checks import first_few, warning_lines
 from r2core.study.workflow.commands import study_from_argument
+from r2core.study.workflow.internals import Internals
 from r2core.study.workflow.rules import Workflow
 from r2core.study.workflow.settings import find_home
 
@@ -20,6 +21,7 @@ RULES = str(TEMPLATE / "workflow" / "rules" / "study.smk")
 __all__ = [
     "RULES",
     "TEMPLATE",
+    "Internals",
     "Workflow",
     "find_home",
     "first_few",

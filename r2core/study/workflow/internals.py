@@ -5,6 +5,8 @@ one line: an error where the study cannot do without, and otherwise a notice of 
 """
 
 import functools
+import importlib
+import os
 import sys
 from collections.abc import Callable, Iterable
 from importlib.metadata import version
@@ -103,6 +105,40 @@ class Internals:
         """As `snakemake --cleanup-metadata`, which cannot be called from a running Snakemake."""
         for path in self._workflow.persistence._filter_incomplete_keys(paths):
             self._workflow.persistence._unmark_incomplete(path)
+
+    # For the executor, whose plugin interface leaves these out.
+
+    @_guarded("all cores of this machine are used")
+    def core_limit(self) -> int | None:
+        limits = self._workflow.resource_settings
+        return min(limits.cores or os.cpu_count() or 1, limits.nodes)
+
+    @_guarded("a job does not wait for inputs that show late")
+    def latency_wait(self) -> float | None:
+        return self._workflow.execution_settings.latency_wait
+
+    @_guarded("jobs run without regard to their priority")
+    def priority(self, job: Any) -> int | None:
+        return job.priority
+
+    @_guarded("a failed job does not stop the others")
+    def failure_ends_run(self, job: Any) -> bool | None:
+        return not self._workflow.execution_settings.keep_going and job.attempt > job.restart_times
+
+    @_guarded("each job starts a new Python")
+    def plain_command(self, job: Any) -> str | None:
+        """The job's shell command, if it has one that Snakemake would run without any wrapping."""
+        if job.is_group() or not job.is_shell or job.is_shadow or job.benchmark:
+            return None
+        deploys = self._workflow.deployment_settings.deployment_method
+        if deploys and (job.conda_env_spec or job.container_img_url or job.env_modules):
+            return None
+        return job.shellcmd.strip()
+
+    @_guarded()
+    def arguments(self, words: list[str]) -> Any:
+        """Those of `snakemake WORDS`, with its profiles' values. This needs no workflow."""
+        return importlib.import_module("snakemake.cli").parse_args(words)[1]
 
     # At the end. `onsuccess:` and `onerror:` are the user's, and are ignored in a module.
 
