@@ -174,8 +174,13 @@ async def _scheduler(
             logger.warning("The dashboard's plots need bokeh: pip install bokeh")
     else:
         scheduler.http_server.stop()
-    async with scheduler:
+    await scheduler
+    try:
         yield scheduler
+    finally:
+        # Dask may raise this if it is still dialling a worker, and so hide why the run has ended.
+        with contextlib.suppress(RuntimeError):
+            await scheduler.close()
 
 
 def _client(address: str, **options: Any) -> Client:
