@@ -1,3 +1,5 @@
+import ast
+import importlib
 import os
 import shutil
 import subprocess
@@ -49,3 +51,27 @@ def test_the_cache_survives_a_crowd_damage_and_edits_in_other_files(tmp_path):
         elsewhere.write("# edited\n")
     assert scores(1) == {0.95}
     assert len(list((tmp_path / "cache").rglob("*.nbc"))) == 2
+
+
+def package_of(module):
+    """The part of r2core, with a contract of its own, that a dotted name lies in."""
+    parts = module.split(".")
+    return ".".join(parts[: 3 if parts[1:2] == ["study"] else 2])
+
+
+def test_packages_import_only_what_another_packages_contract_lists():
+    root, breaches = Path(r2core.__file__).parents[1], []
+    for file in [*root.glob("r2core/**/*.py"), *root.glob("workflow/**/*.py")]:
+        own = package_of(".".join(file.relative_to(root).with_suffix("").parts))
+        for node in ast.walk(ast.parse(file.read_bytes())):
+            if not (isinstance(node, ast.ImportFrom) and (node.module or "").startswith("r2core.")):
+                continue
+            other = package_of(node.module)
+            if other == own or own == "r2core.study.release_1_0":
+                continue
+            listed = getattr(importlib.import_module(other), "__all__", None)
+            inner = node.module.removeprefix(other).lstrip(".")
+            for name in [inner] if inner else [alias.name for alias in node.names]:
+                if name.startswith("_") or (listed is not None and name not in listed):
+                    breaches.append(f"{own} takes {name} from {other}")
+    assert not breaches
