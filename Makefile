@@ -4,7 +4,7 @@ LOWEST := .venv-lowest
 SYNC := $(BIN)/uv sync --frozen --inexact --compile-bytecode --quiet --python $(BIN)/python
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: install run quick test test-lowest test-slurm lint bench
+.PHONY: install run quick test test-lowest test-slurm lint bench findings
 
 install: .venv/.installed
 
@@ -39,6 +39,15 @@ lint: install
 bench: install
 	$(SYNC) --group bench
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# The rivals that are compiled are cheap enough for 100 seeds.
+DATA := $(BIN)/snakemake data --profile profiles/local $(ARGS) --configfile workflow/presets
+findings: install
+	$(DATA)/claims.yaml
+	$(DATA)/preferences.yaml
+	$(DATA)/many_objectives.yaml --config algorithms=r2emoa,smsemoa
+	$(DATA)/rivals.yaml --config seeds=100 algorithms=r2emoa,smsemoa,moead,msops
+	$(BIN)/python docs/findings.py
 
 .venv/.installed: uv.lock pyproject.toml | $(BIN)/uv
 	$(SYNC)

@@ -1,5 +1,8 @@
 """Each claim meets made-up data on which it must hold, and data on which it must fail."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -404,6 +407,12 @@ def test_a_miss_at_some_sigmas_does_not_count_against_the_paper(new_study, other
     assert "it gives no σ" in measured
 
 
+def test_nor_does_a_miss_on_a_part_of_the_papers_grid(new_study):
+    study = new_study(PAPER, cmaes=THREE_SIGMAS | {"n_weights": [50, 1000]})
+    scatter_higher_with_few_weights(study, False)
+    assert judged(study, "scatter_higher_with_few_weights").verdict == DEPENDS
+
+
 @pytest.mark.parametrize(("lead", "verdict"), [(4e-12, HOLDS), (4e-7, DEPENDS)])
 def test_searches_within_the_certificates_tolerance_tie(new_study, lead, verdict):
     study = new_study(PAPER)
@@ -459,3 +468,11 @@ def test_the_report_names_the_claims_by_outcome_and_counts_none(new_study):
         "Not confirmed": [BY_NAME["own_indicator_wins"].statement],
     }
     assert not any(letter.isdigit() for letter in table.findings[0])
+
+
+def test_the_findings_name_only_claims_that_exist():
+    template = (Path(__file__).parents[2] / "docs/findings.md.j2").read_text(encoding="utf-8")
+    calls = re.findall(r'expect\(\w+, ([^)]*)\)|measured\(("\w+")', template)
+    named = set(re.findall(r'"(\w+)"', str(calls)))
+    assert len(named) > 5
+    assert named <= BY_NAME.keys()

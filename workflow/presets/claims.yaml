@@ -6,7 +6,7 @@ r2emoa_grid: false
 # CMA-ES takes most of the time, so it keeps the paper's ten runs.
 cmaes:
   seeds: 10
-  # One from each range that the claims compare.
+  # One from each range that the claims compare; `null` is the paper's whole grid.
   n_weights: [30, 500, 10000]
   other_sigmas: [0.01, 0.2]
   # Here the first steps decide which segments the points reach.

@@ -14,7 +14,7 @@ _OUTCOMES = {
     HOLDS: "Confirmed",
     FAILS: "Not confirmed",
     UNDECIDED: "Undecided: other seeds may say otherwise",
-    DEPENDS: "Open: the verdict depends on a choice that the paper leaves to us",
+    DEPENDS: "Open: the verdict depends on a choice of ours",
 }
 
 

@@ -14,6 +14,7 @@ from r2core.analysis.paper.claims.design import (
     RUNS,
     SIGMAS,
     NotCoveredError,
+    has_paper_grid,
     require_paper_cmaes,
 )
 from r2core.analysis.results import Results
@@ -148,6 +149,8 @@ class Claim:
             tried = [sigma for sigma in results.by_sigma if _with(sigma) in choices]
             if min(tried) > min(SIGMAS) or max(tried) < max(SIGMAS):
                 return f"it gives no σ, and these runs do not span {min(SIGMAS)} to {max(SIGMAS)}"
+            if not has_paper_grid(results):
+                return "these runs have only a part of its numbers of weights"
         return self.stand_ins
 
 

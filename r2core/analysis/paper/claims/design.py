@@ -8,6 +8,7 @@ from r2core.analysis.results import Results
 MU = 10
 RUNS = 10
 WEIGHTS = 500
+GRID = (10, 20, 30, 40, 50, 100, 200, 500, 1000, 2000, 5000, 10000)
 EVALUATIONS = 150_000
 CONNECTED = ("zdt1", "dtlz1", "dtlz2")
 DISCONNECTED = ("zdt3", "dtlz7")
@@ -32,7 +33,7 @@ CONVENTIONS = (
     "points. Claims about optimal distributions are judged on the certified optimum. A case that "
     "rests on random runs is undecided unless there are ten and 97.5% of their resamples agree. A "
     "claim holds only if it does in every case that this config covers, and fails only if it does "
-    "under every choice that the paper leaves to us."
+    "under every choice of ours."
 )
 
 
@@ -56,6 +57,14 @@ def settings(results: Results, builtins: Sequence[str]) -> Iterator[tuple[str, s
     for problem in paper_problems(results, builtins).values():
         for scheme in results.plain_schemes:
             yield f"{names.problem_name(problem)} {scheme}", problem, scheme
+
+
+def has_paper_grid(results: Results) -> bool:
+    """Whether CMA-ES is set to run at all of the paper's numbers of weights."""
+    config = results.config
+    return set(GRID) <= set(
+        config.cmaes.n_weights or config.n_weights + config.n_weights_disconnected
+    )
 
 
 def require_paper_cmaes(results: Results) -> None:
