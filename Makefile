@@ -3,6 +3,8 @@ BIN := .venv/bin
 LOWEST := .venv-lowest
 SYNC := $(BIN)/uv sync --frozen --inexact --compile-bytecode --quiet --python $(BIN)/python
 export PATH := $(CURDIR)/$(BIN):$(PATH)
+# The tests start Python hundreds of times, and each start would compile its imports anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: install run quick test test-lowest test-slurm lint bench findings
 

@@ -58,6 +58,8 @@ def test_a_wheel_and_a_git_url_give_a_working_study(root, tmp_path):
         run(*OBEYING_MODES, programs / "r2core", "init", study, cwd=tmp_path, env=variables)
         written = contents(study)
         quick = ["--profile", "profiles/local", "--configfile", "workflow/presets/quick.yaml"]
+        # All of it would compile every algorithm once more; `make test-lowest` does that.
+        quick += ["--config", "problems=zdt1", "algorithms=r2emoa", "baseline=false", "atlas=false"]
         printed = run(*OBEYING_MODES, programs / "snakemake", *quick, cwd=study, env=variables)
     finally:
         for folder in folders:
