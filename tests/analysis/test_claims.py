@@ -32,9 +32,9 @@ def on_segments(study, problem, counts, low=0.6, high=1.0):
 
 
 def scatter(study, problem, n, wide):
-    """Twelve runs that are alike, or far apart."""
+    """Thirty runs that are alike, or far apart."""
     front = study.fronts[problem]
-    study.grid_runs(problem, [front.from_unit(EVEN ** (1 + wide * i)) for i in range(3)] * 4, n)
+    study.grid_runs(problem, [front.from_unit(EVEN ** (1 + wide * i)) for i in range(3)] * 10, n)
 
 
 def contest(study, problem, scheme, own, others=(3, 4, 5), lost=(False,) * 3, times=20):
@@ -251,7 +251,7 @@ def zdt3_third_point(study, true):
 
 @scenario
 def own_indicator_wins(study, true):
-    contest(study, "zdt1", "angle", (1, 2, 2.5) if true else (1, 5, 9), (3, 4, 4))
+    contest(study, "zdt1", "angle", (1, 2, 2.5) if true else (1, 5, 6, 7, 9), (3, 4, 4))
     contest(study, "zdt3", "angle", (7, 8, 9))
 
 
@@ -374,6 +374,12 @@ def test_a_verdict_is_seldom_definite_and_wrong(lead, seeds):
         verdicts.append(Case("", "", own < other, seeds).verdict)
     assert verdicts.count(FAILS) <= 3
     assert verdicts.count(HOLDS if lead > 1 else UNDECIDED) >= 33
+
+
+def test_a_miss_must_be_surer_than_a_hit():
+    nearly_always = np.arange(100) < 99
+    assert Case("", "", nearly_always, 10).verdict == HOLDS
+    assert Case("", "", ~nearly_always, 10).verdict == UNDECIDED
 
 
 @pytest.mark.parametrize(

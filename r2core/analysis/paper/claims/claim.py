@@ -29,6 +29,8 @@ NOT_COVERED = "not covered by this config"
 
 RESAMPLES = 2000
 AGREEMENT = 1 - ALPHA / 2
+# One miss among up to ten cases decides a claim, so a miss must be that much surer.
+AGREEMENT_ON_A_MISS = 1 - ALPHA / 10
 
 _HEADINGS = {FAILS: "Not met", UNDECIDED: "Undecided", HOLDS: "Met"}
 
@@ -68,7 +70,8 @@ class Case(NamedTuple):
     def verdict(self) -> str:
         """Definite if nothing is random, or if enough runs and nearly all resamples agree."""
         agreement = np.mean(np.equal(self.met, self.met_as_run))
-        if self.runs is not None and (self.runs < RUNS or agreement < AGREEMENT):
+        needed = AGREEMENT if self.met_as_run else AGREEMENT_ON_A_MISS
+        if self.runs is not None and (self.runs < RUNS or agreement < needed):
             return UNDECIDED
         return HOLDS if self.met_as_run else FAILS
 

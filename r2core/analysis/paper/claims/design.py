@@ -31,7 +31,8 @@ CONVENTIONS = (
     "far apart as a point is, on average, from the nearest of the other set. Scatter is the "
     "standard deviation over the runs of the first, second, ... point's f1, averaged over the "
     "points. Claims about optimal distributions are judged on the certified optimum. A case that "
-    "rests on random runs is undecided unless there are ten and 97.5% of their resamples agree. A "
+    "rests on random runs is undecided unless there are ten and 97.5% of their resamples agree, or "
+    "99.5% on a miss. A "
     "claim holds only if it does in every case that this config covers, and fails only if it does "
     "under every choice of ours."
 )
