@@ -15,7 +15,9 @@ RESULTS = Path(__file__).parents[1] / "docs/benchmarks.md"
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"of {', '.join(SECTIONS)}; by default all")
-    chosen = parser.parse_args().sections or SECTIONS
+    parser.add_argument("--brief", action="store_true", help="a smaller study for the pipeline")
+    args = parser.parse_args()
+    chosen = args.sections or SECTIONS
     if not set(chosen) <= set(SECTIONS):
         parser.error(f"the sections are {', '.join(SECTIONS)}")
     os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
@@ -24,7 +26,8 @@ def main() -> None:
     for name in chosen:
         lines = ["| Work | r2core | Compared with | Ratio | Target | Met |", "|---" * 6 + "|"]
         print(f"\n## {name}", *lines, sep="\n")
-        for row in importlib.import_module(f"benchmarks.{name}").rows():
+        options = {"brief": args.brief} if name == "pipeline" else {}
+        for row in importlib.import_module(f"benchmarks.{name}").rows(**options):
             lines.append(str(row))
             print(row, flush=True)
         texts[name.title()] = "\n".join(lines)

@@ -25,6 +25,7 @@ SNAKEMAKE = ("-m", "snakemake", "--profile", "profiles/local")
 LIGHT = ("algorithms=r2emoa", "evaluations=1000", "baseline=false", "atlas=false")
 # Seeds of the default grid, and of a light one with as many experiments.
 SIZES = ((10, 23), (100, 230))
+BRIEF_SEEDS = 3
 TARGET = 1.25
 BARE_WORKFLOW = """
 rule all:
@@ -51,21 +52,21 @@ print(seconds, tracemalloc.get_traced_memory()[1])
 """
 
 
-def rows() -> Iterator[Row]:
+def rows(brief: bool = False) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as scratch:
         study = Path(scratch)
         _run(study, "-m", "r2core", "init", ".")
         # Compiling is measured apart, among the start-up rows.
         _run(study, *SNAKEMAKE, "--configfile", "workflow/presets/quick.yaml")
-        yield from default_study(study)
-        for size in SIZES:
+        yield from default_study(study, BRIEF_SEEDS if brief else SIZES[0][0])
+        for size in SIZES[:1] if brief else SIZES:
             yield from scale(study, *size)
 
 
-def default_study(study: Path, *settings: str) -> Iterator[Row]:
-    wall, memory = _run(study, *SNAKEMAKE, "--config", "results_dir=results", *settings)
+def default_study(study: Path, seeds: int) -> Iterator[Row]:
+    wall, memory = _run(study, *SNAKEMAKE, "--config", "results_dir=results", f"seeds={seeds}")
     count, busy = _experiments(study / "results")
-    work = f"The default study: {count:,} experiments and the report, on {CORES} cores"
+    work = f"The study, {seeds} seeds: {count:,} experiments and the report, on {CORES} cores"
     yield slower(work, wall, "its experiments' time ÷ cores", busy / CORES, TARGET)
     peak = f"{memory / 1e9:.2f} GB"
     yield Row("Its peak memory, all processes together", peak, target="≤ 2 GB", met=memory <= 2e9)
@@ -97,7 +98,7 @@ def _dry_run(work: str, study: Path, count: int, *config: str) -> Row:
         "ours": lambda _: _run(study, *SNAKEMAKE, "-n", *config),
         "bare": lambda _: _run(study, *SNAKEMAKE, "-n", "--snakefile", "bare.smk"),
     }
-    times, _ = side_by_side(works, 5 if count < 10_000 else 1)
+    times, _ = side_by_side(works, 3 if count < 10_000 else 1)
     return slower(work, times["ours"], "a bare Snakefile with as many jobs", times["bare"], TARGET)
 
 
