@@ -30,7 +30,8 @@ def test_an_edit_reruns_that_problem_alone_with_the_new_code(bench):
 
 
 @pytest.mark.parametrize("file", ["model.py", "model/__init__.py", "total.txt"])
-def test_modules_beside_the_file_and_its_data_count_as_the_file(bench, file):
+def test_modules_beside_the_file_and_its_data_count_as_the_file(bench, file, monkeypatch):
+    monkeypatch.setattr("sys.dont_write_bytecode", False)
     Path(file).parent.mkdir(exist_ok=True)
     entry = {"name": "own.py:line"}
     if file.endswith(".py"):

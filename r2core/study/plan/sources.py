@@ -6,8 +6,10 @@ import importlib
 import os
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import chdir, contextmanager
+from contextlib import chdir, contextmanager, suppress
 from importlib.machinery import PathFinder
+from importlib.util import cache_from_source
+from itertools import chain
 from pathlib import Path
 from types import ModuleType
 
@@ -38,18 +40,17 @@ def import_afresh(file: Path, version: str) -> ModuleType:
     stale = local_modules(file)
     for name in [name for name in sys.modules if name.partition(".")[0] in stale]:
         del sys.modules[name]
+    # Cached bytecode is trusted by size and whole seconds, which a quick edit can both keep.
+    for source in chain.from_iterable(stale.values()):
+        with suppress(OSError):
+            Path(cache_from_source(str(source))).unlink()
     # Its folder comes first, then the study's. They stay, for imports inside functions.
     sys.path[:] = dict.fromkeys([str(file.parent), str(Path.cwd()), *sys.path])
     importlib.invalidate_caches()
     module = ModuleType(f"r2core_problem_{version}")
     module.__file__ = str(file)
     sys.modules[module.__name__] = module
-    # Cached bytecode is trusted by size and whole seconds, which a quick edit can both keep.
-    writes, sys.dont_write_bytecode = sys.dont_write_bytecode, True
-    try:
-        exec(compile(file.read_bytes(), file, "exec"), vars(module))
-    finally:
-        sys.dont_write_bytecode = writes
+    exec(compile(file.read_bytes(), file, "exec"), vars(module))
     return module
 
 
