@@ -28,7 +28,7 @@ test-lowest: install
 	$(LOWEST)/bin/r2core score $(LOWEST)/study/results-quick/runs/smsemoa/zdt1/seed1.nc --problem zdt1
 
 test-slurm: install
-	tests/cluster/with-slurm.sh $(BIN)/pytest -m slurm -n 8 --dist worksteal tests/cluster/slurm $(ARGS)
+	tests/cluster/with-slurm.sh $(BIN)/pytest -m slurm -n 6 --dist worksteal tests/cluster/slurm $(ARGS)
 
 lint: install
 	$(BIN)/ruff check .

@@ -59,9 +59,12 @@ def test_node_cut_off_for_good(study, slurm, reference, gone):
 def test_resume_after_the_login_node_went_down(study, slurm, reference, until, gone):
     study.environment |= IMPATIENT
     slurm.configure(workers=2, sbatch="--dependency=singleton")
+    # With two unfinished experiments, the second worker is still wanted, whichever comes first.
     study.set_trap("ant", "hold")
+    study.set_trap("bee", "hold")
     run = study.snakemake("slurm", prefix=slurm.on("login2"))
-    (holder,) = run.until(lambda: study.holders("ant"))
+    (holder,) = run.until(lambda: study.holders("ant") + study.holders("bee"))
+    run.until(lambda: slurm.jobs("pending"))
     job = slurm.job_of(holder)
 
     # Nothing on that host gets to say or do anything more.
@@ -77,11 +80,12 @@ def test_resume_after_the_login_node_went_down(study, slurm, reference, until, g
 
     slurm.reconnect("login2")
     study.clear_trap("ant")
+    study.clear_trap("bee")
     slurm.configure(workers=1)
     study.snakemake("slurm", prefix=slurm.on("login2")).succeeds()
     study.assert_undisturbed(reference)
     assert not slurm.credentials()
-    assert not slurm.jobs("pending,running")
+    until(lambda: not slurm.jobs())
 
 
 def test_firewall_in_either_direction_is_named(study, slurm, reference):
