@@ -153,7 +153,7 @@ class Search:
         evaluator, population = self._evaluator, self._population
         if evaluator.function is None:
             raise ValueError("this search has no function to call; drive it with ask and tell")
-        address = evaluator.address()
+        address, told = evaluator.address(), population.state["told"]
         # Compiled code cannot be interrupted, so it comes up for air every so often.
         stretch = max(self._algorithm.offspring, 2_000_000 // sum(population.X.shape))
         with progress_bar(progress, evaluator.name, self._budget) as show:
@@ -163,9 +163,9 @@ class Search:
                         population.F[slot] = evaluator.outcome(population.X[slot])
                     except ValueError as error:
                         raise SearchError(str(error), self.result()) from error
-                    population.state["told"] += 1
+                    told[0] += 1
                 self._advance(address, self.evaluations + stretch)
-                show(self.evaluations)
+                show(self._count("evaluations"))
         return self.result()
 
     def result(self) -> Result:
@@ -195,7 +195,7 @@ class Search:
             if status == PAUSED:
                 following = min(self.evaluations + self._algorithm.offspring, self._budget)
                 recorder.record(self._objectives(), math.inf if self.done else following)
-            if status != PAUSED or self.done or stop == limit:
+            if status != PAUSED or stop == limit or self.done:
                 break
         if self._count("ideal_moved") and not self._warned:
             self._warned = True
