@@ -9,8 +9,7 @@ from r2core.indicators import chain
 from r2core.indicators.base import Indicator
 from r2core.indicators.exact import MAX_EXACT_OBJECTIVES, ExactR2, check_exact_objectives
 from r2core.indicators.hypervolume import Hypervolume, volume_losses
-from r2core.indicators.measure import Measure
-from r2core.indicators.r2 import R2, WeightMeasure, fill_utilities
+from r2core.indicators.r2 import R2, fill_utilities
 
 __all__ = [
     "MAX_EXACT_OBJECTIVES",
@@ -18,8 +17,6 @@ __all__ = [
     "ExactR2",
     "Hypervolume",
     "Indicator",
-    "Measure",
-    "WeightMeasure",
     "chain",
     "check_exact_objectives",
     "fill_utilities",

@@ -6,7 +6,6 @@ that certificates rest on.
 """
 
 from r2core.problems.builtin import PROBLEM_NAMES, get_problem
-from r2core.problems.curve import Curve
 from r2core.problems.evaluator import Evaluator, total_violation
 from r2core.problems.front import Front
 from r2core.problems.native import call
@@ -14,7 +13,6 @@ from r2core.problems.problem import Problem
 
 __all__ = [
     "PROBLEM_NAMES",
-    "Curve",
     "Evaluator",
     "Front",
     "Problem",
