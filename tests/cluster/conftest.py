@@ -4,6 +4,7 @@ import contextlib
 import fcntl
 import os
 import pickle
+import re
 import shutil
 import subprocess
 import sys
@@ -97,6 +98,12 @@ class Command:
         assert self.wait() != 0, self.output
         assert "Traceback" not in self.output, self.output
         return self.output
+
+    def failures(self):
+        """The lines of the list of failed jobs, its title first."""
+        lists = re.findall(r"^\d+ jobs? failed:\n(?:  .*\n)+", self.fails(), re.M)
+        assert len(lists) == 1, self.output
+        return lists[0].splitlines()
 
     def family(self):
         return [self.process, *self.process.children(recursive=True)]

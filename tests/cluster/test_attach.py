@@ -41,7 +41,7 @@ def test_only_the_experiment_that_kills_workers_is_blamed(study, scheduler, refe
     # One thread, so the innocent wait on the very worker that dies. Its nanny restarts it.
     worker = study.start("dask", "worker", scheduler.address, *ON_LOOPBACK, "--nthreads", 1)
 
-    title, failure, _ = run.fails().splitlines()[-3:]
+    title, failure, _ = run.failures()
     assert title == "1 job failed:"
     assert "ant" in failure
     assert "lost its worker 3 times" in failure

@@ -78,11 +78,10 @@ def test_failed_experiments_are_named_and_then_run_alone(study, reference):
     study.set_trap("ant", "raise")
     study.set_trap("bee", "crash")
     study.set_trap("cat", "hold")
-    output = study.snakemake(*LOCAL, "--config", "time_limit=15").fails()
+    title, *lines = study.snakemake(*LOCAL, "--config", "time_limit=15").failures()
 
     assert study.finished() == {"dog", "eel"}
     assert len(study.holders("cat")) == 1
-    title, *lines = output.splitlines()[-7:]
     assert title == "3 jobs failed:"
     status = study.start("r2core", "status").succeeds()
     for (name, reason), first, second in zip(reasons.items(), lines[::2], lines[1::2], strict=True):
@@ -100,9 +99,9 @@ def test_without_keep_going_the_first_failure_stops_the_run(study):
     study.configure("profiles/local/config.yaml", keep_going=False)
     study.set_trap("ant", "raise")
     study.set_trap("bee", "hold")
-    output = study.snakemake(*LOCAL).fails()
-    assert "Stopped at the first failed job" in output
-    assert "the solver diverged" in output.splitlines()[-2]
+    run = study.snakemake(*LOCAL)
+    assert "the solver diverged" in run.failures()[1]
+    assert "Stopped at the first failed job" in run.output
 
 
 def test_retries_go_on_without_keep_going(study, reference):
@@ -119,14 +118,13 @@ def test_job_whose_output_is_missing_counts_as_failed(study):
     output = study.snakemake(*LOCAL, "--latency-wait", 1).fails()
     reason = "ant.*its output did not appear"
     assert re.search(r"jobs done, 1 failed", output)
-    assert re.search(f"1 job failed:\n.*{reason}\n    log: .*\n$", output)
+    assert re.search(f"1 job failed:\n.*{reason}\n    log: ", output)
     assert re.search(f"Failed:\n.*{reason}", study.start("r2core", "status").succeeds())
 
 
 def test_any_output_that_snakemake_rejects_counts_as_failed(study):
     (study.folder / "Snakefile").write_text(REJECTED)
-    output = study.snakemake(*LOCAL, "--latency-wait", 1).fails()
-    assert output.splitlines()[-3:] == [
+    assert study.snakemake(*LOCAL, "--latency-wait", 1).failures() == [
         "2 jobs failed:",
         "  emptied.txt: Snakemake did not accept its output",
         "  forgotten.txt: ended without an error, but its output did not appear",

@@ -45,7 +45,7 @@ def test_warm_workers_give_the_data_of_plain_snakemake(study, reference):
     assert re.search(r"^(\d+) of \1 jobs done, 0 failed", output, re.MULTILINE)
     assert "rule r2emoa" not in output
     assert "\x1b" not in output
-    assert output.splitlines()[-1].startswith("Results are in results")
+    assert "\nResults are in results" in output
     assert "Nothing to be done" in study.snakemake(LOCAL).succeeds()
 
 

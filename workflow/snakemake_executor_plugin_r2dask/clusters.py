@@ -5,6 +5,7 @@ import contextlib
 import importlib.util
 import logging
 import shutil
+import warnings
 from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine
 from dataclasses import dataclass
 from typing import Any
@@ -18,6 +19,13 @@ from .settings import ExecutorSettings
 
 Demand = Callable[[], int]
 
+_DASK_LOGGERS = (
+    "asyncio",
+    "distributed",
+    "distributed.client",
+    "distributed.gc",
+    "tornado.application",
+)
 _DASK_CONFIG: dict[str, Any] = {
     # The dispatcher decides on retries: Dask would blame every task sent to a lost worker.
     "distributed.scheduler.allowed-failures": 0,
@@ -63,9 +71,11 @@ async def open_cluster(
 ) -> AsyncIterator[Cluster]:
     """The cluster that the settings ask for. `cores` sizes a local one; for `rounds`, see Fleet."""
     if not logger.isEnabledFor(logging.DEBUG):  # Dask's own account of events is for --verbose.
-        for name in ("distributed", "distributed.client", "distributed.gc", "tornado.application"):
+        for name in _DASK_LOGGERS:
             logging.getLogger(name).handlers = [logging.NullHandler()]
             logging.getLogger(name).propagate = False
+        # A closing cluster may drop a message, which Python would report below the run's last line.
+        warnings.filterwarnings("ignore", "coroutine .* was never awaited", RuntimeWarning)
     with dask.config.set(_DASK_CONFIG):
         if settings.address:
             opening = _attached(settings.address, settings.connect_timeout, logger)

@@ -131,7 +131,7 @@ def test_grouped_jobs_keep_the_results_beside_a_failure(study, slurm, reference)
     options = ("--slurm-init-seconds-before-status-checks", 1, "--seconds-between-status-checks", 1)
     study.set_trap("ant", "raise")
     words = ("experiments", "--profile", "profiles/slurm-jobs", *options)
-    title, failure, _ = study.start("snakemake", *words).fails().splitlines()[-3:]
+    title, failure, _ = study.start("snakemake", *words).failures()
     assert title == "1 job failed:"
     assert "the solver diverged" in failure
     assert study.finished() == {"bee", "cat", "dog", "eel"}

@@ -122,7 +122,7 @@ def test_experiment_that_brings_down_its_workers_is_blamed(study, slurm):
     slurm.shorten(look=1)
     study.configure("config.yaml", problems=["traps.py:ant"])
     study.set_trap("ant", "kill its Dask worker")
-    assert "lost its worker 3 times" in study.snakemake("slurm").fails().splitlines()[-2]
+    assert "lost its worker 3 times" in study.snakemake("slurm").failures()[1]
     assert len(study.holders("ant")) == 3
 
 
