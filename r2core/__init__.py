@@ -15,16 +15,20 @@ __all__ = [
     "R2",
     "R2EMOA",
     "SMSEMOA",
+    "Choice",
     "ExactR2",
     "Front",
     "GreedyWarning",
     "Hypervolume",
     "IdealMovedWarning",
     "Indicator",
+    "Integer",
     "Problem",
     "PymooAlgorithm",
+    "Real",
     "Search",
     "SearchError",
+    "Stalled",
     "Variation",
     "angle_weights",
     "approximate_distribution",
@@ -41,18 +45,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from r2core.algorithms import (
-        MOEAD,
-        MSOPS,
-        R2EMOA,
-        SMSEMOA,
-        IdealMovedWarning,
-        PymooAlgorithm,
-        Search,
-        SearchError,
-        Variation,
-        minimize,
-    )
+    from r2core.algorithms import MOEAD, MSOPS, R2EMOA, SMSEMOA, Variation
     from r2core.files import read_sets
     from r2core.indicators import R2, ExactR2, Hypervolume, Indicator
     from r2core.optimal import (
@@ -62,7 +55,15 @@ if TYPE_CHECKING:
         refine_distribution,
         select_subset,
     )
-    from r2core.problems import Front, Problem, get_problem
+    from r2core.problems import Choice, Front, Integer, Problem, Real, get_problem
+    from r2core.search import (
+        IdealMovedWarning,
+        PymooAlgorithm,
+        Search,
+        SearchError,
+        Stalled,
+        minimize,
+    )
     from r2core.weights import (
         angle_weights,
         lattice_weights,
@@ -76,7 +77,7 @@ else:
         if name not in __all__:
             raise AttributeError(f"module 'r2core' has no attribute {name!r}")
         # Cheapest first: reading files needs no compiler.
-        homes = ("weights", "indicators", "problems", "optimal", "algorithms")
+        homes = ("weights", "indicators", "problems", "optimal", "algorithms", "search")
         modules = (
             importlib.import_module(f"r2core.{home}")
             for home in (("files",) if name == "read_sets" else homes)

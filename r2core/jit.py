@@ -82,7 +82,10 @@ class _CacheFiles:
 def _source_digest() -> str:
     package = Path(__file__).parent
     folders = ("indicators", "problems", "optimal", "algorithms")
-    files = [Path(__file__), *(f for name in folders for f in sorted(package.glob(f"{name}/*.py")))]
+    files = [
+        Path(__file__),
+        *(f for name in folders for f in sorted((package / name).rglob("*.py"))),
+    ]
     texts = (file.read_bytes() for file in files)
     return hashlib.sha256(
         b"".join(t for t in texts if b"r2core.jit" in t or b"numba" in t)

@@ -1,31 +1,31 @@
-"""Evolutionary search.
+"""The algorithms of evolutionary search, and the compiled loop that they share.
 
-An `Algorithm` holds settings. `Search` runs one on a problem through the compiled `loop`, which
-keeps a `population`, breeds it by `variation`, and cuts it back by the algorithm's selection.
+An `Algorithm` holds settings. An `Engine` runs one through the `loop`, which keeps a `population`,
+breeds it by `variation`, cuts it back by the algorithm's selection, and may fill an `archive`.
 """
 
-from r2core.algorithms.algorithm import MAX_UTILITIES
+from r2core.algorithms.algorithm import MAX_POPULATION, MAX_UTILITIES, Algorithm
+from r2core.algorithms.archive import default_limit
 from r2core.algorithms.emoa import MAX_SMS_OBJECTIVES, R2EMOA, SMSEMOA
+from r2core.algorithms.engine import Engine
+from r2core.algorithms.history import History, Recorder, checkpoints
 from r2core.algorithms.moead import MOEAD
 from r2core.algorithms.msops import MSOPS
-from r2core.algorithms.pymoo_algorithm import PymooAlgorithm
-from r2core.algorithms.result import History, IdealMovedWarning, Result, SearchError
-from r2core.algorithms.search import Search, minimize
 from r2core.algorithms.variation import Variation
 
 __all__ = [
+    "MAX_POPULATION",
     "MAX_SMS_OBJECTIVES",
     "MAX_UTILITIES",
     "MOEAD",
     "MSOPS",
     "R2EMOA",
     "SMSEMOA",
+    "Algorithm",
+    "Engine",
     "History",
-    "IdealMovedWarning",
-    "PymooAlgorithm",
-    "Result",
-    "Search",
-    "SearchError",
+    "Recorder",
     "Variation",
-    "minimize",
+    "checkpoints",
+    "default_limit",
 ]

@@ -1,23 +1,26 @@
 """The one compiled loop behind every search: breed, evaluate, select.
 
 It is compiled once per kind of *selection*: a named tuple of arrays with a `survive` function, and
-optionally a `mate` function, registered here. It hands back to Python for what only Python can
-compute, and goes on from there when called again.
+optionally a `mate` function, registered here. It is a generator, since resuming one costs a
+hundredth of a call with so many arrays. It yields what only Python can compute, and keeps all its
+progress in the arrays.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 from numba.extending import overload
 
-from r2core.algorithms.population import Population, place_all, tournament, welcome
+from r2core.algorithms.archive import Archive, offer
+from r2core.algorithms.population import Population, place_all, tournament, violation, welcome
 from r2core.algorithms.scaling import Scaling, rescale, with_corners
 from r2core.algorithms.variation import Breeder, breed, mating_draws
-from r2core.jit import INLINE_OPTIONS, compiled
+from r2core.jit import INLINE_OPTIONS, compiled, inlined
 from r2core.problems import call
 
-PAUSED, NEEDS_OBJECTIVES, NEEDS_LOSSES = range(3)
+# What the loop yields, unless it is the slot of a design for Python to evaluate.
+PAUSED, NEEDS_LOSSES, NEEDS_ROOM = -1, -2, -3
 
 _SURVIVAL: dict[type, Callable[..., Any]] = {}
 _MATING: dict[type, Callable[..., Any]] = {}
@@ -51,23 +54,34 @@ overload(_mate, **_INLINED)(lambda selection, _, __: _MATING.get(selection.insta
 
 
 @compiled
-def advance(
-    population: Population,
-    breeder: Breeder,
-    selection: Any,
-    scaling: Scaling,
-    address: int,
-    stop: int,
+def steps(
+    population: Population, breeder: Breeder, selection: Any, scaling: Scaling, archive: Archive
+) -> Iterator[int]:
+    """Run whole generations up to the state's `stop`, for ever."""
+    while True:  # Nothing else belongs here: across a `yield`, numba copies a record.
+        yield _advance(population, breeder, selection, scaling, archive)
+
+
+@inlined
+def _advance(
+    population: Population, breeder: Breeder, selection: Any, scaling: Scaling, archive: Archive
 ) -> int:
-    """Run whole generations up to `stop` evaluations. With `address` 0, Python evaluates."""
     state, members, X, F = population.state[0], population.members, population.X, population.F
+    m = len(population.signs)
     while True:
-        # After a fault in compiled code Python evaluates that child again, and names the fault.
-        if state.told < state.pending:
-            return NEEDS_OBJECTIVES
+        while state.told < state.pending:
+            if np.isnan(violation(population, members[state.size + state.told])):
+                return members[state.size + state.told]
+            state.told += 1
         if state.pending:
+            is_archiving = len(archive.slots) > 0
+            if is_archiving and archive.used[0] + state.pending > len(archive.slots):
+                return NEEDS_ROOM
             for position in range(state.size, state.size + state.pending):
-                welcome(population, members[position])
+                slot = members[position]
+                welcome(population, slot)
+                if is_archiving and violation(population, slot) == 0:
+                    offer(archive, X[slot], F[slot])
             state.size, state.selecting = state.size + state.pending, True
             state.pending = state.told = 0
             if state.stale:
@@ -80,19 +94,23 @@ def advance(
                 rescale(scaling, population)
 
         count = min(state.offspring, state.budget - state.evaluations)
-        if count == 0 or state.evaluations + count > stop:
+        if count == 0 or state.evaluations + count > state.stop:
             return PAUSED
-        state.pending, sound = count, address != 0
+        state.pending, sound = count, state.address != 0
         for position in range(state.size, state.size + count):
             child = members[position]
             first, second = _mate(selection, population, mating_draws(breeder))
             parents = X[first], X[second]
             if state.normalise:
-                number = state.evaluations + position - state.size
-                parents = with_corners(scaling, population, number, X[first], X[second])
+                parents = with_corners(scaling, population, state.bred, X[first], X[second])
             breed(breeder, parents[0], parents[1], X[child])
+            population.number[child], state.bred = state.bred, state.bred + 1
             if sound:
-                call(address, X[child], F[child], F.shape[1] - 1)
-                for j in range(F.shape[1]):
+                F[child, m] = 0.0
+                call(state.address, X[child], F[child], m)
+                for j in range(m + 1):
                     sound &= np.isfinite(F[child, j])
                 state.told += sound
+            # After a fault in compiled code Python evaluates that child again, and names the fault.
+            if not sound:
+                F[child, m] = np.nan

@@ -16,7 +16,7 @@ from r2core.problems import Problem
 
 
 class Subproblems(NamedTuple):
-    """Slot i holds the best point for weight i; the last slot is the child's."""
+    """Slot i holds the best point for weight i; the last slots are the children's."""
 
     weights: Floats
     neighbours: Indices
@@ -36,6 +36,8 @@ class MOEAD(Scalarising):
         By default the problem's, or else the best feasible value of each objective so far.
     neighbours
         How many of the nearest weights, its own included, form a weight's neighbourhood.
+    offspring
+        How many weights breed before their children are evaluated, for parallel batches.
     variation
         As for `R2EMOA`.
     """
@@ -46,9 +48,10 @@ class MOEAD(Scalarising):
         ideal: ArrayLike | None = None,
         *,
         neighbours: int = 20,
+        offspring: int = 1,
         variation: Variation | None = None,
     ) -> None:
-        super().__init__(weights, None, ideal, variation)
+        super().__init__(weights, None, ideal, offspring, variation)
         self.neighbours = min(as_count(neighbours, "neighbours", 2), self.mu)
 
     def _prepare(self, problem: Problem, population: Population) -> Subproblems:
@@ -64,7 +67,7 @@ def _mate(
     selection: Subproblems, population: Population, bits: tuple[np.uint64, np.uint64]
 ) -> tuple[int, int]:
     state = population.state[0]
-    neighbours = selection.neighbours[state.evaluations % state.mu]
+    neighbours = selection.neighbours[state.bred % state.mu]
     one, other = halves(bits[0])
     first = below(one, len(neighbours))
     second = (first + 1 + below(other, len(neighbours) - 1)) % len(neighbours)
@@ -74,9 +77,8 @@ def _mate(
 @survival_of(Subproblems)
 def _survive(selection: Subproblems, population: Population) -> bool:
     state = population.state[0]
-    child = state.mu
-    if state.size > state.mu:
-        for slot in selection.neighbours[population.birth[child] % state.mu]:
+    for child in range(state.mu, state.size):
+        for slot in selection.neighbours[population.number[child] % state.mu]:
             if _improves(population, selection.weights[slot], child, slot):
                 for array in (population.X, population.F, population.points):
                     for j in range(array.shape[1]):

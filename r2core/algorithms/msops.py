@@ -33,7 +33,7 @@ class MSOPS(Scalarising):
     ----------
     weights
         Shape (T, m). With many more than `mu`, those who win the fewest weights go.
-    mu, ideal, variation
+    mu, ideal, offspring, variation
         As for `R2EMOA` and `MOEAD`.
     """
 
@@ -43,15 +43,16 @@ class MSOPS(Scalarising):
         mu: int = 10,
         ideal: ArrayLike | None = None,
         *,
+        offspring: int = 1,
         variation: Variation | None = None,
     ) -> None:
-        super().__init__(weights, mu, ideal, variation)
+        super().__init__(weights, mu, ideal, offspring, variation)
 
     def _prepare(self, problem: Problem, population: Population) -> Standings:
         weights = self._anchor(problem, population)
         self._check_utilities(len(weights))
-        shape = (self.mu + 1, len(weights))
-        tally = np.zeros(self.mu + 1, np.intp)
+        shape = (self.mu + self.offspring, len(weights))
+        tally = np.zeros(self.mu + self.offspring, np.intp)
         return Standings(weights.T.copy(), np.zeros(shape), np.zeros(shape, np.intp), tally)
 
 
@@ -62,7 +63,7 @@ def _survive(selection: Standings, population: Population) -> bool:
         _enrol(selection, population, position)
     state.settled = state.size
     _fill_best_places(selection, population)
-    if state.size > state.mu:
+    while state.size > state.mu:
         gone = worst_violator(population)
         if gone < 0:
             gone = members[0]

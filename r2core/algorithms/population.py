@@ -13,11 +13,16 @@ from r2core.jit import inlined, inner
 # follows the best feasible value of each objective.
 FIXED, TRUSTED, ESTIMATED = range(3)
 
-_STATE = np.dtype(
-    [(name, np.int64) for name in ("mu", "offspring", "budget", "evaluations", "anchoring")]
+COUNTS = (
+    *("mu", "offspring", "budget", "evaluations", "bred", "anchoring"),
+    # The loop's orders: the kernel to call (0 if Python evaluates), and where to pause.
+    *("address", "stop"),
     # Of `members`, the first `size` are alive and the first `settled` known to the selection.
-    # The next `pending` are newcomers, of which the first `told` have their objectives.
-    + [(name, np.int64) for name in ("size", "settled", "pending", "told")]
+    # The next `pending` are newcomers, of which the first `told` are known to have their values.
+    *("size", "settled", "pending", "told"),
+)
+_STATE = np.dtype(
+    [(name, np.int64) for name in COUNTS]
     # Anchored coordinates are clipped to this range.
     + [("floor", np.float64), ("ceiling", np.float64)]
     # `stale`: the anchor or the scale has changed since the selection last looked.
@@ -36,12 +41,16 @@ class Population(NamedTuple):
     scale: Floats
     members: Indices
     X: Floats
-    # The objectives, all minimised, and last the constraint violation.
+    # The objectives, all minimised, and last the constraint violation: NaN until a newcomer is
+    # evaluated, and infinite if that has failed.
     F: Floats
     # The objectives as the indicator sees them: anchored, scaled and clipped. An extra last row,
     # at the ceiling, stands for a missing neighbour.
     points: Floats
     rank: Indices
+    # Designs are numbered as they are bred, and born as their values arrive. Those that came with
+    # their values have negative numbers.
+    number: Indices
     birth: Indices
     loss: Floats
 
@@ -58,9 +67,10 @@ def new_population(mu: int, offspring: int, n_variables: int, signs: Floats) -> 
         scale=np.ones(m),
         members=np.arange(slots),
         X=np.zeros((slots, n_variables)),
-        F=np.zeros((slots, m + 1)),
+        F=np.full((slots, m + 1), np.nan),
         points=np.full((slots + 1, m), np.inf),
         rank=np.zeros(slots, np.intp),
+        number=np.arange(slots),
         birth=np.zeros(slots, np.intp),
         loss=np.zeros(slots),
     )

@@ -42,7 +42,12 @@ def below(half: np.int64, n: int) -> np.int64:
 @inlined
 def log_uniform(half: np.int64) -> float:
     """Return log u, for a u in (0, 1) made of the upper 31 bits of a 32-bit number."""
-    u = np.int64(_ONE | ((half | 1) << 20)).view(np.float64) - 1.0
+    return log(np.int64(_ONE | ((half | 1) << 20)).view(np.float64) - 1.0)
+
+
+@inlined
+def log(u: float) -> float:
+    """Return the natural logarithm of a number from 1e-300 to 1e300."""
     bits = np.float64(u).view(np.int64)
     exponent = (bits - _ROOT_HALF) >> 52
     mantissa = np.int64(bits - (exponent << 52)).view(np.float64)

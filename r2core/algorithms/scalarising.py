@@ -20,12 +20,13 @@ class Scalarising(Algorithm):
         weights: ArrayLike,
         mu: int | None,
         ideal: ArrayLike | None,
+        offspring: int,
         variation: Variation | None,
     ) -> None:
         self.weights = frozen(as_weights(weights))
         size, m = self.weights.shape
         self.ideal = None if ideal is None else frozen(as_vector(ideal, "ideal", m))
-        super().__init__(size if mu is None else mu, 1, variation)
+        super().__init__(size if mu is None else mu, offspring, variation)
 
     def _anchor(self, problem: Problem, population: Population) -> Floats:
         """Set the population's anchor, and return the weights to select by."""

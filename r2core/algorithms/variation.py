@@ -1,6 +1,8 @@
 """The authors' variation: simulated binary crossover, polynomial mutation, then clipping.
 
-No random number depends on the parents, so they are drawn ahead in vectorised blocks.
+Integers are rounded, and mutate by at least 1. A choice is one of the parents', and mutates to any
+other. A logarithmic variable is varied by its exponent. No random number depends on the parents, so
+they are drawn ahead in vectorised blocks.
 """
 
 import math
@@ -10,9 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from r2core.algorithms.randomness import draw, exp, halves, log_uniform
+from r2core.algorithms.randomness import below, draw, exp, halves, log, log_uniform
 from r2core.checks import Floats, Indices
 from r2core.jit import inlined, inner
+from r2core.problems.variables import CHOICE, INTEGER, LOGARITHMIC, Space
 
 _BLOCK = 1024
 _NEVER = 2.0**60
@@ -53,7 +56,7 @@ _STATE = np.dtype(
     + [(name, np.int64) for name in ("swapped", "crossed", "copied")]
     + [(name, np.int64) for name in ("matings", "shares_drawn", "share", "steps_drawn", "step")]
     # How many variables are left alone before the next mutation.
-    + [("skip", np.int64)],
+    + [("skip", np.int64), ("is_mixed", np.bool_)],
     align=True,
 )
 
@@ -62,6 +65,7 @@ class Breeder(NamedTuple):
     state: NDArray[Any]
     lower: Floats
     upper: Floats
+    kinds: Indices
     # Per variable of the coming children: its way from the first parent to the second.
     shares: Floats
     # Per coming mutation: its size as a part of the range, and the distance to the next.
@@ -69,10 +73,8 @@ class Breeder(NamedTuple):
     gaps: Indices
 
 
-def new_breeder(
-    variation: Variation, lower: Floats, upper: Floats, random: np.random.Generator
-) -> Breeder:
-    n = len(lower)
+def new_breeder(variation: Variation, space: Space, random: np.random.Generator) -> Breeder:
+    n = len(space.lower)
     cross, swap = variation.crossover_probability, variation.swap_probability
     mutate = 1 / n if variation.mutation_probability is None else variation.mutation_probability
     gap_scale = -_NEVER * 2**32 if mutate == 0 else 0 if mutate == 1 else 1 / math.log1p(-mutate)
@@ -83,9 +85,11 @@ def new_breeder(
         *(round(2**32 * p) for p in (cross * swap, cross, cross + (1 - cross) * swap)),
         *(0, 0, len(shares), 0, len(steps)),
         int(min(math.log(1 - random.random()) * gap_scale, _NEVER)),
+        space.is_declared,
     )
     gaps = np.zeros(len(steps), np.intp)
-    return Breeder(np.array([state], _STATE), lower.copy(), upper.copy(), shares, steps, gaps)
+    variables = space.lower.copy(), space.upper.copy(), space.kinds
+    return Breeder(np.array([state], _STATE), *variables, shares, steps, gaps)
 
 
 @inlined
@@ -105,18 +109,52 @@ def breed(breeder: Breeder, first: Floats, second: Floats, child: Floats) -> Non
     state.share += n
     for j in range(n):
         child[j] = first[j] + shares[j] * (second[j] - first[j])
+    if state.is_mixed:
+        _cross_by_kind(breeder.kinds, shares, first, second, child)
 
     j = state.skip
     while j < n:
         if state.step == len(breeder.steps):
             _draw_steps(breeder.state, breeder.steps, breeder.gaps)
-        child[j] += breeder.steps[state.step] * (breeder.upper[j] - breeder.lower[j])
+        step, lower, upper = breeder.steps[state.step], breeder.lower[j], breeder.upper[j]
+        if state.is_mixed:
+            child[j] = _mutated(breeder.kinds[j], child[j], lower, upper, step)
+        else:
+            child[j] += step * (upper - lower)
         j += 1 + breeder.gaps[state.step]
         state.step += 1
     state.skip = j - n
 
     for j in range(n):
         child[j] = min(max(child[j], breeder.lower[j]), breeder.upper[j])
+
+
+@inner
+def _cross_by_kind(
+    kinds: Indices, shares: Floats, first: Floats, second: Floats, child: Floats
+) -> None:
+    for j in range(len(child)):
+        # A copy is exact, or rounding would pass a known design off as a new one.
+        if kinds[j] == CHOICE or shares[j] == 1:
+            child[j] = second[j] if shares[j] > 0.5 else first[j]
+        elif kinds[j] == INTEGER:
+            child[j] = np.rint(child[j])
+        elif kinds[j] == LOGARITHMIC:
+            child[j] = first[j] * exp(min(max(shares[j] * log(second[j] / first[j]), -690), 690))
+
+
+@inner
+def _mutated(kind: int, value: float, lower: float, upper: float, step: float) -> float:
+    if kind == CHOICE:
+        # The step's size is no use here, but its bits are a seed.
+        bits = halves(draw(np.float64(step).view(np.uint64), 1))[0]
+        return (value + 1 + below(bits, int(upper))) % (upper + 1)
+    if kind == INTEGER:
+        whole = math.copysign(max(np.rint(abs(step) * (upper - lower)), 1), step)
+        return value - whole if value == (upper if step > 0 else lower) else value + whole
+    if kind == LOGARITHMIC:
+        return value * exp(step * log(upper / lower))
+    return value + step * (upper - lower)
 
 
 @inner

@@ -161,6 +161,10 @@ class Results:
         """Return a problem's number of objectives."""
         return int(self.number("problems", "n_objectives", problem=problem))
 
+    def names(self, problem: str, what: str) -> list[str]:
+        """Return the names of a problem's "objectives" or "variables"; none if it has none."""
+        return list(json.loads(self.attrs.get("names", "{}")).get(problem, {}).get(what, ()))
+
     def vector(self, variable: str, problem: str, **at: Any) -> Floats:
         """Return a problem's `ideal`, `maximise` or the like, one entry for each objective."""
         return self.array("problems", variable, problem=problem, **at)[: self.n_objectives(problem)]

@@ -51,7 +51,7 @@ def warm_up() -> None:
     import netCDF4  # noqa: F401
     import numba
 
-    import r2core.algorithms
+    import r2core.search
     import r2core.study.run  # noqa: F401
 
     library_versions()

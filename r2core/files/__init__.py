@@ -10,12 +10,13 @@
 A module in `formats/` adds what one tool's files say beyond that. `names.py` knows the names of
 columns, `options.py` holds what the user has settled, and `write.py` is the way back.
 
-Users may rely on the readers, `PointSet` and `FileNotice`. The other names serve the commands.
+Users may rely on `read_sets`, `read_weights`, `PointSet` and `FileNotice`. The other names serve
+the commands and the study.
 """
 
 from r2core.files.names import names_a_run, pick_columns, plain, same_objectives
 from r2core.files.options import FileNotice
-from r2core.files.read import read_sets, read_weights
+from r2core.files.read import read_columns, read_sets, read_weights
 from r2core.files.sets import PointSet
 from r2core.files.source import display_name
 from r2core.files.write import label_heading, objective_headings, write_rows
@@ -29,6 +30,7 @@ __all__ = [
     "objective_headings",
     "pick_columns",
     "plain",
+    "read_columns",
     "read_sets",
     "read_weights",
     "same_objectives",

@@ -1,15 +1,19 @@
-"""The readers of point sets and of weights."""
+"""The readers of point sets, of weights and of named columns."""
 
 import os
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from r2core.checks import Floats
 from r2core.files import formats, source
 from r2core.files.cells.lines import split_lines
 from r2core.files.cells.table import Table
+from r2core.files.cells.values import parse_objectives
 from r2core.files.formats import records
+from r2core.files.names import plain
 from r2core.files.options import FileNotice, Options
 from r2core.files.sets import PointSet, table_to_sets, wanted_sets
 
@@ -55,18 +59,31 @@ def read_sets(
     conditions = {column: str(value) for column, value in (where or {}).items()}
     choices = _words(columns), _words(group_by), conditions
     options = Options(name, *choices, delimiter, decimal, header, skip, encoding)
-    try:
+    with _reading(options):
         if not (sets := _read(source.load(path), options)):
             raise ValueError("there are no points")
-    except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None
-    except OSError as error:
-        raise type(error)(f"{name}: {error.strerror or error}") from None
-    if empty := sum(len(each) == 0 for each in sets):
-        options.notice(f"{empty:,} of {len(sets):,} sets have no usable point")
-    for notice in options.notices:
-        warnings.warn(f"{name}: {notice}", FileNotice, stacklevel=2)
+        if empty := sum(len(each) == 0 for each in sets):
+            options.notice(f"{empty:,} of {len(sets):,} sets have no usable point")
     return sets
+
+
+def read_columns(
+    path: str | os.PathLike[str], numbers: Sequence[str], texts: Sequence[str]
+) -> dict[str, Any]:
+    """Return those of the named columns that a table has. A missing number is NaN."""
+    options = Options(source.display_name(path), None, None, {}, None, None, True, 0, None)
+    with _reading(options):
+        table = _table(source.decode(source.load(path), options), options)
+        # A name that stands for itself goes before one that is only similar.
+        places = {plain(name): c for c, name in enumerate(table.names) if plain(name)}
+        places |= {name.strip(): c for c, name in enumerate(table.names)}
+        found = {name: places.get(name, places.get(plain(name))) for name in (*numbers, *texts)}
+        columns = {name: c for name, c in found.items() if c is not None}
+        numeric = {name: c for name, c in columns.items() if name in numbers}
+        table = replace(table, objectives=[*numeric.values()], logs_failures=True)
+        values = parse_objectives(table, options).T if numeric else ()
+    cells = {name: [cell.strip() for cell in table.cells[c]] for name, c in columns.items()}
+    return cells | dict(zip(numeric, values, strict=True))
 
 
 def read_weights(
@@ -94,6 +111,19 @@ def read_weights(
         notice = f"line {lines[off][0]} does not sum to 1; the weights are used as they stand"
         warnings.warn(f"{name}: {notice}", FileNotice, stacklevel=2)
     return weights
+
+
+@contextmanager
+def _reading(options: Options) -> Iterator[None]:
+    """Name the file in errors, and give the notices at the end."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{options.name}: {error}") from None
+    except OSError as error:
+        raise type(error)(f"{options.name}: {error.strerror or error}") from None
+    for notice in options.notices:
+        warnings.warn(f"{options.name}: {notice}", FileNotice, stacklevel=4)
 
 
 def _read(data: bytes, options: Options) -> list[PointSet]:

@@ -1,5 +1,6 @@
 """Sets of points, from a table of cells or from an array."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -93,10 +94,15 @@ def table_to_sets(table: Table, options: Options) -> list[PointSet]:
 
 
 def array_to_set(
-    values: NDArray, rows: Indices, labels: Labels, options: Options, senses: NDArray | None = None
+    values: NDArray,
+    rows: Indices,
+    labels: Labels,
+    options: Options,
+    senses: NDArray | None = None,
+    names: Sequence[str] = (),
 ) -> PointSet:
     """The set of these values, which are the `rows` of an array."""
-    names = numbered_names(values.shape[1])
+    names = names or numbered_names(values.shape[1])
     chosen = pick_columns(
         names, ["1-"] if options.columns is None else options.columns, options.notice
     )

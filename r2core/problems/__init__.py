@@ -1,22 +1,29 @@
 """Problems and their fronts.
 
-A `Problem` describes; an `Evaluator` calls its functions and checks what they return, and compiled
-code does so through `call`. A `Front` answers users' questions, and its `Curve` holds the samples
-that certificates rest on.
+A `Problem` describes, and its `Space` holds the `variables`. An `Evaluator` calls its functions and
+checks what they return, and compiled code does so through `call`. A `Front` answers users'
+questions, and its `Curve` holds the samples that certificates rest on.
 """
 
+from r2core.problems import variables
 from r2core.problems.builtin import PROBLEM_NAMES, get_problem
-from r2core.problems.evaluator import Evaluator, total_violation
+from r2core.problems.evaluator import Evaluator, Outcome
 from r2core.problems.front import Front
 from r2core.problems.native import call
 from r2core.problems.problem import Problem
+from r2core.problems.variables import Choice, Integer, Real, Space
 
 __all__ = [
     "PROBLEM_NAMES",
+    "Choice",
     "Evaluator",
     "Front",
+    "Integer",
+    "Outcome",
     "Problem",
+    "Real",
+    "Space",
     "call",
     "get_problem",
-    "total_violation",
+    "variables",
 ]

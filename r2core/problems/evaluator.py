@@ -1,8 +1,12 @@
 """Calling a problem's functions, and checking what they return."""
 
+import copy
+import math
+import struct
+import time
 import warnings
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -12,18 +16,41 @@ from r2core.problems.native import Native, wrap
 if TYPE_CHECKING:
     from r2core.problems.problem import Problem
 
+_ROLES = ("function", "constraints", "equalities")
+_SEQUENCES = (tuple, list, np.ndarray)
+
+
+class Outcome(NamedTuple):
+    """One evaluation. A failed one has an `error`, NaN objectives and an infinite violation."""
+
+    objectives: Sequence[float]
+    violation: float = 0.0
+    residuals: Sequence[float] = ()  # the values of the equalities
+    seconds: float = 0.0
+    error: str = ""
+    cause: BaseException | None = None
+
+
+class _FailureError(ValueError):
+    """A design has no value, as opposed to a function that is written wrongly."""
+
 
 class Evaluator:
-    """A problem's functions as one search calls them. A pickle leaves out a user's own."""
+    """A problem's functions as one search calls them."""
 
     def __init__(self, problem: "Problem") -> None:
-        self.function, self.constraints = problem.function, problem.constraints
-        self.name, self.n_objectives = problem.name, problem.n_objectives
-        self._native = _as_native(problem)
+        self.function = problem.function
+        self.constraints, self.equalities = problem.constraints, problem.equalities
+        self.name, self.names, self.space = problem.name, problem.objectives, problem.space
+        self.tolerance, self.vectorised = problem.tolerance, problem.vectorised
+        self._takes_names, self._native = problem.takes_names, _as_native(problem)
         self._warned = False
 
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"function": self._native, "constraints": None}
+    def without_users_code(self) -> "Evaluator":
+        """Return a copy that can be pickled, whatever the functions are."""
+        bare = copy.copy(self)
+        bare.function, bare.constraints, bare.equalities = self._native, None, None
+        return bare
 
     def objectives(self, X: Floats) -> Floats:
         """Return the objectives of each row."""
@@ -31,14 +58,88 @@ class Evaluator:
             raise ValueError("this problem has no function; drive it with Search.ask and tell")
         if self._native:
             return self._native(X)
-        return np.array([self._call(self.function, "function", x, self.n_objectives) for x in X])
+        try:
+            if self.vectorised:
+                F = self._rows(self._call("function", X), "function", X)
+                return np.array(
+                    [self._numbers(f, "function", x) for f, x in zip(F, X, strict=True)]
+                )
+            return np.array([self._numbers(self._call("function", x), "function", x) for x in X])
+        except _FailureError as failure:
+            raise ValueError(str(failure)) from failure.__cause__
 
-    def outcome(self, x: Floats) -> list[float]:
-        """Return one vector's objectives, and last its violation."""
-        objectives = self.objectives(x[None])[0].tolist()
-        if self.constraints is None:
-            return [*objectives, 0.0]
-        return [*objectives, total_violation(self._call(self.constraints, "constraints", x, None))]
+    def outcomes(self, X: Floats) -> Iterable[Outcome]:
+        """Evaluate the rows: at once if the functions are vectorised, else each when it is due."""
+        if not self.vectorised and not self._native:
+            return map(self._outcome, X)
+        try:
+            return self._batch(X)
+        except _FailureError as failure:
+            if len(X) == 1:
+                return [self.failure(str(failure), failure.__cause__)]
+        # Only one at a time shows which row is to blame.
+        return (outcome for x in X for outcome in self.outcomes(x[None]))
+
+    def violations(self, X: Floats) -> list[float]:
+        """Return each row's violation, without calling the function."""
+        if not all(f is None or callable(f) for f in (self.constraints, self.equalities)):
+            raise ValueError(
+                f"only an evaluation gives {self.name}'s constraints: pass the violations"
+            )
+        without = copy.copy(self)
+        without.function = lambda x: np.zeros((1,) * self.vectorised + (len(self.names),))
+        outcomes = [outcome for x in X for outcome in without.outcomes(x[None])]
+        return [outcome.violation for outcome in outcomes]
+
+    def failure(self, error: str, cause: BaseException | None = None) -> Outcome:
+        return Outcome([math.nan] * len(self.names), math.inf, error=error, cause=cause)
+
+    def judge(
+        self, objectives: Sequence[float], limits: Sequence[float], residuals: Sequence[float]
+    ) -> Outcome:
+        """Add up the violation from left to right, as the compiled kernels do."""
+        violation = 0.0
+        for value in limits:
+            violation += max(value, 0.0)
+        for value in residuals:
+            violation += max(abs(value) - self.tolerance, 0.0)
+        return Outcome(objectives, violation, residuals)
+
+    def serve(self, slots: Iterator[int], X: Floats, F: Floats) -> tuple[int, Outcome | None]:
+        """Fill each slot's row of `F` until a negative number comes, or an evaluation fails.
+
+        This is the hot loop of a plain function. It leaves anything unusual to `_conclude`.
+        """
+        function, m = self.function, len(self.names)
+        assert function is not None
+        write, stride = struct.Struct(f"{m + 1}d").pack_into, F.strides[0]
+        rows, memory, is_finite = list(X), F.data, math.isfinite
+        is_simple = self.constraints is None
+        for slot in slots:
+            if slot < 0:
+                return slot, None
+            try:
+                returned = function(rows[slot].copy())
+            except Exception as error:
+                return slot, self.failure(self._raised("function", rows[slot], error), error)
+            if is_simple and type(returned) in _SEQUENCES:
+                try:
+                    # Only finite real numbers have such a sum.
+                    total = sum(returned, 0.0)
+                    if isinstance(total, float) and is_finite(total):
+                        write(memory, slot * stride, *returned, 0.0)
+                        continue
+                except (TypeError, ValueError, OverflowError, struct.error):
+                    pass
+            outcome = self._conclude(rows[slot], returned)
+            if outcome.error:
+                return slot, outcome
+            write(memory, slot * stride, *outcome.objectives, outcome.violation)
+        raise AssertionError("the loop never ends")
+
+    @property
+    def can_serve(self) -> bool:
+        return self.equalities is None and not (self.vectorised or self._takes_names)
 
     def address(self) -> int:
         """Return the address of the problem's kernel, or 0 if Python has to evaluate it."""
@@ -47,7 +148,7 @@ class Evaluator:
         if self._native:
             return self._native.address
         try:
-            kernel = wrap(self.function, self.constraints)
+            kernel = self.can_serve and wrap(self.function, self.constraints)
         except (TypeError, NumbaError):  # calling it from Python names the fault
             return 0
         return kernel.address if kernel else 0
@@ -63,44 +164,127 @@ class Evaluator:
                 stacklevel=3,
             )
 
-    def _call(self, function: Callable[..., Any], role: str, x: Floats, size: int | None) -> Floats:
+    def place(self, x: Floats) -> str:
+        """A design as a message names it."""
+        if x.ndim == 2 and len(x) > 1:
+            return f"for {len(x)} rows"
+        x = x.ravel()
+        return f"at {self.space.decode(x)}" if self.space.is_declared else f"at x = {x.tolist()}"
+
+    def _outcome(self, x: Floats) -> Outcome:
+        began = time.perf_counter()
         try:
-            returned = function(x.copy())
+            outcome = self._conclude(x, self._call("function", x))
+        except _FailureError as failure:
+            outcome = self.failure(str(failure), failure.__cause__)
+        return outcome._replace(seconds=time.perf_counter() - began)
+
+    def _conclude(self, x: Floats, returned: Any) -> Outcome:
+        """Check what the function returned, and evaluate the constraints."""
+        try:
+            objectives = self._numbers(returned, "function", x)
+            limits, residuals = (
+                ()
+                if getattr(self, role) is None
+                else self._numbers(self._side(role, x, returned), role, x)
+                for role in _ROLES[1:]
+            )
+        except _FailureError as failure:
+            return self.failure(str(failure), failure.__cause__)
+        return self.judge(objectives, limits, residuals)
+
+    def _batch(self, X: Floats) -> list[Outcome]:
+        began = time.perf_counter()
+        returned = self._call("function", X)
+        tables = {"function": self._rows(returned, "function", X)}
+        for role in _ROLES[1:]:
+            is_absent = getattr(self, role) is None
+            values = np.empty((len(X), 0)) if is_absent else self._side(role, X, returned)
+            tables[role] = self._rows(values, role, X)
+        seconds, outcomes = (time.perf_counter() - began) / len(X), []
+        for row, x in enumerate(X):
+            try:
+                outcome = self.judge(*(self._numbers(t[row], r, x) for r, t in tables.items()))
+            except _FailureError as failure:
+                outcome = self.failure(str(failure))
+            outcomes.append(outcome._replace(seconds=seconds))
+        return outcomes
+
+    def _call(self, role: str, x: Floats) -> Any:
+        """Call one of the functions on a vector, or on rows."""
+        decode = self.space.decode if x.ndim == 1 else self.space.columns
+        argument = decode(x) if self._takes_names else x.copy()
+        try:
+            return getattr(self, role)(argument)
         except Exception as error:
-            raise ValueError(
-                f"the {role} of {self.name} raised {error!r} at x = {x.tolist()}"
-            ) from error
-        if size is None:
-            self.warn_of_conditions(returned)
+            raise _FailureError(self._raised(role, x, error)) from error
+
+    def _side(self, role: str, x: Floats, returned: Any) -> Any:
+        """The constraints or the equalities: from their function, or by name from the other's."""
+        given = getattr(self, role)
+        values = self._call(role, x) if callable(given) else self._pick(returned, given, x)
+        self.warn_of_conditions(values)
+        return values
+
+    def _pick(self, returned: Any, names: Sequence[str], x: Floats) -> tuple[Any, ...]:
+        if not isinstance(returned, Mapping) or not all(name in returned for name in names):
+            raise ValueError(self._returned("function", x, returned, f"a mapping of {list(names)}"))
+        return tuple(returned[name] for name in names)
+
+    def _numbers(self, returned: Any, role: str, x: Floats) -> list[float]:
+        size = len(self.names) if role == "function" else None
+        values = self._pick(returned, self.names, x) if size and _is_mapping(returned) else returned
         try:
-            values = np.atleast_1d(as_floats(returned, role))
-            if values.ndim == 1 and size in (None, len(values)) and np.isfinite(values).all():
-                return values
+            array = as_floats(values, role)
         except ValueError:
-            pass
-        raise ValueError(
-            f"the {role} of {self.name} returned {returned!r} at x = {x.tolist()}; "
-            f"expected {size or 'a list of'} finite numbers"
+            array = np.empty((0, 0))
+        numbers = array.ravel().tolist()
+        is_finite = all(map(math.isfinite, numbers))
+        fits = array.ndim < 2 and size in (None, len(numbers))
+        if fits and is_finite:
+            return numbers
+        # A lone None or NaN also says that there is no value.
+        kind = _FailureError if (fits or array.ndim == 0) and not is_finite else ValueError
+        raise kind(self._returned(role, x, returned, f"{size or 'a list of'} finite numbers"))
+
+    def _rows(self, returned: Any, role: str, X: Floats) -> Floats:
+        """What a vectorised function returned, as a row for each design. A tuple holds columns."""
+        if role == "function" and _is_mapping(returned):
+            returned = self._pick(returned, self.names, X)
+        rows = as_floats(returned, f"what the {role} of {self.name} returned")
+        rows = rows[:, None] if rows.ndim == 1 else rows.T if isinstance(returned, tuple) else rows
+        width = len(self.names) if role == "function" else None
+        if rows.ndim != 2 or len(rows) != len(X) or width not in (None, rows.shape[1]):
+            raise ValueError(
+                f"the {role} of {self.name} is vectorised, and returned the shape "
+                f"{np.shape(returned)} {self.place(X)}; expected an array of shape "
+                f"({len(X)}, {width or 'any'}), or a tuple of its columns"
+            )
+        return rows
+
+    def _raised(self, role: str, x: Floats, error: Exception) -> str:
+        return f"the {role} of {self.name} raised {error!r} {self.place(x)}"
+
+    def _returned(self, role: str, x: Floats, returned: Any, expected: str) -> str:
+        return (
+            f"the {role} of {self.name} returned {returned!r} {self.place(x)}; expected {expected}"
         )
 
 
 def _as_native(problem: "Problem") -> Native | None:
     """Return the built-in function, if that is all there is to the problem."""
     function, shape = problem.function, (problem.n_variables, problem.n_objectives)
-    if isinstance(function, Native) and problem.constraints is None:
+    is_alone = problem.constraints is None and problem.equalities is None
+    if isinstance(function, Native) and is_alone:
         return function if shape == (function.n_variables, function.n_objectives) else None
     return None
+
+
+def _is_mapping(values: Any) -> bool:
+    return type(values) not in _SEQUENCES and isinstance(values, Mapping)
 
 
 def _has_booleans(values: Any) -> bool:
     if isinstance(values, list | tuple):
         return any(map(_has_booleans, values))
     return isinstance(values, bool) or getattr(values, "dtype", None) == np.bool_
-
-
-def total_violation(constraints: Floats) -> float:
-    """Add up from left to right, as the compiled kernels do."""
-    total = 0.0
-    for value in constraints.tolist():
-        total += max(value, 0.0)
-    return total

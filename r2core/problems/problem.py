@@ -1,32 +1,42 @@
 """An optimization problem: a function, its bounds, and what is known about its optimum."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from r2core.checks import Floats, as_count, as_flags, as_floats, as_rows, as_vector, frozen
+from r2core.checks import Floats, as_count, as_flags, as_floats, as_vector, frozen
 from r2core.problems.evaluator import Evaluator
 from r2core.problems.front import Front
+from r2core.problems.pymoo_problem import PymooFunctions, declared_variables
+from r2core.problems.variables import Space, Variable
 from r2core.weights import MAX_OBJECTIVES
 
-Function = Callable[[Floats], Any]
+Function = Callable[[Any], Any]
 
 
 class Problem:
-    """A function of real variables within bounds.
+    """A function of real variables within bounds; `from_variables` takes other kinds too.
 
     Parameters
     ----------
     function
         Maps one decision vector to `n_objectives` numbers. If it is numba-compiled (and so are
         the constraints), the whole search stays compiled. None serves `Search`'s ask and tell.
+        It may also return a mapping that has the names of `objectives`.
     lower, upper
         The bounds; one of them may be a single number. Equal bounds fix a variable.
     constraints
         Maps a decision vector to numbers that are all ≤ 0 where it is feasible. The *violation*
-        is the sum of the positive ones.
+        is the sum of the positive ones. If `function` computes them too and returns a mapping,
+        give their names in it instead.
+    equalities, tolerance
+        Likewise for numbers that must be 0; what they miss by beyond `tolerance` is a violation.
+    objectives
+        Their names; by default f1, f2, …
+    vectorised
+        Whether the functions take many decision vectors as rows, and return a row for each.
     maximise
         One flag, or one per objective.
     ideal
@@ -46,18 +56,26 @@ class Problem:
         function: Function | None,
         lower: ArrayLike,
         upper: ArrayLike,
-        n_objectives: int = 2,
+        n_objectives: int | None = None,
         *,
-        constraints: Function | None = None,
+        constraints: Function | Sequence[str] | None = None,
+        equalities: Function | Sequence[str] | None = None,
+        tolerance: float = 1e-4,
+        objectives: Sequence[str] | None = None,
+        vectorised: bool = False,
         maximise: ArrayLike = False,
         ideal: ArrayLike | None = None,
         front: Front | None = None,
         name: str | None = None,
     ) -> None:
-        for label, given in (("function", function), ("constraints", constraints)):
-            if given is not None and not callable(given):
-                raise ValueError(f"{label} must be a function of one vector, not {given!r}")
-        self.function, self.constraints = function, constraints
+        if function is not None and not callable(function):
+            raise ValueError(f"function must be a function of one vector, not {function!r}")
+        self.function, self.vectorised = function, bool(vectorised)
+        self.constraints = _function_or_names(constraints, "constraints")
+        self.equalities = _function_or_names(equalities, "equalities")
+        self.tolerance = float(as_vector(tolerance, "tolerance", 1)[0])
+        if self.tolerance < 0:
+            raise ValueError(f"tolerance must not be negative, as {tolerance} is")
         self.n_variables = max(as_floats(lower, "lower").size, as_floats(upper, "upper").size)
         self.lower = frozen(as_vector(lower, "lower", self.n_variables))
         self.upper = frozen(as_vector(upper, "upper", self.n_variables))
@@ -67,7 +85,14 @@ class Problem:
                 f"the bounds of variable {i} are reversed: "
                 f"lower is {self.lower[i]}, upper is {self.upper[i]}"
             )
-        m = self.n_objectives = as_count(n_objectives, "n_objectives", 2, MAX_OBJECTIVES)
+        self.space = Space(self.lower, self.upper)
+        self.takes_names = False
+        names = () if objectives is None else _names(objectives, "objectives")
+        count = (len(names) or 2) if n_objectives is None else n_objectives
+        m = self.n_objectives = as_count(count, "n_objectives", 2, MAX_OBJECTIVES)
+        if len(names) not in (0, m):
+            raise ValueError(f"objectives has {len(names)} names, but n_objectives is {m}")
+        self.objectives = names or tuple(f"f{number}" for number in range(1, m + 1))
         self.maximise = frozen(as_flags(maximise, m))
         self.ideal = None if ideal is None else frozen(as_vector(ideal, "ideal", m))
         if front is not None and (not isinstance(front, Front) or m != 2 or self.maximise.any()):
@@ -84,44 +109,100 @@ class Problem:
     def front(self) -> Front | None:
         return self._front
 
+    @property
+    def variables(self) -> dict[str, Variable]:
+        """The variables by name; x1, x2, … unless they were given."""
+        return dict(self.space.variables)
+
+    @staticmethod
+    def from_variables(
+        function: Function | None, variables: Mapping[str, Variable], **keywords: Any
+    ) -> "Problem":
+        """A problem of named `Real`, `Integer` and `Choice` variables, with `Problem`'s keywords.
+
+        The functions take a dict of plain values, or of arrays if they are vectorised. A search
+        evaluates no design of such a problem twice.
+
+        Examples
+        --------
+        >>> from r2core import Choice, Integer
+        >>> problem = Problem.from_variables(
+        ...     lambda design: (design["ribs"], len(design["wood"])),
+        ...     {"ribs": Integer(0, 5), "wood": Choice(["oak", "larch"])},
+        ...     objectives=["cost", "mass"],
+        ... )
+        >>> problem.evaluate({"ribs": 2, "wood": "larch"}).tolist()
+        [2.0, 5.0]
+        """
+        problem = _declared(function, variables, keywords)
+        problem.takes_names = True
+        return problem
+
     @staticmethod
     def from_pymoo(problem: Any) -> "Problem":
-        """Adapt a pymoo problem with real variables and inequality constraints."""
-        if problem.n_eq_constr:
-            raise ValueError(
-                f"{problem.name()} has equality constraints; state them as |h| − ε ≤ 0"
-            )
-        is_real = problem.vtype in (None, float, np.float64) and not hasattr(problem, "vars")
-        if not is_real or not problem.has_bounds():
-            raise ValueError(f"{problem.name()} must have real variables, all with bounds")
-        adapter = _PymooFunctions(problem)
-        return Problem(
-            adapter.objectives,
-            problem.xl,
-            problem.xu,
-            problem.n_obj,
-            constraints=adapter.constraints if problem.n_ieq_constr else None,
-            name=problem.name(),
-        )
+        """Adapt a pymoo problem: real, integer or mixed. It is given whole batches, as by pymoo."""
+        adapter, variables = PymooFunctions(problem), declared_variables(problem)
+        keywords = {
+            "n_objectives": problem.n_obj,
+            "constraints": adapter.constraints if problem.n_ieq_constr else None,
+            "equalities": adapter.equalities if problem.n_eq_constr else None,
+            "vectorised": True,
+            "name": problem.name(),
+        }
+        if variables is None:
+            ours = Problem(adapter.objectives, problem.xl, problem.xu, **keywords)
+        else:
+            ours = _declared(adapter.objectives, variables, keywords)
+        adapter.space = ours.space
+        return ours
 
-    def evaluate(self, X: ArrayLike) -> Floats:
-        """Return the objectives of each row of `X`, or of one vector."""
-        F = Evaluator(self).objectives(as_rows(X, "X", self.n_variables))
-        return F[0] if np.ndim(X) == 1 else F
+    def evaluate(self, X: Any) -> Floats:
+        """Return the objectives of each design, or of one. They are given as for `encode`."""
+        F = Evaluator(self).objectives(self.encode(X))
+        return F[0] if self._is_one(X) else F
+
+    def encode(self, designs: Any) -> Floats:
+        """Return the rows of `X` for designs given as dicts, as a DataFrame, or as such rows."""
+        return self.space.encode(designs, "X")
+
+    def decode(self, X: ArrayLike) -> Any:
+        """Return a dict of plain values for each row of `X`, or for one vector."""
+        designs = [self.space.decode(x) for x in self.encode(X)]
+        return designs[0] if self._is_one(X) else designs
+
+    def _is_one(self, X: Any) -> bool:
+        return isinstance(X, Mapping) if self.space.is_by_name(X) else np.ndim(X) == 1
 
 
-class _PymooFunctions:
-    """Splits pymoo's one evaluation into two functions, without evaluating twice."""
+def _declared(
+    function: Function | None, variables: Mapping[str, Variable], keywords: dict[str, Any]
+) -> Problem:
+    if not isinstance(variables, Mapping):
+        raise ValueError(f"variables must map names to variables, not {variables!r}")
+    for name in _names(list(variables), "variables"):
+        if not isinstance(variables[name], Variable):
+            raise ValueError(f"{name} must be a Real, Integer or Choice, not {variables[name]!r}")
+    lower, upper = zip(*((each.lower, each.upper) for each in variables.values()), strict=True)
+    problem = Problem(function, lower, upper, **keywords)
+    problem.space = Space(problem.lower, problem.upper, variables)
+    return problem
 
-    def __init__(self, problem: Any) -> None:
-        self.problem = problem
-        self.last: tuple[bytes, Any] = (b"", None)
 
-    def objectives(self, x: Floats) -> Any:
-        self.last = (x.tobytes(), self.problem.evaluate(x, return_as_dictionary=True))
-        return self.last[1]["F"]
+def _function_or_names(given: Any, role: str) -> Function | tuple[str, ...] | None:
+    if given is None or callable(given):
+        return given
+    if isinstance(given, list | tuple) and all(isinstance(name, str) for name in given):
+        return _names(given, role)
+    raise ValueError(f"{role} must be a function of one vector, or a list of names, not {given!r}")
 
-    def constraints(self, x: Floats) -> Any:
-        if x.tobytes() != self.last[0]:
-            self.objectives(x)
-        return self.last[1]["G"]
+
+def _names(given: Any, role: str) -> tuple[str, ...]:
+    names = tuple(given) if np.iterable(given) and not isinstance(given, str | set) else ()
+    if not names or not all(isinstance(name, str) and name.strip() for name in names):
+        raise ValueError(f"{role} must be a list of names, not {given!r}")
+    for name in names:
+        if not name.isprintable():
+            raise ValueError(f"the name {name!r} of {role} holds a control character")
+    if len(set(names)) < len(names):
+        raise ValueError(f"{role} has a name twice: {given!r}")
+    return tuple(map(str, names))

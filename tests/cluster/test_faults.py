@@ -95,6 +95,14 @@ def test_failed_experiments_are_named_and_then_run_alone(study, reference):
     study.assert_undisturbed(reference)
 
 
+def test_a_slow_experiment_outlasts_its_crashes_by_its_journal(study, reference):
+    study.set_trap("ant", "slow, and crash")
+    assert "0 failed" in study.snakemake(*LOCAL).succeeds()
+    assert len(set(study.evaluators("ant"))) == 4
+    study.assert_undisturbed(reference)
+    assert [path.parts[-4] for path in study.folder.glob("results/runs/**/*.csv")] == ["ant"]
+
+
 def test_without_keep_going_the_first_failure_stops_the_run(study):
     study.configure("profiles/local/config.yaml", keep_going=False)
     study.set_trap("ant", "raise")

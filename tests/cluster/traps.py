@@ -6,6 +6,7 @@ file so that making one reruns nothing, and the results must equal those of an u
 An experiment runs in a fork of a worker's warm process. The latter's number is what is noted.
 """
 
+import itertools
 import os
 import time
 from pathlib import Path
@@ -13,6 +14,13 @@ from pathlib import Path
 import psutil
 
 from r2core import Problem
+
+EVALUATIONS = itertools.count()
+
+
+def calls_of(name):
+    calls = Path("traps", f"{name}.calls")
+    return calls.read_text().count("\n") if calls.exists() else 0
 
 
 def spring(name):
@@ -26,8 +34,12 @@ def spring(name):
     if action == "raise once":
         request.unlink()
         raise RuntimeError("the licence server was busy")
-    if action == "crash":
+    if action == "crash" or (action == "slow, and crash" and next(EVALUATIONS) == 12):
         os.abort()
+    is_early = action.startswith("slow until") and calls_of(name) < int(action.split()[-1])
+    if is_early or action == "slow, and crash":
+        time.sleep(0.1)
+        return
     with Path("traps", f"{name}.held").open("a") as held:
         print(os.getppid(), file=held)
     if action == "kill its Dask worker":

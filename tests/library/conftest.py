@@ -6,6 +6,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+import r2core
+
 
 def r2(points, weights, ideal=0.0):
     if not len(points):
@@ -56,3 +58,31 @@ def naive():
     return SimpleNamespace(
         r2=r2, hypervolume=hypervolume, exact_r2=exact_r2, losses=losses, ranks=ranks
     )
+
+
+_WEIGHTS = r2core.uniform_weights(10)
+_ALGORITHMS = {
+    "r2emoa": lambda k: r2core.R2EMOA(r2core.ExactR2(), offspring=k, normalise=True),
+    "smsemoa": lambda k: r2core.SMSEMOA(offspring=k),
+    "moead": lambda k: r2core.MOEAD(_WEIGHTS, neighbours=4, offspring=k),
+    "msops": lambda k: r2core.MSOPS(_WEIGHTS, offspring=k),
+}
+
+
+@pytest.fixture(params=_ALGORITHMS)
+def make(request):
+    """Each compiled algorithm with μ = 10, given its number of offspring."""
+    return _ALGORITHMS[request.param]
+
+
+@pytest.fixture(scope="session")
+def assert_same():
+    def check(one, other):
+        for name in ("X", "F", "violation", "evaluations", "stop_reason"):
+            np.testing.assert_array_equal(getattr(one, name), getattr(other, name))
+        np.testing.assert_array_equal(one.history.F, other.history.F)
+        assert [each.design for each in one.failures] == [each.design for each in other.failures]
+        if one.archive is not None:
+            np.testing.assert_array_equal(one.archive.X, other.archive.X)
+
+    return check

@@ -121,9 +121,8 @@ def test_a_fronts_function_may_take_numbers_only():
         (lambda: Problem(abs, [0, 0], [1, 1, 1]), "lower must be a list of 3"),
         (lambda: Problem(abs, [0], [np.inf]), "upper must be finite"),
         (lambda: Problem("f", [0], [1]), "must be a function"),
-        (lambda: Problem.from_pymoo(get_pymoo_problem("g3")), "equality"),
         (lambda: Problem.from_pymoo(get_pymoo_problem("sphere")), "at least 2"),
-        (lambda: Problem.from_pymoo(PymooProblem(1, 2, xl=0, xu=9, vtype=int)), "real variables"),
+        (lambda: Problem.from_pymoo(PymooProblem(1, 2, vtype=int)), "all with bounds"),
     ],
 )
 def test_bad_input_is_named(make, message):

@@ -36,7 +36,7 @@ ALGORITHMS = [
     R2EMOA(ExactR2(), offspring=7, normalise=True),
     SMSEMOA(),
     MOEAD(uniform_weights(10), neighbours=4),
-    MSOPS(uniform_weights(10)),
+    MSOPS(uniform_weights(10), offspring=3),
 ]
 each_algorithm = pytest.mark.parametrize("algorithm", ALGORITHMS, ids=repr)
 
@@ -54,12 +54,6 @@ def own(function=bowls, **options):
 
 
 COMPILED = own(numba.njit(bowls), constraints=numba.njit(above_a_half))
-
-
-def assert_same(one, other):
-    for name in ("X", "F", "violation", "evaluations"):
-        assert np.array_equal(getattr(one, name), getattr(other, name))
-    assert np.array_equal(one.history.F, other.history.F)
 
 
 @pytest.mark.parametrize("name", ["zdt1", "dtlz1", "dtlz2"])
@@ -99,7 +93,7 @@ def test_moead_is_as_good_as_pymoos():
 
 
 @each_algorithm
-def test_plain_compiled_and_resumed_runs_are_the_same(algorithm):
+def test_plain_compiled_and_resumed_runs_are_the_same(assert_same, algorithm):
     plain = own(lambda x: list(bowls(x)), constraints=above_a_half)
     expected = minimize(plain, algorithm, 300, seed=3)
     assert Evaluator(COMPILED).address()
@@ -228,7 +222,9 @@ def test_a_constraint_of_nan_is_not_taken_for_feasible():
 
 @pytest.mark.parametrize("fault", [KeyboardInterrupt, RuntimeError])
 @pytest.mark.parametrize(("offspring", "at"), [(1, 50), (1, 10), (7, 15), (7, 100)])
-def test_an_interrupted_run_repeats_only_the_evaluation_under_way(fault, offspring, at):
+def test_an_interrupted_run_repeats_only_the_evaluation_under_way(
+    assert_same, fault, offspring, at
+):
     calls, algorithm = [], SMSEMOA(offspring=offspring)
 
     def interrupted(x):
@@ -248,7 +244,7 @@ def test_an_interrupted_run_repeats_only_the_evaluation_under_way(fault, offspri
 
 
 @pytest.mark.parametrize("last", [False, True])
-def test_a_run_that_is_interrupted_while_it_selects_ends_the_same(last):
+def test_a_run_that_is_interrupted_while_it_selects_ends_the_same(assert_same, last):
     class Interrupted(SMSEMOA):
         def _losses(self, points):
             if not stops and search.evaluations >= (60 if last else 30):
@@ -320,7 +316,7 @@ def test_a_pymoo_problem_keeps_its_constraints():
 
 
 @pytest.mark.parametrize("name", ["NSGA-III", "spea2", "rvea", "gde3", "cmopso", "sms-emoa"])
-def test_pymoo_algorithms_follow_their_seed_within_the_budget(name):
+def test_pymoo_algorithms_follow_their_seed_within_the_budget(assert_same, name):
     algorithm = PymooAlgorithm(name, mu=8)
     problem = own(constraints=lambda x: np.ceil(x[1]))
     one, same, other = (minimize(problem, algorithm, 205, seed) for seed in (0, 0, 1))
@@ -338,7 +334,8 @@ def test_pymoo_algorithms_follow_their_seed_within_the_budget(name):
         (lambda: minimize(own(), "r2", 20), "expected R2EMOA"),
         (lambda: minimize(own(None), SMSEMOA(), 20), "no function"),
         (lambda: minimize(own(), SMSEMOA(), 20, initial=[(0, 0), (0, 6)]), "row 1 .* variable 1"),
-        (lambda: minimize(own(), SMSEMOA(1), 20, initial=np.zeros((2, 2))), "more than mu"),
+        (lambda: minimize(own(), PymooAlgorithm("nsga2", 2), 9, initial=np.eye(3, 2)), "than mu"),
+        (lambda: minimize(own(), PymooAlgorithm("nsga2"), 20, archive=True), "not for pymoo's"),
         (lambda: minimize(own(n_objectives=3), R2EMOA(R2(WEIGHTS)), 20), "for 2 objectives"),
         (lambda: minimize(own(n_objectives=4), R2EMOA(ExactR2()), 20), "use a weight set"),
         (lambda: minimize(own(n_objectives=6), SMSEMOA(), 20), "up to 5 objectives"),

@@ -57,7 +57,8 @@ def _wait_for_inputs(task: Task, is_wanted: Callable[[], bool]) -> None:
 
 
 def _attempt(run: str, task: Task, is_wanted: Callable[[], bool]) -> Outcome:
-    for _ in range(ATTEMPTS):
+    crashes, progress = 0, None
+    while crashes < ATTEMPTS:
         if task.is_done():  # By a process or a worker that died before it could say so.
             return Outcome()
         if not is_wanted():
@@ -78,6 +79,8 @@ def _attempt(run: str, task: Task, is_wanted: Callable[[], bool]) -> Outcome:
             return task.fail(f"the command ended with exit code {code}", output)
         if reason := task.logged_failure():  # It ended its process itself, at its time limit.
             return Outcome(reason)
+        before, progress = progress, task.progress()
+        crashes = crashes + 1 if progress == before else 1
     if task.is_done():
         return Outcome()
     return task.fail(f"crashed its worker {ATTEMPTS} times ({runner.cause_of_death()})", output)

@@ -119,6 +119,7 @@ class Dispatcher:
     async def _compute(self, cluster: Cluster, task: Task) -> Outcome:
         """Run a task, again if a whole Dask worker is lost under it."""
         lost: list[str] = []  # The workers that it may have brought down.
+        progress = 0
         while len(lost) < ATTEMPTS:
             key = f"job-{self._run}-{next(self._numbers)}"
             # Two suspects never share their last attempt, or one could take the other down.
@@ -131,6 +132,9 @@ class Dispatcher:
                 return Outcome()
             if reason := task.logged_failure():
                 return Outcome(reason)
+            before, progress = progress, task.progress()
+            if progress != before:  # It goes on from its journal, however many workers that takes.
+                lost.clear()
             if worker is not None:  # Merely waiting on the lost worker is no offence.
                 lost.append(worker)
             if len(lost) >= ATTEMPTS - 1:  # No sooner than it matters: the answer takes a while.

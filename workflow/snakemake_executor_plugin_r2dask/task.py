@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from r2core.study.store import failure, record_failure
+from r2core.study.store import failure, journalled_bytes, record_failure
 
 STATE = Path(".snakemake/r2dask")
 """The executor's own files. Relative: the study's path may hold what Slurm would expand."""
@@ -12,7 +12,7 @@ STARTS = STATE / "started"
 """A file for each running task, named by its key, with the name of its worker."""
 
 ATTEMPTS = 3
-"""How often a task may lose its process before it counts as failed."""
+"""How often a task may lose its process without progress before it counts as failed."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,10 @@ class Task:
 
     def is_done(self) -> bool:
         return bool(self.proof) and all((self.folder / file).exists() for file in self.proof)
+
+    def progress(self) -> int:
+        """A number that changes when a slow search has saved another evaluation."""
+        return sum(journalled_bytes(self.folder / file) for file in self.proof)
 
     def logged_failure(self) -> str | None:
         return logged_failure(self.folder / self.log) if self.log else None

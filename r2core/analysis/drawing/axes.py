@@ -89,10 +89,13 @@ def power_of_ten(power: int) -> str:
 
 
 def objective_names(results: Results, problem: str) -> list[str]:
-    """Return f₁, f₂, ..., marking those that are maximised."""
+    """Return the objectives' names, or f₁, f₂, ..., marking those that are maximised."""
+    flags = results.vector("maximise", problem)
+    numbered = [f"f{number}" for number in range(1, len(flags) + 1)]
+    names = results.names(problem, "objectives") or numbered
     return [
-        f"f{number}".translate(_SUBSCRIPTS) + " (max)" * bool(maximised)
-        for number, maximised in enumerate(results.vector("maximise", problem), 1)
+        (name.translate(_SUBSCRIPTS) if names == numbered else name) + " (max)" * bool(maximised)
+        for name, maximised in zip(names, flags, strict=True)
     ]
 
 

@@ -11,11 +11,12 @@ def problems(results: Results) -> Table:
     """One row for each problem."""
     rows = []
     for problem in results.problems:
-        maximised = np.flatnonzero(results.vector("maximise", problem)) + 1
+        maximised = np.flatnonzero(results.vector("maximise", problem))
+        named = results.names(problem, "objectives")
         row: Row = {
             "problem": problem,
             "n_objectives": results.n_objectives(problem),
-            "maximised": " ".join(f"f{objective}" for objective in maximised),
+            "maximised": " ".join(named[j] if named else f"f{j + 1}" for j in maximised),
             "reference_kind": results.reference_kind(problem),
         }
         for variable in ("ideal", "scale", "hv_reference"):
@@ -24,7 +25,13 @@ def problems(results: Results) -> Table:
             in_use = kind != "none" and not np.isnan(values).any()
             row |= {variable: tuple(values.tolist()) if in_use else ""}
             row |= {f"{variable}_kind": kind if in_use else ""}
-        rows.append(row)
+        failed, used = (
+            results.sample("comparison", variable, problem=problem).sum()
+            for variable in ("failures", "evaluations_used")
+        )
+        row["objectives"] = ", ".join(named)
+        row["variables"] = ", ".join(results.names(problem, "variables"))
+        rows.append(row | {"failed_share": float(failed / used) if failed else ""})
     return Table(
         "problems",
         "Problems",
@@ -35,6 +42,9 @@ def problems(results: Results) -> Table:
         [
             PROBLEM,
             number("n_objectives", "Objectives", names.count),
+            Column("objectives", "Named"),
+            Column("variables", "Variables"),
+            number("failed_share", "Evaluations failed", ".1%"),
             Column("maximised", "Maximised"),
             Column("reference_kind", "Reference"),
             Column("ideal", "Ideal point", _vector),

@@ -1,13 +1,25 @@
 """A module for each format, listed here by how it is recognised."""
 
 from r2core.files.cells import layout
-from r2core.files.formats import ax, borg, coco, ioh, moea, netcdf, npy, optuna, platypus, records
+from r2core.files.formats import (
+    ax,
+    borg,
+    coco,
+    ioh,
+    journal,
+    moea,
+    netcdf,
+    npy,
+    optuna,
+    platypus,
+    records,
+)
 
 # By their first bytes. These hold numbers and no cells, so `read` gives the sets.
 ARRAYS = (npy, netcdf)
 # By their lines, or by their parsed JSON. `read` gives the table, or None for a file of another
 # kind; the last one takes what is left.
-TEXTS = (moea, coco, borg, optuna, layout)
+TEXTS = (journal, moea, coco, borg, optuna, layout)
 DOCUMENTS = (platypus, records)
 # By their columns, whatever held the table. `explain` adds what the tool means by them.
 TABLES = (optuna, ax, ioh)

@@ -1,6 +1,7 @@
 """The pipeline's NetCDF: one run, or merged data."""
 
 import io
+import json
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,12 @@ def read(data: bytes, options: Options) -> list[PointSet]:
         raise damaged from None
 
 
+def _objective_names(dataset: Any) -> dict[str, list[str]]:
+    """By problem, if they were named."""
+    named = json.loads(dataset.attrs.get("names", "{}")) if "fingerprint" in dataset.attrs else {}
+    return {as_label(problem): each["objectives"] for problem, each in named.items()}
+
+
 def _dataset_to_sets(dataset: Any, options: Options) -> list[PointSet]:
     if "points" not in dataset or dataset["points"].dims[-2:] != ("point", "objective"):
         raise ValueError(
@@ -61,7 +68,7 @@ def _dataset_to_sets(dataset: Any, options: Options) -> list[PointSet]:
         is_run = is_run | hopeless.set_dims({d: points.sizes[d] for d in outer}).values
     fixed = {str(name): as_label(str(c.values)) for name, c in points.coords.items() if not c.ndim}
     ticks = [[as_label(str(tick)) for tick in points[name].values] for name in outer]
-    sets = []
+    sets, names = [], _objective_names(dataset)
     filled = ~np.isnan(values)
     for found in np.argwhere(filled.any(axis=(-2, -1)) | is_run):
         cell = tuple(found)
@@ -70,7 +77,9 @@ def _dataset_to_sets(dataset: Any, options: Options) -> list[PointSet]:
         width = values.shape[-1] - np.argmax(filled[cell].any(axis=0)[::-1])
         labels = fixed | {str(d): tick[i] for d, tick, i in zip(outer, ticks, cell, strict=True)}
         senses = None if maximise is None else maximise[cell][:width] == 1
-        sets.append(array_to_set(values[cell][rows, :width], rows, labels, options, senses))
+        own = names.get(labels.get("problem", as_label(str(dataset.attrs.get("problem")))), ())
+        own = own if len(own) == width else ()
+        sets.append(array_to_set(values[cell][rows, :width], rows, labels, options, senses, own))
     if count := int(infeasible.sum()):
         options.notice(f"left out {count:,} infeasible point{'s' * (count > 1)}")
     if "missing" in dataset and (count := int((dataset["missing"] == 1).sum())):

@@ -62,6 +62,18 @@ class ProblemEntry(_Named):
     normalise: bool = Field(
         default=False, description="Search and score on objectives scaled to a common range."
     )
+    on_failure: Literal["raise", "skip"] = Field(
+        default="raise", description="With `skip`, an evaluation that fails ranks last."
+    )
+    initial: Text | None = Field(
+        default=None, description="A table of designs to start from, with or without their values."
+    )
+    archive: bool = Field(
+        default=False, description="Store each search's non-dominated points of all evaluations."
+    )
+    stop: Literal["stalled"] | None = Field(
+        default=None, description="With `stalled`, a search ends when its R2 no longer improves."
+    )
 
     @property
     def file(self) -> str | None:

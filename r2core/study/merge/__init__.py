@@ -4,6 +4,7 @@
 the measures that the searches share.
 """
 
+import json
 from collections.abc import Iterable
 from graphlib import TopologicalSorter
 from pathlib import Path
@@ -12,7 +13,7 @@ from r2core.study.merge.fronts import merge_atlas, merge_baseline, merge_cmaes, 
 from r2core.study.merge.problems import merge_problems
 from r2core.study.merge.searches import merge_comparison, merge_search
 from r2core.study.merge.source import Source
-from r2core.study.plan import Study
+from r2core.study.plan import Study, names_of
 from r2core.study.store import OUTDATED, data_fault, write_dataset
 
 __all__ = ["merge", "merge_finished"]
@@ -39,6 +40,8 @@ def merge(study: Study, name: str, data_dir: str | Path, missing: Iterable[str] 
     source = Source(study, Path(data_dir), missing)
     dataset = _MERGES.get(name, merge_search)(source, study.datasets[name])
     dataset.attrs["versions"] = source.versions()
+    if names := {c.label: own for c in study.design.cases if (own := names_of(c.problem))}:
+        dataset.attrs["names"] = json.dumps(names)
     write_dataset(source.data_dir / f"{name}.nc", study.fingerprint, dataset)
     if name == "problems":
         _remove_stale(study, source.data_dir)

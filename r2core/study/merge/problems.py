@@ -80,8 +80,10 @@ def _put_pooled(cube: Cube, source: Source, case: Case, experiments: list[Experi
         for outcome in outcomes(experiment, record)
     ]
     pool = np.vstack([np.empty((0, problem.n_objectives)), *runs])
-    if len(pool):
-        pool = pool[moocore.is_nondominated(pool, maximise=problem.maximise.tolist())]
+    for experiment in experiments if case.entry.archive else ():
+        if (record := source.read(experiment)) and "archive_points" in record.arrays:
+            pool = _front_of(np.vstack([pool, record["archive_points"]]), case)
+    pool = _front_of(pool, case)
     stick = _put_yardstick(cube, case, pool)
     if len(pool) == 0:
         return
@@ -97,6 +99,11 @@ def _put_pooled(cube: Cube, source: Source, case: Case, experiments: list[Experi
             values = [stick.r2(points, scheme, size) for points in sets]
             key = {"problem": case.label, "scheme": scheme.name, "n_weights": size}
             cube.put(key, reference=min(values), reference_points=sets[np.argmin(values)])
+
+
+def _front_of(points: Points, case: Case) -> Points:
+    maximise = case.problem.maximise.tolist()
+    return points[moocore.is_nondominated(points, maximise=maximise)] if len(points) else points
 
 
 def _put_yardstick(cube: Cube, case: Case, pool: Points) -> Yardstick:

@@ -24,6 +24,9 @@ def merge_search(source: Source, experiments: list[Experiment]) -> xr.Dataset:
     scored = run if own_indicator else ("problem", "scheme", "seed")
     cube = _cube_with_history(source, experiments, experiments, scored)
     cube.declare(points=(*run, *SET), x=(*run, "point", "variable"), run_time=run)
+    cube.declare(evaluations_used=run, failures=run)
+    if any(case.entry.archive for case in source.design.cases):
+        cube.declare(archive_size=run, archive_value=scored)
     cube.declare(False, missing=run, ideal_moved=run)
     problems = source.dataset("problems")
     sticks = Yardstick.for_each_problem(source.design, problems)
@@ -37,6 +40,8 @@ def merge_search(source: Source, experiments: list[Experiment]) -> xr.Dataset:
         else:
             measures = list(_compared(source, stick))
         _put_scores(cube, key, stick, points, record, measures)
+        if "archive_points" in record.arrays:
+            _put_archive(cube, key, stick, record["archive_points"], source.config.mu, measures)
     merged = cube.dataset()
     reference = problems.reference if own_indicator else _at_comparison(problems).reference
     return merged.assign(gap=merged.value - reference)
@@ -49,7 +54,7 @@ def merge_comparison(source: Source, experiments: list[Experiment]) -> xr.Datase
     cube = _cube_with_history(
         source, experiments, None, (*run, "scheme"), algorithm=algorithms, seed=counted(seeds)
     )
-    cube.declare(points=(*run, *SET), hv=run, set_size=run)
+    cube.declare(points=(*run, *SET), hv=run, set_size=run, evaluations_used=run, failures=run)
     cube.declare(False, missing=run)
     cube.declare("", own_scheme=("algorithm",))
     cube.put({}, own_scheme=list(algorithms.values()))
@@ -107,11 +112,28 @@ def _put_scores(
     record: Record,
     measures: list[tuple[SchemeEntry, float]],
 ) -> None:
+    if "evaluations_used" in record.arrays:
+        failures = len(record.arrays.get("failed_x", ()))
+        cube.put(key, evaluations_used=record["evaluations_used"], failures=failures)
     for scheme, size in measures:
         cell = key | {"scheme": scheme.name}
         cube.put(cell, value=stick.r2(points, scheme, size))
         if "history_points" in record.arrays:
             cube.put(cell, history=stick.history(record, scheme, size))
+
+
+def _put_archive(
+    cube: Cube,
+    key: dict[str, Any],
+    stick: Yardstick,
+    points: Points,
+    mu: int,
+    measures: list[tuple[SchemeEntry, float]],
+) -> None:
+    cube.put(key, archive_size=len(points))
+    for scheme, size in measures:
+        value = stick.r2(stick.best_subset(points, mu, scheme, size), scheme, size)
+        cube.put(key | {"scheme": scheme.name}, archive_value=value)
 
 
 def _compared(source: Source, stick: Yardstick) -> Iterator[tuple[SchemeEntry, float]]:

@@ -5,12 +5,18 @@ objects, reading users' files through `sources`. `design` checks that they fit t
 lists each `experiment` with its number among the `revisions`, and `study` holds it all.
 """
 
-from r2core.study.plan.algorithms import Setting, make_algorithm
+from r2core.study.plan.algorithms import Setting, make_algorithm, recipe
 from r2core.study.plan.design import Case, Design, beyond_nadir
 from r2core.study.plan.experiment import METHODS, Experiment
 from r2core.study.plan.external import external_files, read_external
 from r2core.study.plan.grid import ATLAS_INDICATORS, refined_run
-from r2core.study.plan.problems import is_builtin, load_problem, source_digest
+from r2core.study.plan.problems import (
+    is_builtin,
+    load_problem,
+    names_of,
+    source_digest,
+    starting_designs,
+)
 from r2core.study.plan.schemes import (
     make_indicator,
     scheme_ideal,
@@ -35,11 +41,14 @@ __all__ = [
     "load_problem",
     "make_algorithm",
     "make_indicator",
+    "names_of",
     "read_external",
+    "recipe",
     "refined_run",
     "scheme_ideal",
     "scheme_weights",
     "source_digest",
+    "starting_designs",
     "weights_digest",
     "working_in",
 ]

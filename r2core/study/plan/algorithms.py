@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import r2core
-from r2core.study.config import AlgorithmEntry, Emoa, stable_dump
+from r2core.study.config import AlgorithmEntry, Emoa, ProblemEntry, stable_dump
 from r2core.text import nearest, unknown
 
 if TYPE_CHECKING:
@@ -46,6 +46,8 @@ class Recipe:
         The `options` that it takes; None if it checks them itself.
     variation, offspring, normalise
         Whether it heeds the operators of `emoa`, its `offspring`, and a problem's `normalise`.
+    is_ours
+        If not, it takes real variables only, and no `initial`, `stop` or `archive`.
     most_objectives
         Gives its limit, if it has one. It is asked only beyond two, as it loads the algorithms.
     """
@@ -55,12 +57,17 @@ class Recipe:
     variation: bool = False
     offspring: bool = False
     normalise: bool = False
+    is_ours: bool = True
     most_objectives: Callable[[], int] | None = None
 
-    def fits(self, n_objectives: int) -> bool:
-        return (
-            n_objectives == 2 or not self.most_objectives or n_objectives <= self.most_objectives()
-        )
+    def unfit(self, entry: ProblemEntry, problem: Problem) -> str:
+        """Why it cannot run on a problem; empty if it can."""
+        m, most = problem.n_objectives, self.most_objectives
+        if m > 2 and most and m > most():
+            return f"it takes at most {most()} objectives"
+        if not self.is_ours and (problem.space.kinds.any() or entry.initial or entry.stop):
+            return "it takes real variables only, and no `initial` or `stop`"
+        return ""
 
     def emoa_settings(self, emoa: Emoa) -> dict[str, Any]:
         """The part of `emoa` that its results depend on."""
@@ -72,7 +79,7 @@ RECIPES: dict[str, Recipe] = {}
 
 
 def recipe(entry: AlgorithmEntry) -> Recipe:
-    return RECIPES.get(entry.name) or Recipe(_from_pymoo, options=None)
+    return RECIPES.get(entry.name) or Recipe(_from_pymoo, options=None, is_ours=False)
 
 
 def make_algorithm(setting: Setting) -> Any:

@@ -14,7 +14,7 @@ import numpy as np
 from r2core.study.config import AlgorithmEntry, Config, ProblemEntry, SchemeEntry
 from r2core.study.plan import schemes
 from r2core.study.plan.algorithms import Setting, make_algorithm, recipe
-from r2core.study.plan.problems import front_corners, is_builtin, load_problem
+from r2core.study.plan.problems import front_corners, is_builtin, load_problem, starting_designs
 from r2core.study.plan.sources import working_in
 
 if TYPE_CHECKING:
@@ -101,12 +101,14 @@ class Design:
 
     def _case(self, entry: ProblemEntry) -> Case:
         problem, config = load_problem(entry), self.config
+        with about(f"problem {entry.label!r}"):
+            starting_designs(entry, problem)
         count = problem.n_objectives
         case = Case(
             entry,
             problem,
             tuple(each for each in config.schemes if self._objectives[each.name] in (None, count)),
-            tuple(each for each in config.algorithms if _applies(each, problem)),
+            tuple(each for each in config.algorithms if _applies(each, entry, problem)),
             _hv_reference(entry, problem),
             [] if problem.front is None else problem.front.sample(_OUTLINE_POINTS),
         )
@@ -175,8 +177,8 @@ class Design:
             self._leave_out(f"scheme {scheme.name!r}", unfit, limit, "schemes")
         for algorithm in config.algorithms:
             unfit = [case for case in self.cases if algorithm not in case.algorithms]
-            if unfit and (most := recipe(algorithm).most_objectives):
-                limit = f"it takes at most {most()} objectives"
+            if unfit and algorithm.name != "cmaes":
+                limit = recipe(algorithm).unfit(unfit[0].entry, unfit[0].problem)
                 self._leave_out(algorithm.label, unfit, limit, "algorithms")
         if math.inf in config.n_weights:
             unfit = [c for c in self.cases if not any(_can_be_exact(c, s) for s in c.schemes)]
@@ -227,7 +229,7 @@ def _exact_limit() -> str:
     )
 
 
-def _applies(algorithm: AlgorithmEntry, problem: Problem) -> bool:
+def _applies(algorithm: AlgorithmEntry, entry: ProblemEntry, problem: Problem) -> bool:
     if algorithm.name == "cmaes":
         return problem.front is not None
-    return recipe(algorithm).fits(problem.n_objectives)
+    return not recipe(algorithm).unfit(entry, problem)

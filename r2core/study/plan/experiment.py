@@ -56,6 +56,11 @@ class Experiment:
         """Equal for two experiments exactly if one's result can stand for the other's."""
         return fingerprint(self.name, self.revision, self.settings)
 
+    @property
+    def course(self) -> str:
+        """Equal for searches that differ in their budget alone, and so begin alike."""
+        return fingerprint(self.name, self.revision, self.settings | {"evaluations": None})[:12]
+
     def to_json(self) -> str:
         return json.dumps({field.name: getattr(self, field.name) for field in fields(self)})
 

@@ -18,7 +18,7 @@ import numpy as np
 import r2core
 from r2core.study.config import ProblemEntry
 from r2core.study.plan.sources import digest, import_afresh, local_modules
-from r2core.text import nearest, unknown
+from r2core.text import listed, nearest, unknown
 
 if TYPE_CHECKING:
     from r2core.problems import Problem
@@ -31,15 +31,51 @@ def is_builtin(entry: ProblemEntry) -> bool:
 
 
 def source_digest(entry: ProblemEntry) -> str:
-    """A hash of the files that define an own problem; empty for any other."""
-    if entry.file is None:
-        return ""
-    file = Path(entry.file)
-    for path in (file, *map(Path, entry.depends)):
-        if not path.is_file():
-            raise ValueError(f"there is no file {str(path)!r}")
-    modules = [path for paths in local_modules(file).values() for path in paths]
-    return digest([file, *modules, *entry.depends])
+    """A hash of the user's files that a problem's entry names; empty if there are none."""
+    named = [entry.file, *entry.depends] if entry.file else []
+    named += [entry.initial] if entry.initial else []
+    for name in named:
+        if not Path(name).is_file():
+            raise ValueError(f"there is no file {name!r}")
+    beside = local_modules(Path(entry.file)) if entry.file else {}
+    modules = [path for paths in beside.values() for path in paths]
+    return digest([named[0], *modules, *named[1:]]) if named else ""
+
+
+def starting_designs(entry: ProblemEntry, problem: Problem) -> dict[str, Any]:
+    """The arguments of `minimize` for the table `initial`, whose columns are known by name."""
+    if entry.initial is None:
+        return {}
+    from r2core.files import read_columns
+
+    variables, objectives = problem.variables, problem.objectives
+    choices = [name for name, each in variables.items() if isinstance(each, r2core.Choice)]
+    numbers = [name for name in (*variables, *objectives, "violation") if name not in choices]
+    table = read_columns(entry.initial, numbers, choices)
+    has_values = any(name in table for name in objectives if name not in variables)
+    if missing := [n for n in (*variables, *objectives * has_values) if n not in table]:
+        raise ValueError(f"{entry.initial} has no column {listed(missing)}")
+    rows = zip(*(table[name] for name in variables), strict=True)
+    X = problem.space.encode([dict(zip(variables, r, strict=True)) for r in rows], entry.initial)
+    problem.space.check_bounds(X, entry.initial)
+    if not has_values:
+        return {"initial": X}
+    F = np.column_stack([table[name] for name in objectives])
+    return {"initial": X, "initial_F": F, "initial_violation": table.get("violation")}
+
+
+def names_of(problem: Problem) -> dict[str, Any]:
+    """What the stored results say of the objectives and variables; empty if nothing is named."""
+    numbered = tuple(f"f{number}" for number in range(1, problem.n_objectives + 1))
+    if problem.objectives == numbered and not problem.space.is_declared:
+        return {}
+    variables = problem.variables
+    return {
+        "objectives": problem.objectives,
+        "variables": list(variables),
+        "integers": [n for n, each in variables.items() if isinstance(each, r2core.Integer)],
+        "choices": {n: v.labels for n, v in variables.items() if isinstance(v, r2core.Choice)},
+    }
 
 
 def load_problem(entry: ProblemEntry) -> Problem:

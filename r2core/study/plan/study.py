@@ -11,7 +11,7 @@ from r2core.study.plan.experiment import Experiment, fingerprint
 from r2core.study.plan.grid import list_experiments
 from r2core.study.store import Layout, data_fault, path_part, run_fault
 
-MERGE_REVISION = 1
+MERGE_REVISION = 2
 """Raise this when the merged datasets change: they are then made again."""
 
 SEARCHES = ("r2emoa", "smsemoa", "rival", "external")

@@ -1,4 +1,4 @@
-"""Running one experiment: `methods` computes and stores it, and `watchdog` limits its time."""
+"""Running one experiment: `methods` and `search` compute a `job`; `watchdog` limits its time."""
 
 from r2core.study.run.methods import run_experiment
 from r2core.study.run.watchdog import time_limit

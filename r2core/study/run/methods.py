@@ -7,36 +7,27 @@ import random
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, chdir, contextmanager, nullcontext
-from dataclasses import dataclass, field
-from functools import cached_property
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-import r2core
 from r2core.optimal import (
     approximate_distribution,
     optimal_distribution,
     refine_distribution,
     start_points,
 )
-from r2core.problems import Front, Problem
-from r2core.study.config import AlgorithmEntry, Emoa, ExternalEntry, ProblemEntry, SchemeEntry
+from r2core.study.config import ExternalEntry
 from r2core.study.plan import (
     Experiment,
-    Setting,
     digest,
     external_files,
-    load_problem,
-    make_algorithm,
-    make_indicator,
     read_external,
-    scheme_ideal,
-    source_digest,
-    weights_digest,
 )
+from r2core.study.run.job import Job
+from r2core.study.run.search import search
 from r2core.study.store import SET, Variables, read_run, warning_kind, write_run
 
 _MAX_WARNINGS = 10
@@ -54,14 +45,14 @@ def run_experiment(
     `start` is the file of the run that a `refine` experiment starts from.
     """
     # A user's code may change directory.
-    output, job = Path(output).absolute(), _Job(experiment, Path.cwd(), start)
+    job = Job(experiment, Path.cwd(), Path(output).absolute(), start)
     # A user's function may draw from the global generators; its runs should repeat too.
     random.seed(experiment.random_seed)
     np.random.seed(experiment.random_seed % 2**32)  # noqa: NPY002
     with limit or nullcontext(), _noting_warnings(job.notes):
         began = time.perf_counter()
         variables = _METHODS[experiment.method](job)
-        run_time = time.perf_counter() - began
+        run_time = time.perf_counter() - began + job.earlier_seconds
     attrs = {
         "experiment": experiment.name,
         "revision": experiment.revision,
@@ -70,7 +61,7 @@ def run_experiment(
         "parameters": json.dumps(experiment.settings),
         **job.notes,
     }
-    write_run(output, experiment.fingerprint, {**variables, "run_time": ((), run_time)}, attrs)
+    write_run(job.output, experiment.fingerprint, {**variables, "run_time": ((), run_time)}, attrs)
 
 
 @contextmanager
@@ -90,61 +81,12 @@ def _noting_warnings(notes: dict[str, str]) -> Iterator[None]:
         notes["warnings"] = json.dumps(list(first.values())[:_MAX_WARNINGS])
 
 
-@dataclass
-class _Job:
-    """An experiment's settings as the library's objects."""
-
-    experiment: Experiment
-    home: Path
-    start: str | Path | None
-    notes: dict[str, str] = field(default_factory=dict)
-
-    def __getitem__(self, setting: str) -> Any:
-        return self.experiment.settings[setting]
-
-    @cached_property
-    def entry(self) -> ProblemEntry:
-        return ProblemEntry.model_validate(self["problem"])
-
-    @cached_property
-    def problem(self) -> Problem:
-        self.expect("problem_files", source_digest(self.entry), self.entry.name)
-        return load_problem(self.entry)
-
-    @property
-    def front(self) -> Front:
-        assert self.problem.front is not None
-        return self.problem.front
-
-    @cached_property
-    def indicator(self) -> Any:
-        key = self.experiment.key
-        if key.get("indicator") == "hv":
-            return r2core.Hypervolume(self["hv_reference"], self.problem.maximise)
-        if "indicator" in key:
-            scheme = SchemeEntry.model_validate(
-                "angle" if key["indicator"] == "r2_angle" else "weight"
-            )
-            size = self.experiment.settings.get("n_weights", "inf")
-        else:
-            scheme, size = SchemeEntry.model_validate(self["scheme"]), key["n_weights"]
-        ideal = scheme_ideal(scheme, self.problem.ideal)
-        with chdir(self.home):
-            self.expect("weights_file", weights_digest(scheme), scheme.file)
-            return make_indicator(scheme, float(size), self.problem, ideal)
-
-    def expect(self, setting: str, found: str, file: str | None) -> None:
-        """A result must not be filed under the fingerprint of an earlier version of a file."""
-        if found != self.experiment.settings.get(setting, ""):
-            raise ValueError(f"{file} was edited after the study started; start it again")
-
-
-def _optimum(job: _Job) -> Variables:
+def _optimum(job: Job) -> Variables:
     best = optimal_distribution(job.front, job["mu"], job.indicator)
     return {"points": (SET, best.points), "value": ((), best.value), "bound": ((), best.bound)}
 
 
-def _atlas(job: _Job) -> Variables:
+def _atlas(job: Job) -> Variables:
     sizes = np.arange(2, job["max_mu"] + 1)
     points = np.full((len(sizes), job["max_mu"], 2), np.nan)
     values, bounds = np.empty((2, len(sizes)))
@@ -159,7 +101,7 @@ def _atlas(job: _Job) -> Variables:
     }
 
 
-def _cmaes(job: _Job) -> Variables:
+def _cmaes(job: Job) -> Variables:
     start = start_points(job.front, job["mu"], job.indicator)
     found = approximate_distribution(
         job.front,
@@ -177,16 +119,16 @@ def _cmaes(job: _Job) -> Variables:
     }
 
 
-def _restarts(job: _Job) -> Variables:
+def _restarts(job: Job) -> Variables:
     """Section 5.3: CMA-ES with restarts, and then local search from its result."""
     return _refined(job, np.asarray(_cmaes(job)["points"][1]))
 
 
-def _local(job: _Job) -> Variables:
+def _local(job: Job) -> Variables:
     return _refined(job, start_points(job.front, job["mu"], job.indicator))
 
 
-def _refine(job: _Job) -> Variables:
+def _refine(job: Job) -> Variables:
     if job.start is None:
         raise ValueError("a `refine` experiment needs --start")
     run = read_run(job.home / job.start)
@@ -197,7 +139,7 @@ def _refine(job: _Job) -> Variables:
     return _refined(job, run["points"])
 
 
-def _refined(job: _Job, start: np.ndarray) -> Variables:
+def _refined(job: Job, start: np.ndarray) -> Variables:
     found = refine_distribution(job.front, start, job.indicator)
     return {
         "points": (SET, found.points),
@@ -207,41 +149,7 @@ def _refined(job: _Job, start: np.ndarray) -> Variables:
     }
 
 
-def _search(job: _Job) -> Variables:
-    method, settings = job.experiment.method, job.experiment.settings
-    algorithm = make_algorithm(
-        Setting(
-            AlgorithmEntry.model_validate(settings.get("algorithm", method)),
-            job.problem,
-            job["mu"],
-            Emoa.model_validate(settings.get("emoa", {})),
-            job.entry.normalise,
-            job.indicator if "scheme" in settings else None,
-        )
-    )
-    try:
-        run = r2core.minimize(
-            job.problem, algorithm, job["evaluations"], job.experiment.random_seed
-        )
-    except r2core.SearchError as error:
-        # Without its pointer to the population so far, which a log cannot offer.
-        raise ValueError(error.args[0]) from error
-    order = np.lexsort((run.F[:, 0], run.violation > 0))
-    ideal = np.full(run.F.shape[1], np.nan) if run.ideal is None else run.ideal
-    return {
-        "points": (SET, run.F[order]),
-        "x": (("point", "variable"), run.X[order]),
-        "violation": (("point",), run.violation[order]),
-        "maximise": (("objective",), job.problem.maximise),
-        "ideal": (("objective",), ideal),
-        "ideal_moved": ((), run.ideal_moved),
-        "evaluations": (("checkpoint",), run.history.evaluations),
-        "history_points": (("checkpoint", *SET), run.history.F),
-        "history_violation": (("checkpoint", "point"), run.history.violation),
-    }
-
-
-def _external(job: _Job) -> Variables:
+def _external(job: Job) -> Variables:
     entry = ExternalEntry.model_validate(job["external"])
     job.expect("contents", digest(external_files(entry)), f"a file of {entry.label}")
     runs = read_external(entry, job["maximise"])
@@ -253,15 +161,15 @@ def _external(job: _Job) -> Variables:
     return {"rows": (("row", "objective"), rows), "set_size": (("set",), [len(s) for s in sets])}
 
 
-_METHODS: dict[str, Callable[[_Job], Variables]] = {
+_METHODS: dict[str, Callable[[Job], Variables]] = {
     "optimum": _optimum,
     "atlas": _atlas,
     "cmaes": _cmaes,
     "restarts": _restarts,
     "local": _local,
-    "r2emoa": _search,
+    "r2emoa": search,
     "refine": _refine,
-    "smsemoa": _search,
-    "rival": _search,
+    "smsemoa": search,
+    "rival": search,
     "external": _external,
 }

@@ -1,10 +1,12 @@
 """The results folder.
 
 `layout` says where things are. `netcdf` writes, reads and checks the results, through `drafts`, and
-`logs` keeps each job's output. `lock` admits one run at a time, with a `lease` where it must.
+`logs` keeps each job's output, and `journals` the evaluations of slow searches. `lock` admits one
+run at a time, with a `lease` where it must.
 """
 
 from r2core.study.store.drafts import discard, replacing
+from r2core.study.store.journals import close_journal, journal_of, journalled_bytes
 from r2core.study.store.layout import Layout, path_part
 from r2core.study.store.lock import claim
 from r2core.study.store.logs import FAILED, failure, record_failure, run_logged
@@ -36,9 +38,12 @@ __all__ = [
     "Record",
     "Variables",
     "claim",
+    "close_journal",
     "data_fault",
     "discard",
     "failure",
+    "journal_of",
+    "journalled_bytes",
     "library_versions",
     "path_part",
     "read_dataset",

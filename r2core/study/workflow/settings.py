@@ -33,6 +33,7 @@ def find_home(config: Config, folders: Sequence[Path]) -> Path:
     """The first of the folders that has all the files that the config names, or else the most."""
     names = [
         *(name for entry in config.problems if entry.file for name in (entry.file, *entry.depends)),
+        *(entry.initial for entry in config.problems if entry.initial),
         *(scheme.file for scheme in config.schemes if scheme.file),
         *(pattern for entry in config.external for pattern in entry.files),
     ]

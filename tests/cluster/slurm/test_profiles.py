@@ -41,14 +41,18 @@ def assert_only_the_user_can_connect(cert, key, addresses):
     assert sorted(kinds) == ["Scheduler", "Worker"]
 
 
-def test_workers_retire_or_reach_their_walltime_and_are_replaced(study, slurm, reference):
+def test_a_slow_experiment_outlasts_a_walltime_and_more_workers(study, slurm, reference):
     slurm.configure(workers=2, walltime="1m")
     slurm.shorten(look=2)
     # Ant holds on, so its worker cannot finish retiring.
-    study.set_trap("ant", "hold")
+    study.set_trap("ant", "slow until 12")
     run = study.snakemake("slurm")
     job = slurm.job_of(run.until(lambda: study.holders("ant"))[0])
-    run.until(lambda: len(study.holders("ant")) > 1)
+    for lost, count in enumerate((16, 20, 24)):
+        study.set_trap("ant", f"slow until {count}")
+        if lost:
+            slurm("scancel", slurm.job_of(study.holders("ant")[-1]))
+        run.until(lambda lost=lost: len(study.holders("ant")) > lost + 1)
     assert "Retiring" in (study.folder / f".snakemake/r2dask/logs/{job}.log").read_text()
     run.until(lambda: job in slurm.jobs("timeout"))
     study.clear_trap("ant")

@@ -4,6 +4,7 @@ import copy
 import functools
 import importlib
 import inspect
+import itertools
 import math
 import pkgutil
 import re
@@ -12,19 +13,21 @@ from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from r2core.algorithms.algorithm import MAX_POPULATION
-from r2core.algorithms.progress import progress_bar
-from r2core.algorithms.result import Recorder, Result, SearchError
-from r2core.algorithms.start import start_population
+from r2core.algorithms import MAX_POPULATION, Recorder
 from r2core.checks import Floats, as_count
-from r2core.problems import Evaluator, Problem
+from r2core.problems import Evaluator, Outcome, Problem
+from r2core.search.failures import Failures
+from r2core.search.progress import progress_bar
+from r2core.search.result import Columns, Result, SearchError, by_first_objective
+from r2core.search.start import Start
 from r2core.text import unknown
 from r2core.weights import uniform_weights
 
 # These are for problems that change over time, or put questions to the user.
 _UNFIT = ("dnsga2", "kgb", "pinsga2")
+# The objectives and violation of a failed design: pymoo's arithmetic needs them finite.
+_FAILED = 1e100
 
 
 class PymooAlgorithm:
@@ -59,48 +62,75 @@ class PymooAlgorithm:
     def _run(
         self,
         problem: Problem,
-        budget: int,
-        random: np.random.Generator,
-        initial: ArrayLike | None,
+        evaluations: int,
+        seed: int | None,
+        initial: Any,
+        on_failure: str,
         progress: bool,
     ) -> Result:
+        start = Start.of(problem, initial)
+        if problem.function is None:
+            raise ValueError("this problem has no function to call")
+        budget, failures = start.budget(evaluations, self.mu), Failures(on_failure, problem.space)
+        random = np.random.default_rng(None if seed is None else as_count(seed, "seed", 0))
+        if len(start.X) > self.mu:
+            raise ValueError(f"initial has {len(start.X)} rows, more than mu = {self.mu}")
+        if problem.space.kinds.any():
+            raise ValueError(
+                f"pymoo's algorithms are for real variables only, unlike {problem.name}'s"
+            )
         signs = np.append(np.where(problem.maximise, -1.0, 1.0), 1)
-        recorder, used = Recorder(self.mu, budget, problem.n_objectives), 0
+        recorder, used = Recorder(self.mu, budget), 0
         X, F = np.empty((0, problem.n_variables)), np.empty((0, len(signs)))
+
+        def result(reason: str | None) -> Result:
+            members, history = by_first_objective(X, F), recorder.history(F)
+            skipped, columns = failures.listed(), Columns.of(problem)
+            return Result(*members, used, history, None, False, reason, None, skipped, columns)
+
         with progress_bar(progress, problem.name, budget) as show, _seeded(random):
-            algorithm = self._set_up(problem, budget, random, initial)
+            algorithm = self._set_up(problem, budget, random, start, failures)
             while batch := self._ask(algorithm, used, budget):
                 asked, size = batch
                 if used:
                     recorder.record(F, until=used + size)
                 try:
                     algorithm.evaluator.eval(algorithm.problem, asked)
+                    failures.check_hope(used + size, budget)
                 except ValueError as error:
-                    raise SearchError(str(error), recorder.result(X, F, used)) from error
+                    raise SearchError(str(error), result(None)) from error
                 with warnings.catch_warnings(action="ignore"):
                     algorithm.tell(infills=asked)
                 X, F = self._population(algorithm)
                 F, used = F * signs, used + size
                 show(used)
         recorder.record(F, until=math.inf)
-        return recorder.result(X, F, used)
+        failures.report(used)
+        return result("budget")
 
     def _set_up(
-        self, problem: Problem, budget: int, random: np.random.Generator, initial: ArrayLike | None
+        self,
+        problem: Problem,
+        budget: int,
+        random: np.random.Generator,
+        start: Start,
+        failures: Failures,
     ) -> Any:
         kind = _classes()[self.name]
         defaults: dict[str, Any] = {"pop_size": self.mu}
         if "ref_dirs" in _parameters(kind):
             defaults = {"ref_dirs": uniform_weights(self.mu, problem.n_objectives)}
-        if initial is not None:
-            defaults["sampling"] = start_population(problem, self.mu, initial, random)
+        if len(start.X):
+            defaults["sampling"] = start.population(problem, self.mu, random).X
         try:
             # A copy, since pymoo's default operators are shared and keep state between runs.
             algorithm = copy.deepcopy(kind(**defaults | self.options))
             # Some plan by generations; the extra ones keep them from ending before the budget.
             termination = ("n_gen", budget // self.mu + 2)
             seed = int(random.integers(2**32))
-            return algorithm.setup(_for_pymoo(problem), seed=seed, termination=termination)
+            return algorithm.setup(
+                _for_pymoo(problem, failures), seed=seed, termination=termination
+            )
         except (TypeError, AssertionError) as error:
             raise ValueError(f"pymoo cannot run {self.name} on {problem.name}: {error}") from None
 
@@ -126,6 +156,8 @@ class PymooAlgorithm:
         if len(members) > self.mu:
             raise ValueError(f"pymoo's {self.name} keeps {len(members)} members, not {self.mu}")
         X, F, violation = members.get("X", "F", "CV")
+        F = np.where(violation == _FAILED, np.nan, F)
+        violation = np.where(violation == _FAILED, np.inf, violation)
         rows = np.minimum(np.arange(self.mu), len(members) - 1)
         return X[rows], np.column_stack([F, violation])[rows]
 
@@ -141,19 +173,26 @@ def _seeded(random: np.random.Generator) -> Any:
     return mock.patch("pymoo.util.np", stand_in, create=True)
 
 
-def _for_pymoo(problem: Problem) -> Any:
+def _for_pymoo(problem: Problem, failures: Failures) -> Any:
     from pymoo.core.problem import Problem as PymooProblem
 
-    signs, constrained = np.where(problem.maximise, -1.0, 1.0), problem.constraints is not None
-    evaluator = Evaluator(problem)
+    signs, evaluator = np.append(np.where(problem.maximise, -1.0, 1.0), 1), Evaluator(problem)
+    limits = problem.constraints, problem.equalities
+    constrained, numbers = limits != (None, None) or failures.are_skipped, itertools.count()
+
+    def values(x: Floats, outcome: Outcome) -> Any:
+        failures.refuse(outcome)
+        if not outcome.error:
+            return signs * [*outcome.objectives, outcome.violation]
+        failures.add(next(numbers), x, outcome.error)
+        return np.full(len(signs), _FAILED)
 
     class Adapter(PymooProblem):
         def _evaluate(self, X: Floats, out: dict[str, Floats], *args: Any, **kwargs: Any) -> None:
+            rows = np.array(list(map(values, X, evaluator.outcomes(X))))
+            out["F"] = rows[:, :-1]
             if constrained:
-                outcomes = np.array([evaluator.outcome(x) for x in X])
-                out["F"], out["G"] = outcomes[:, :-1] * signs, outcomes[:, -1:]
-            else:
-                out["F"] = evaluator.objectives(X) * signs
+                out["G"] = rows[:, -1:]
 
     shape = {"n_var": problem.n_variables, "n_obj": problem.n_objectives}
     return Adapter(**shape, n_ieq_constr=int(constrained), xl=problem.lower, xu=problem.upper)

@@ -1,0 +1,229 @@
+"""Python's handle on the compiled loop: its arrays, and the work that it hands back."""
+
+import copy
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from r2core.algorithms.algorithm import Algorithm
+from r2core.algorithms.archive import best_within, compacted, new_archive, without_spare_rows
+from r2core.algorithms.history import Recorder
+from r2core.algorithms.loop import NEEDS_LOSSES, NEEDS_ROOM, PAUSED, steps
+from r2core.algorithms.population import COUNTS, FIXED, Population, new_population
+from r2core.algorithms.scaling import new_scaling
+from r2core.algorithms.variation import new_breeder
+from r2core.checks import Floats, Indices
+from r2core.problems import Outcome, Problem
+
+Serve = Callable[[Iterator[int], Floats, Floats], tuple[int, Outcome | None]]
+_PLACES = {name: place for place, name in enumerate(COUNTS)}
+
+
+class Engine:
+    """One algorithm at work on one problem.
+
+    *Values* are rows of objectives in the user's orientation, followed by the violation. Designs
+    pass through in batches, which wait in the population's free slots; after `withdraw`, they
+    leave by `breed` and return by `absorb`, one at a time and in any order.
+
+    Parameters
+    ----------
+    X, known
+        At least μ designs to start from, and the values of the first ones, which cost nothing.
+    limit
+        The most points of the archive; 0 for none.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        algorithm: Algorithm,
+        X: Floats,
+        known: Floats,
+        budget: int,
+        random: np.random.Generator,
+        limit: int,
+    ) -> None:
+        mu, n, m = algorithm.mu, problem.n_variables, problem.n_objectives
+        self.algorithm, self.recorder = copy.copy(algorithm), Recorder(mu, budget)
+        signs = np.where(problem.maximise, -1.0, 1.0)
+        population = self.population = new_population(mu, algorithm.offspring, n, signs)
+        self._counts = _counts_of(population)
+        self._selection = algorithm._prepare(problem, population)
+        self._breeder = new_breeder(algorithm.variation, problem.space, random)
+        self._scaling = new_scaling(n, m)
+        self._limit, self._archive = limit, new_archive(mu if limit else 0, n, m)
+        self._steps: Iterator[int] | None = None
+
+        self._free, first = len(known), min(len(known), mu)
+        population.X[:mu], population.F[:first] = X[:mu], known[:mu]
+        population.number[:] -= first
+        self["bred"], self.budget = mu - first, budget
+        self.advance(self.settled)
+        for x, values in zip(X[mu:], known[mu:], strict=False):
+            self.absorb(-1, x, values)
+
+    def __getstate__(self) -> dict[str, Any]:
+        views = {"_steps": None, "_counts": None}
+        return vars(self) | views | {"_archive": without_spare_rows(self._archive)}
+
+    def __setstate__(self, attributes: dict[str, Any]) -> None:
+        vars(self).update(attributes)
+        self._counts = _counts_of(self.population)
+
+    def __getitem__(self, name: str) -> int:
+        """One of the counts in the loop's state."""
+        return self._counts[_PLACES[name]]
+
+    def __setitem__(self, name: str, count: int) -> None:
+        self._counts[_PLACES[name]] = count
+
+    @property
+    def budget(self) -> int:
+        return self["budget"] - self._free
+
+    @budget.setter
+    def budget(self, evaluations: int) -> None:
+        self["budget"] = evaluations + self._free
+
+    @property
+    def settled(self) -> int:
+        """The evaluations that the selection has been given."""
+        return self["evaluations"] - self._free
+
+    @property
+    def evaluations(self) -> int:
+        """Those, and the ones in the batch."""
+        return self.settled + (len(self._told()) if self["pending"] else 0)
+
+    def advance(self, limit: int, address: int = 0, serve: Serve | None = None) -> Any:
+        """Run the loop up to `limit` evaluations, or until a design needs values from the caller.
+
+        It evaluates by the kernel at `address`, or through `serve`. If that reports a failure,
+        the design's number and its outcome are returned.
+        """
+        population, recorder = self.population, self.recorder
+        limit, self["address"] = limit + self._free, address
+        while True:
+            stop = self["stop"] = int(min(limit, recorder.due + self._free))
+            if self._steps is None:
+                self._steps = steps(
+                    population, self._breeder, self._selection, self._scaling, self._archive
+                )
+            if serve is None:
+                status = next(self._steps)
+            else:
+                status, failure = serve(self._steps, population.X, population.F)
+                if failure:
+                    return int(population.number[status]), failure
+            if status == NEEDS_LOSSES:
+                self.algorithm._answer(self._selection, population)
+            elif status == NEEDS_ROOM:
+                self._steps = None
+                self._archive = compacted(self._archive, self._limit, self["pending"])
+            elif status != PAUSED or self._record() or stop == limit:
+                return None
+
+    def open(self) -> dict[int, Floats]:
+        """The batch's designs that lack their values, by number. They may be changed in place."""
+        X, F, number = self.population.X, self.population.F, self.population.number
+        slots = self._batch().tolist()
+        return {number.item(slot): X[slot] for slot in slots if math.isnan(F.item(slot, -1))}
+
+    def fill(self, number: int, values: Any) -> None:
+        """Give a design of the batch its values."""
+        population, size = self.population, self["size"]
+        place = size + number - population.number.item(population.members.item(size))
+        population.F[population.members.item(place)] = values
+
+    def withdraw(self) -> None:
+        """Take the open designs out of the batch, and go on one design at a time."""
+        population, told = self.population, self._told()
+        rows = zip(population.number[told], population.X[told], population.F[told], strict=True)
+        population.F[self._batch(), -1] = np.nan
+        self["offspring"], self["told"] = 1, 0
+        self["pending"] = 0 if self["size"] else self["mu"]
+        for row in rows:
+            self.absorb(*row)
+
+    def breed(self) -> tuple[int, Floats | None]:
+        """Return the next design's number, and the design unless there is no population yet."""
+        number = self["bred"]
+        if not self["size"]:
+            self["bred"] += 1
+            return number, None
+        self["pending"] = 0  # An interrupt may have left a child here.
+        self.advance(self.settled + 1)
+        self["pending"] = 0
+        return number, self.population.X[self.population.members[self["size"]]].copy()
+
+    def absorb(self, number: int, x: Floats, values: Any) -> None:
+        """Take in one evaluated design, and select."""
+        population = self.population
+        slot = population.members[self["size"] + self["told"]]
+        population.number[slot], population.X[slot], population.F[slot] = number, x, values
+        self["pending"] = max(self["pending"], 1)
+        self.advance(self.settled)
+
+    def with_batch_cut_short(self) -> "Engine":
+        """Return a copy that has selected from as much of the batch as is evaluated."""
+        twin = copy.deepcopy(self)
+        twin.withdraw()
+        return twin
+
+    def members(self) -> tuple[Floats, Floats]:
+        """The population's designs and values; of the first one, as many as are evaluated."""
+        population, size = self.population, self["size"]
+        slots = population.members[:size] if size else self._told()
+        values = population.F[slots]
+        if size:
+            values[:, :-1] *= population.signs
+        return population.X[slots], values
+
+    def archive(self) -> tuple[Floats, Floats, bool] | None:
+        """The archive's designs and objectives, and whether it is complete."""
+        if not self._limit:
+            return None
+        archive, population = self._archive, self.population
+        used, told = archive.slots[: archive.used[0]], self._told()
+        told = told[population.F[told, -1] == 0]
+        F = np.vstack([archive.F.take(used, axis=0), population.F[told, :-1] * population.signs])
+        rows, is_thinned = best_within(F, self._limit)
+        rows = rows[:: int(population.signs[0])]
+        slots, is_new = np.append(used, told)[rows], rows >= len(used)
+        X = archive.X.take(slots, axis=0, mode="clip")
+        X[is_new] = population.X[slots[is_new]]
+        return X, F.take(rows, axis=0) * population.signs, not (is_thinned or archive.is_thinned)
+
+    @property
+    def ideal(self) -> Floats | None:
+        population = self.population
+        is_known = self["anchoring"] != FIXED and np.isfinite(population.anchor).all()
+        return 0.0 + population.anchor * population.signs if is_known else None
+
+    @property
+    def ideal_moved(self) -> bool:
+        return bool(self.population.state["ideal_moved"].item())
+
+    def _record(self) -> bool:
+        """At a pause, note the population for the checkpoints; tell whether the run is over."""
+        settled, budget = self.settled, self.budget
+        until = math.inf if settled == budget else min(settled + self["offspring"], budget)
+        if self.recorder.due < until and settled >= 0:
+            self.recorder.record(self.members()[1], min(until, budget + 1))
+        return settled == budget
+
+    def _batch(self) -> Indices:
+        size = self["size"]
+        return self.population.members[size : size + self["pending"]]
+
+    def _told(self) -> Indices:
+        batch = self._batch()
+        return batch[~np.isnan(self.population.F[batch, -1])]
+
+
+def _counts_of(population: Population) -> memoryview:
+    """NumPy would take ten times as long over each look at one."""
+    return population.state.view(np.int64).data

@@ -1,0 +1,40 @@
+"""The journal of one of our searches: a row for each evaluation, below a head of comments."""
+
+from dataclasses import replace
+
+from r2core.files.cells import layout
+from r2core.files.cells.lines import Lines
+from r2core.files.cells.table import Table
+from r2core.files.names import Role
+from r2core.files.options import Options
+
+_FORMAT_VERSION = 1
+_FIRST = (Role.TRIAL, Role.REMARK, Role.OUTCOME, Role.REMARK)
+_LAST = (Role.VIOLATION, Role.REMARK, Role.REMARK)
+
+
+def read(lines: Lines, options: Options) -> Table | None:
+    """One set. The columns are known by their places, since their names are the user's."""
+    titles = [int(match[1]) for _, match in lines.comments(r"# r2core journal format (\d+)")]
+    senses = [match[1].split() for _, match in lines.comments(r"# objectives: ((m(in|ax) )+)")]
+    if len(titles) != 1 or not senses:
+        return None
+    if titles[0] > _FORMAT_VERSION:
+        raise ValueError(f"this journal has format {titles[0]}; upgrade r2core")
+    if len(lines.rows) > 1 and lines.numbers[-1] > max(lines.others):
+        options.notice(f"left out line {lines.numbers[-1]}, which may be cut off: it has no end")
+        lines = Lines(lines.rows[:-1], lines.numbers[:-1], lines.others)
+    options.header = True  # The names may look like numbers.
+    table = layout.read(lines, options)
+    end = len(table.names) - len(_LAST)
+    objectives = list(range(end - len(senses[0]), end))
+    variables = [Role.VARIABLE] * (objectives[0] - len(_FIRST))
+    return replace(
+        table,
+        roles=[*_FIRST, *variables, *[Role.OBJECTIVE] * len(objectives), *_LAST],
+        objectives=objectives,
+        maximise={c: sense == "max" for c, sense in zip(objectives, senses[0], strict=True)},
+        blocks=table.blocks * 0,
+        block_labels=[{}],
+        logs_failures=True,
+    )

@@ -1,0 +1,62 @@
+"""What a journal's head says of its search, so that no other search goes on from it."""
+
+import hashlib
+from types import CodeType
+from typing import Any
+from urllib.parse import quote
+
+import numpy as np
+
+from r2core.algorithms import Algorithm
+from r2core.problems import Choice, Problem
+from r2core.search.start import Start
+
+# Fixed, so that attributes which a later release adds leave earlier journals valid.
+_SETTINGS = ("normalise", "neighbours", "weights", "ideal", "reference", "space")
+_OPERATORS = ("crossover_eta", "crossover_probability", "swap_probability", "mutation_eta")
+
+
+def identity(problem: Problem, algorithm: Algorithm, start: Start) -> dict[str, str]:
+    """The facts by name. They hold no text that a spreadsheet could split or run."""
+    variables = [
+        (name, each.labels if isinstance(each, Choice) else _plain([each.lower, each.upper]))
+        for name, each in problem.variables.items()
+    ]
+    senses = " ".join("max" if flag else "min" for flag in problem.maximise)
+    limits = problem.constraints is not None, problem.equalities is not None, problem.tolerance
+    owners = algorithm, getattr(algorithm, "indicator", None)
+    settings = [_plain(getattr(owner, name, None)) for owner in owners for name in _SETTINGS]
+    operators = [getattr(algorithm.variation, name) for name in _OPERATORS]
+    settings += [_plain([*operators, algorithm.variation.mutation_probability])]
+    code = _digest([_code(f) for f in (problem.function, problem.constraints, problem.equalities)])
+    sizes = f"mu {algorithm.mu} offspring {algorithm.offspring}"
+    return {
+        # A lambda has no name to know it by.
+        "problem": f"lambda {code}" if problem.name == "<lambda>" else quote(problem.name),
+        "variables": f"{len(variables)} {_digest(variables, problem.space.kinds.tolist())}",
+        "objectives": f"{senses} {_digest(problem.objectives, _plain(problem.ideal))}",
+        "constraints": _digest(limits),
+        "algorithm": f"{type(algorithm).__name__} {sizes} {_digest(settings)}",
+        "initial designs": f"{len(start.X)} {_digest(_plain(start.X), _plain(start.known))}",
+        "code": code,
+    }
+
+
+def _plain(value: Any) -> Any:
+    """Numbers in single precision, since their last bits may depend on the machine."""
+    if value is None or isinstance(value, str):
+        return value
+    with np.errstate(over="ignore"):
+        return hashlib.sha256(np.array(value, "<f4").tobytes()).hexdigest()
+
+
+def _code(function: Any) -> Any:
+    code = function if isinstance(function, CodeType) else getattr(function, "__code__", None)
+    if code is None:
+        return None
+    constants = [c for c in code.co_consts if not isinstance(c, frozenset)]  # Their order varies.
+    return code.co_code, code.co_names, [_code(c) or c for c in constants]
+
+
+def _digest(*parts: Any) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]

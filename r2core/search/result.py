@@ -1,0 +1,137 @@
+"""What a search returns."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from r2core.algorithms import History
+from r2core.checks import Floats
+from r2core.problems import Problem, Space
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Columns:
+    """What a problem's designs and objectives are called."""
+
+    space: Space
+    objectives: tuple[str, ...]
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Columns":
+        return cls(problem.space, problem.objectives)
+
+    def frame(self, X: Floats, F: Floats, **more: Floats) -> "pd.DataFrame":
+        import pandas as pd
+
+        columns = self.space.columns(X)
+        for name, values in (*zip(self.objectives, F.T, strict=True), *more.items()):
+            while name in columns:
+                name += "_"
+            columns[name] = values
+        return pd.DataFrame(columns)
+
+
+@dataclass(frozen=True, eq=False)
+class Archive:
+    """The feasible non-dominated points of all evaluations, sorted by the first objective.
+
+    It is `complete` unless there were more than its limit, and it had to be thinned out.
+    """
+
+    X: Floats
+    F: Floats
+    complete: bool
+    _columns: Columns = field(repr=False)
+
+    def __len__(self) -> int:
+        return len(self.F)
+
+    def to_dataframe(self) -> "pd.DataFrame":
+        """Return a column for each variable and objective, by name."""
+        return self._columns.frame(self.X, self.F)
+
+
+@dataclass(frozen=True, eq=False)
+class Failure:
+    """A design without a value: as a row of `X`, as plain values by name, and why."""
+
+    x: Floats
+    design: dict[str, Any]
+    error: str
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The last population, sorted by its first objective.
+
+    Attributes
+    ----------
+    X, F
+        Variables (μ, n) and objectives (μ, m), in the problem's own orientation.
+    violation
+        Per member, the sum of its positive constraint values: 0 if it is feasible. A failed
+        design stays only while there is no other, with an infinite violation and NaN in `F`.
+    evaluations
+        How many were used.
+    ideal
+        The ideal point that the search ended with, if it used one.
+    ideal_moved
+        Whether a point beat the given ideal point in every objective, so that it had to move.
+    stop_reason
+        "budget", "exhausted" (no design is left), "stalled", "time" or "callback"; None while the
+        search goes on.
+    archive, failures
+        The `Archive`, if one was kept, and each `Failure` that was skipped.
+    """
+
+    X: Floats
+    F: Floats
+    violation: Floats
+    evaluations: int
+    history: History
+    ideal: Floats | None
+    ideal_moved: bool
+    stop_reason: str | None
+    archive: Archive | None
+    failures: tuple[Failure, ...]
+    _columns: Columns = field(repr=False)
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The names of the columns of `X`."""
+        return tuple(self._columns.space.variables)
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        """The names of the columns of `F`."""
+        return self._columns.objectives
+
+    def to_dataframe(self) -> "pd.DataFrame":
+        """Return a column for each variable and objective, and `violation` if there is any."""
+        more = {"violation": self.violation} if self.violation.any() else {}
+        return self._columns.frame(self.X, self.F, **more)
+
+
+def by_first_objective(X: Floats, values: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return a result's `X`, `F` and `violation`."""
+    order = np.argsort(values[:, 0], kind="stable")
+    return X[order], values[order, :-1], values[order, -1]
+
+
+class SearchError(ValueError):
+    """A problem's function failed. `result` holds the population so far."""
+
+    def __init__(self, message: str, result: Result) -> None:
+        super().__init__(message, result)
+        self.result = result
+
+    def __str__(self) -> str:
+        return f"{self.args[0]} (the population so far is in this error's `result`)"
+
+
+class IdealMovedWarning(UserWarning):
+    """A point beat the ideal point in every objective, so the search moved it."""

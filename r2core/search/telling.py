@@ -1,0 +1,90 @@
+"""What a user passes to `Search.tell`, checked and turned into outcomes."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from r2core.checks import Floats, RowError, as_floats
+from r2core.problems import Evaluator, Outcome, Problem
+from r2core.search.failures import ADVICE
+from r2core.search.ledger import Designs
+
+
+class Teller:
+    """Remembers whether constraints are due: once told, they must be told every time."""
+
+    def __init__(self, problem: Problem, skips_failures: bool) -> None:
+        self._space, self._names, self._skips = problem.space, problem.objectives, skips_failures
+        self._due = {
+            "constraints": problem.constraints is not None,
+            "equalities": problem.equalities is not None,
+        }
+
+    def find(self, X: Any, out: Designs) -> Designs:
+        """Return the designs that the rows of `X` are, in their order."""
+        numbers: dict[bytes, list[int]] = {}
+        for number, x in out.items():
+            numbers.setdefault((x + 0.0).tobytes(), []).append(number)
+        found = []
+        for row, x in enumerate(self._space.encode(X, "X")):
+            if not (twins := numbers.get((x + 0.0).tobytes())):
+                raise RowError(row, "of X was not asked for, or is told already; keep every digit")
+            found.append(twins.pop(0))
+        return {number: out[number] for number in found}
+
+    def outcomes(
+        self, evaluator: Evaluator, designs: Designs, F: Any, constraints: Any, equalities: Any
+    ) -> dict[int, Outcome]:
+        objectives = self._objectives(F, len(designs))
+        has_failed = self._failed(objectives, "F", len(designs))
+        tables, due = [objectives], {}
+        for name, given in (("constraints", constraints), ("equalities", equalities)):
+            due[name] = self._due[name] or given is not None
+            if given is None and due[name] and not has_failed.all():
+                raise ValueError(f"this problem has {name}: tell their values too")
+            values = np.empty((len(designs), 0)) if given is None else as_floats(given, name)
+            if values.ndim < 2:  # one child's constraints, or one constraint of each child
+                values = values.reshape((1, -1) if len(designs) == 1 else (-1, 1))
+            has_failed |= self._failed(values, name, len(designs))
+            tables.append(values)
+        evaluator.warn_of_conditions(constraints)
+        self._due = due
+        rows = zip(designs.items(), has_failed, *(table.tolist() for table in tables), strict=True)
+        return {
+            number: evaluator.failure(f"no finite value was told {evaluator.place(x)}")
+            if failed
+            else evaluator.judge(*values)
+            for (number, x), failed, *values in rows
+        }
+
+    def _objectives(self, F: Any, count: int) -> Floats:
+        m = len(self._names)
+        if set(self._names) <= set(getattr(F, "columns", ())):
+            F = F[list(self._names)]
+        rows: Any = [F] if isinstance(F, Mapping) or F is None else F
+        if isinstance(rows, list | tuple) and any(
+            r is None or isinstance(r, Mapping) for r in rows
+        ):
+            rows = [self._row(row) for row in rows] if len(rows) == count else rows
+        values = np.atleast_2d(as_floats(rows, "F"))
+        if values.ndim != 2 or values.shape[1] != m:
+            raise ValueError(f"F must have shape (n, {m}), not {np.shape(F)}")
+        return values
+
+    def _row(self, row: Any) -> Any:
+        """A design's objectives may come by name, and None says that it has none."""
+        if not isinstance(row, Mapping):
+            return [np.nan] * len(self._names) if row is None else row
+        if not all(name in row for name in self._names):
+            raise ValueError(f"F must hold the objectives {list(self._names)}, not {row!r}")
+        return [row[name] for name in self._names]
+
+    def _failed(self, values: Floats, name: str, count: int) -> np.ndarray:
+        if values.ndim != 2 or len(values) != count:
+            raise ValueError(f"{name} has {len(values)} rows, but {count} were asked for")
+        has_failed = np.asarray(~np.isfinite(values).all(axis=1))
+        if has_failed.any() and not self._skips:
+            row = int(has_failed.argmax())
+            raise RowError(row, f"of {name} is not finite: {values[row].tolist()}; {ADVICE}")
+        return has_failed

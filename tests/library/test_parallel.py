@@ -1,0 +1,201 @@
+"""Evaluating side by side: in batches and asynchronously, on threads, processes and Dask."""
+
+import heapq
+import multiprocessing
+import os
+import threading
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
+
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+from pymoo.core.problem import ElementwiseProblem
+
+from r2core import SMSEMOA, ExactR2, Problem, PymooAlgorithm, Search, SearchError, minimize
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*evaluations failed")
+FORK = multiprocessing.get_context("fork")
+
+
+def line(x):
+    return x[0], 1 - x[0] + x[1]
+
+
+def unit(function=line, **keywords):
+    return Problem(function, [0, 0], [1, 1], **keywords)
+
+
+def fragile(x):
+    if x[1] > 0.8:
+        raise RuntimeError("no convergence")
+    return line(x)
+
+
+def deadly(folder, x):
+    """Kills its process: always at x0 = 0, and at x0 = 1 the first time."""
+    with (folder / str(x[0])).open("a") as attempts:
+        is_first = not attempts.tell()
+        attempts.write("x")
+    if x[0] == 0 or (x[0] == 1 and is_first):
+        os._exit(1)
+    return line(x)
+
+
+def test_batches_equal_the_serial_run(make, assert_same):
+    problem = unit(fragile, equalities=lambda x: x[1] - x[0] ** 2)
+    options = {"seed": 1, "on_failure": "skip", "archive": True}
+    with ThreadPoolExecutor(4) as pool:
+        run = minimize(problem, make(6), 150, executor=pool, **options)
+    assert_same(run, minimize(problem, make(6), 150, **options))
+
+
+def test_a_batch_is_under_way_at_once_and_a_batch_of_one_warns():
+    together = threading.Barrier(5, timeout=120)
+    problem = unit(lambda x: (together.wait(), line(x))[1])
+    with ThreadPoolExecutor(5) as pool:
+        assert minimize(problem, SMSEMOA(5, offspring=5), 20, executor=pool).evaluations == 20
+        with pytest.warns(UserWarning, match="one worker busy"):
+            minimize(unit(), SMSEMOA(), 20, executor=pool)
+
+
+def test_a_slow_design_holds_up_no_other_worker(make):
+    calls, others_done = [], threading.Event()
+
+    def function(x):
+        calls.append(x)
+        if len(calls) == 200:
+            others_done.set()
+        assert x[0] != 0.123 or others_done.wait(120)
+        return line(x)
+
+    with ThreadPoolExecutor(3) as pool:
+        options = {"executor": pool, "asynchronous": True, "initial": [(0.123, 1)]}
+        run = minimize(unit(function), make(1), 200, seed=1, **options)
+    assert len(calls) == run.evaluations == 200
+    assert np.array_equal(unit().evaluate(run.X), run.F)
+
+
+def test_results_in_any_order_keep_eight_workers_busy_and_lead_to_the_front(make):
+    """On a simulated clock, with run times from 1 to 10."""
+    search, random = Search(unit(None), make(1), 600, seed=1), np.random.default_rng(0)
+    running, now, work = [], 0.0, 0.0
+    while not search.done:
+        for x in search.ask(8 - len(running)):
+            seconds = 10 ** random.random()
+            work += seconds
+            heapq.heappush(running, (now + seconds, x.tolist()))
+        now, x = heapq.heappop(running)
+        search.tell(line(x), X=x)
+    assert work / (8 * now) > 0.98
+    assert len(search.ask(3)) == 0
+    assert ExactR2((0, 0))(search.result().F) < 1 / 6 + 0.03
+
+
+def test_a_batch_may_be_told_in_pieces_but_only_what_was_asked(assert_same):
+    search = Search(unit(None), SMSEMOA(offspring=4), 50, seed=1)
+    while not search.done:
+        for x in search.ask()[::-1]:
+            with pytest.raises(ValueError, match="not asked for"):
+                search.tell(line(x), X=x + 1e-9)
+            search.tell(line(x), X=x)
+    assert_same(search.result(), minimize(unit(), SMSEMOA(offspring=4), 50, seed=1))
+    search.extend(5)
+    search.ask(2)
+    with pytest.raises(ValueError, match="say with `X`"):
+        search.tell([(0, 1), (1, 0)])
+
+
+@pytest.mark.parametrize("asynchronous", [False, True])
+def test_an_error_keeps_the_evaluations_under_way(asynchronous):
+    calls, mended = [], []
+    problem = unit(lambda x: calls.append(x) or (line if mended else fragile)(x))
+    search = Search(problem, SMSEMOA(offspring=4), 60, seed=1)
+    with ThreadPoolExecutor(4) as pool:
+        with pytest.raises(SearchError, match="no convergence"):
+            search.run(executor=pool, asynchronous=asynchronous)
+        failed = sum(x[1] > 0.8 for x in calls)
+        assert search.evaluations == len(calls) - failed
+        mended.append(True)
+        search.run(executor=pool, asynchronous=asynchronous)
+    assert len(calls) == 60 + failed
+
+
+def check_losses(folder, **options):
+    start = [(0, 0.5), (1, 0.5)]
+    problem, algorithm = unit(partial(deadly, folder)), SMSEMOA(6, offspring=3)
+    run = minimize(problem, algorithm, 6, 1, initial=start, on_failure="skip", **options)
+    (failure,) = run.failures
+    assert failure.x.tolist() == [0, 0.5]
+    assert "lost its worker" in failure.error
+    assert [1, 0.5] in run.X[run.violation == 0].tolist()
+    assert 2 <= len((folder / "0.0").read_text()) <= 3
+
+
+@pytest.mark.parametrize("asynchronous", [False, True])
+def test_a_process_pool_whose_worker_dies(tmp_path, asynchronous):
+    with ProcessPoolExecutor(2, FORK) as pool:
+        check_losses(tmp_path, executor=pool, asynchronous=asynchronous)
+
+
+def test_a_process_pool_gives_the_serial_run_or_names_what_it_cannot_send(assert_same):
+    options = {"seed": 1, "on_failure": "skip"}
+    with ProcessPoolExecutor(2, FORK) as pool:
+        run = minimize(unit(fragile), SMSEMOA(offspring=4), 60, executor=pool, **options)
+        with pytest.raises(SearchError, match="defined at the top of a module"):
+            minimize(unit(lambda x: x), SMSEMOA(offspring=4), 60, executor=pool, **options)
+    assert_same(run, minimize(unit(fragile), SMSEMOA(offspring=4), 60, **options))
+
+
+def test_dask_gives_the_serial_run_and_outlives_its_workers(tmp_path, assert_same):
+    import dask
+
+    def dying(x):  # The workers cannot import this module, so it travels by value.
+        if x[0] == 0:
+            with (tmp_path / "deaths").open("a") as deaths:
+                deaths.write("x")
+            os._exit(1)
+        return x[0], 1 - x[0] + x[1]
+
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    problem, algorithm = Problem(dying, [0.1, 0], [1, 1]), SMSEMOA(offspring=4)
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 2}),
+        LocalCluster(n_workers=1, threads_per_worker=1, **options) as cluster,
+        Client(cluster) as client,
+    ):
+        run = minimize(problem, algorithm, 30, seed=1, executor=client)
+        options = {"initial": [(0, 0)], "on_failure": "skip", "asynchronous": True}
+        lost = minimize(unit(dying), algorithm, 10, seed=1, executor=client, **options)
+    assert_same(run, minimize(problem, algorithm, 30, seed=1))
+    assert [each.x.tolist() for each in lost.failures] == [[0, 0]]
+    assert (tmp_path / "deaths").read_text() == "xxx"
+
+
+@pytest.mark.parametrize("algorithm", [SMSEMOA(20, offspring=20), PymooAlgorithm("nsga2", 20)])
+def test_a_pymoo_problems_own_runner_gets_whole_batches(algorithm):
+    class Slow(ElementwiseProblem):
+        def _evaluate(self, x, out):
+            out["F"], out["G"] = line(x), [x[1] - 0.5]
+
+    sizes = []
+
+    def runner(function, X):
+        sizes.append(len(X))
+        return [function(x) for x in X]
+
+    theirs = Slow(n_var=2, n_obj=2, n_ieq_constr=1, xl=0, xu=1, elementwise_runner=runner)
+    minimize(Problem.from_pymoo(theirs), algorithm, 80, seed=1)
+    assert sizes == [20] * 4
+
+
+def test_a_vectorised_function_returns_rows_or_a_tuple_of_columns(assert_same):
+    def run(function, constraints, **keywords):
+        problem = unit(function, constraints=constraints, **keywords)
+        return minimize(problem, SMSEMOA(offspring=2), 50, seed=1)
+
+    expected = run(line, lambda x: 0.3 - x[0])
+    for function in (lambda X: line(X.T), lambda X: np.transpose(line(X.T))):
+        assert_same(run(function, lambda X: 0.3 - X[:, 0], vectorised=True), expected)
+    with pytest.raises(SearchError, match=r"shape \(2, 10\) .* expected an array of shape \(10, 2"):
+        run(lambda X: np.array(line(X.T)), None, vectorised=True)

@@ -1,0 +1,154 @@
+"""Mixed variables, failures, archives, warm starts and journals, through to the stored results."""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+from r2core import read_sets
+from r2core.analysis import write_figures, write_tables
+from r2core.analysis.drawing.axes import objective_names
+from r2core.analysis.results import Results
+
+BEAM = """
+import time
+from pathlib import Path
+from r2core import Choice, Integer, Problem, Real
+
+def beam(seconds=0, fine=True):
+    def simulate(design):
+        with open("calls.txt", "a") as calls:
+            print(design, file=calls)
+        time.sleep(seconds)
+        is_late = Path("calls.txt").read_text().count("span") > 24
+        if design["ribs"] == 3 or (is_late and Path("outage").exists()):
+            raise RuntimeError("no mesh")
+        return design["span"] + design["ribs"], design["span"] - len(design["wood"])
+
+    variables = {
+        "span": Real(0, 1) if fine else Integer(0, 0),
+        "ribs": Integer(0, 3 if seconds == 0 else 2),
+        "wood": Choice(["oak", "larch"]),
+    }
+    return Problem.from_variables(
+        simulate, variables, objectives=["cost $x$", "=life"], maximise=[False, True]
+    )
+"""
+NAME = "smsemoa/beam/seed1"
+
+
+@pytest.fixture
+def beam(bench):
+    Path("beam.py").write_text(BEAM)
+
+    def settings(evaluations=60, algorithms=("smsemoa",), seeds=1, **entry):
+        problems = [{"name": "beam.py:beam", **entry}]
+        more = {"evaluations": evaluations, "algorithms": list(algorithms), "seeds": seeds}
+        return {"problems": problems, **more}
+
+    return settings
+
+
+def calls():
+    return Path("calls.txt").read_text().splitlines()
+
+
+def test_names_failures_and_the_archive_reach_every_result(bench, beam):
+    study = bench.run(**beam(on_failure="skip", archive=True, normalise=True))
+    data, run = bench.merged(study), xr.load_dataset(study.layout.run(NAME))
+    failed = sum("'ribs': 3" in call for call in calls())
+    assert run.failed_x[:, 1].values.tolist() == [3] * failed
+    assert "no mesh" in json.loads(run.errors)[0]
+    names = json.loads(data["smsemoa"].attrs["names"])["beam"]
+    assert (names["variables"], names["integers"]) == (["span", "ribs", "wood"], ["ribs"])
+    assert names["choices"] == {"wood": ["oak", "larch"]}
+    merged = data["smsemoa"].squeeze()
+    assert merged.failures == failed > 0
+    assert merged.archive_size == len(run.archive_points) > 4
+    assert data["problems"].reference.item() <= merged.archive_value <= merged.value
+    for file in (study.layout.run(NAME), study.layout.data("comparison")):
+        assert read_sets(file)[0].columns == ("cost $x$", "=life")
+
+    folder = Path(study.layout.path("data"))
+    write_tables(folder, Path("tables"))
+    row = pd.read_csv("tables/problems.csv").iloc[0]
+    assert (row.objectives, row.maximised) == ("cost $x$, =life", "'=life")
+    assert row.failed_share == pytest.approx(failed / 60)
+    assert objective_names(Results.load(folder), "beam") == ["cost $x$", "=life (max)"]
+    write_figures(folder, Path("figures"))
+    assert list(Path("figures").glob("*.png"))
+    assert not list(Path("results/runs").rglob("*.csv"))
+
+
+def test_a_failure_names_the_key_that_would_skip_it(bench, beam):
+    study = bench.plan(**beam())
+    assert bench.step(study, NAME) == 1
+    assert "`on_failure: skip`" in Path(study.layout.log(NAME)).read_text().splitlines()[-1]
+
+
+@pytest.mark.parametrize("mu", [4, 10])
+def test_runs_that_end_early_merge_with_the_others(bench, beam, mu):
+    settings = beam(3000, on_failure="skip", parameters={"fine": False})
+    settings["problems"] += [{"name": "zdt1", "n_variables": 2, "stop": "stalled"}, "dtlz2"]
+    runs = bench.merged(**settings, mu=mu)["smsemoa"].squeeze()
+    used = runs.evaluations_used.values
+    assert used[0] == 8 < used[1] < 3000 == used[2]
+    np.testing.assert_array_equal(runs.history[:, -1], runs.value)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "wood,ribs,span,cost $x$,=life,note\noak,0,0.5,-7.5,9,a\nlarch,1,0.25,,,b\n",
+        "\ufeffSpan;Ribs;Wood;cost $x$;=life\r\n0,5;0;oak;-7,5;9\r\n0,25;1;larch;nan;1\r\n",
+    ],
+)
+def test_a_table_of_known_designs_starts_every_search(bench, beam, table):
+    Path("known.csv").write_text(table, encoding="utf-8")
+    settings = beam(4, initial="known.csv", on_failure="skip")
+    study = bench.run(**settings)
+    assert [-7.5, 9] in xr.load_dataset(study.layout.run(NAME)).points.values.tolist()
+    assert len(calls()) == 4
+    Path("known.csv").write_text("span,ribs,wood\n0.5,0,oak\n")
+    bench.run(**settings)
+    assert calls()[4] == "{'span': 0.5, 'ribs': 0, 'wood': 'oak'}"
+    Path("known.csv").write_text("span,wood\n0.5,oak\n")
+    with pytest.raises(ValueError, match=r"known\.csv has no column ribs"):
+        bench.plan(**settings)
+
+
+def test_pymoos_algorithms_are_left_out_for_a_mixed_problem(bench, beam):
+    settings = beam(algorithms=["smsemoa", "nsga2"])
+    settings["problems"].append("zdt1")
+    assert "nsga2 is left out for beam" in bench.plan(**settings).design.notices[0]
+
+
+def test_a_slow_search_goes_on_after_an_error_and_for_a_larger_budget_but_not_if_forced(
+    bench, beam
+):
+    slow = {"parameters": {"seconds": 0.05}}
+    study = bench.plan(**beam(30, **slow))
+    Path("outage").touch()
+    assert bench.step(study, NAME) == 1
+    Path("outage").unlink()
+    assert bench.step(study, NAME) == 0
+    assert len(calls()) == 31
+    study = bench.run(**beam(34, **slow))
+    assert len(calls()) == 35
+    extended = xr.load_dataset(study.layout.run(NAME))
+    assert extended.run_time > 34 * 0.05
+    assert bench.step(study, NAME) == 0
+    assert len(calls()) == 35 + 34
+    np.testing.assert_array_equal(xr.load_dataset(study.layout.run(NAME)).x, extended.x)
+
+
+def test_the_worked_example_runs_as_a_study(bench, root):
+    shutil.copytree(root / "examples", "examples")
+    entry = {"name": "examples/panel.py:panel", "on_failure": "skip", "normalise": True}
+    runs = bench.merged(problems=[entry], evaluations=15, seeds=1)["r2emoa"]
+    assert np.isfinite(runs.value).all()
+    assert json.loads(runs.attrs["names"])["panel"]["objectives"] == ["cost", "deflection"]
