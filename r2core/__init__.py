@@ -15,6 +15,7 @@ __all__ = [
     "R2",
     "R2EMOA",
     "SMSEMOA",
+    "AdaptiveR2",
     "Choice",
     "ExactR2",
     "Front",
@@ -45,7 +46,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from r2core.algorithms import MOEAD, MSOPS, R2EMOA, SMSEMOA, Variation
+    from r2core.algorithms import MOEAD, MSOPS, R2EMOA, SMSEMOA, AdaptiveR2, Variation
     from r2core.files import read_sets
     from r2core.indicators import R2, ExactR2, Hypervolume, Indicator
     from r2core.optimal import (

@@ -4,6 +4,7 @@ An `Algorithm` holds settings. An `Engine` runs one through the `loop`, which ke
 breeds it by `variation`, cuts it back by the algorithm's selection, and may fill an `archive`.
 """
 
+from r2core.algorithms.adaptive import AdaptiveR2
 from r2core.algorithms.algorithm import MAX_POPULATION, MAX_UTILITIES, Algorithm
 from r2core.algorithms.archive import default_limit
 from r2core.algorithms.emoa import MAX_SMS_OBJECTIVES, R2EMOA, SMSEMOA
@@ -21,6 +22,7 @@ __all__ = [
     "MSOPS",
     "R2EMOA",
     "SMSEMOA",
+    "AdaptiveR2",
     "Algorithm",
     "Engine",
     "History",

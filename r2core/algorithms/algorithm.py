@@ -1,7 +1,7 @@
 """What a search needs to know of an algorithm."""
 
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Any, ClassVar
 
 from r2core.algorithms.population import Population
 from r2core.algorithms.variation import Variation
@@ -15,6 +15,9 @@ MAX_UTILITIES = 100_000_000
 
 class Algorithm(ABC):
     """The settings of an algorithm on the compiled loop. One object can serve many runs."""
+
+    # Whether its result is chosen from an archive, on a scale that it finds by itself.
+    keeps_archive: ClassVar[bool] = False
 
     def __init__(self, mu: int, offspring: int, variation: Variation | None) -> None:
         self.mu = as_count(mu, "mu", most=MAX_POPULATION)

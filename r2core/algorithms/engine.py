@@ -51,9 +51,10 @@ class Engine:
         signs = np.where(problem.maximise, -1.0, 1.0)
         population = self.population = new_population(mu, algorithm.offspring, n, signs)
         self._counts = _counts_of(population)
-        self._selection = algorithm._prepare(problem, population)
         self._breeder = new_breeder(algorithm.variation, problem.space, random)
-        self._scaling = new_scaling(n, m)
+        self["key"] = int(random.integers(2**63))
+        self._selection = algorithm._prepare(problem, population)
+        self._scaling = None if algorithm.keeps_archive else new_scaling(n, m)
         self._limit, self._archive = limit, new_archive(mu if limit else 0, n, m)
         self._steps: Iterator[int] | None = None
 

@@ -1,9 +1,9 @@
 """The one compiled loop behind every search: breed, evaluate, select.
 
 It is compiled once per kind of *selection*: a named tuple of arrays with a `survive` function, and
-optionally a `mate` function, registered here. It is a generator, since resuming one costs a
-hundredth of a call with so many arrays. It yields what only Python can compute, and keeps all its
-progress in the arrays.
+optionally a `mate` or a `breed` function, registered here. It is a generator, since resuming one
+costs a hundredth of a call with so many arrays. It yields what only Python can compute, and keeps
+all its progress in the arrays.
 """
 
 from collections.abc import Callable, Iterator
@@ -24,6 +24,7 @@ PAUSED, NEEDS_LOSSES, NEEDS_ROOM = -1, -2, -3
 
 _SURVIVAL: dict[type, Callable[..., Any]] = {}
 _MATING: dict[type, Callable[..., Any]] = {}
+_BREEDING: dict[type, Callable[..., Any]] = {}
 
 
 def survival_of(kind: type) -> Callable[[Any], Any]:
@@ -39,6 +40,11 @@ def mating_of(kind: type) -> Callable[[Any], Any]:
     return lambda function: _MATING.setdefault(kind, function)
 
 
+def breeding_of(kind: type) -> Callable[[Any], Any]:
+    """Register `breed(selection, population, breeder, scaling, child)`, which fills a slot's X."""
+    return lambda function: _BREEDING.setdefault(kind, function)
+
+
 def _survive(selection: Any, population: Population) -> Any:
     """Stands for the selection's own function in compiled code."""
 
@@ -48,14 +54,25 @@ def _mate(selection: Any, population: Population, bits: tuple[np.uint64, np.uint
     return tournament(population, bits[0]), tournament(population, bits[1])
 
 
+def _breed(selection: Any, population: Population, breeder: Breeder, scaling: Any, child: int) -> None:
+    """Stands for the selection's own function in compiled code; by default, the paper's operators."""
+    X, state = population.X, population.state[0]
+    first, second = _mate(selection, population, mating_draws(breeder))
+    parents = X[first], X[second]
+    if state.normalise:
+        parents = with_corners(scaling, population, state.bred, X[first], X[second])
+    breed(breeder, parents[0], parents[1], X[child])
+
+
 _INLINED: dict[str, Any] = {"jit_options": INLINE_OPTIONS, "strict": False}
 overload(_survive, **_INLINED)(lambda selection, _: _SURVIVAL[selection.instance_class])
 overload(_mate, **_INLINED)(lambda selection, _, __: _MATING.get(selection.instance_class, _mate))
+overload(_breed, **_INLINED)(lambda selection, a, b, c, d: _BREEDING.get(selection.instance_class, _breed))
 
 
 @compiled
 def steps(
-    population: Population, breeder: Breeder, selection: Any, scaling: Scaling, archive: Archive
+    population: Population, breeder: Breeder, selection: Any, scaling: Scaling | None, archive: Archive
 ) -> Iterator[int]:
     """Run whole generations up to the state's `stop`, for ever."""
     while True:  # Nothing else belongs here: across a `yield`, numba copies a record.
@@ -64,7 +81,7 @@ def steps(
 
 @inlined
 def _advance(
-    population: Population, breeder: Breeder, selection: Any, scaling: Scaling, archive: Archive
+    population: Population, breeder: Breeder, selection: Any, scaling: Scaling | None, archive: Archive
 ) -> int:
     state, members, X, F = population.state[0], population.members, population.X, population.F
     m = len(population.signs)
@@ -90,7 +107,7 @@ def _advance(
             if not _survive(selection, population):
                 return NEEDS_LOSSES
             state.selecting = state.stale = False
-            if state.normalise:
+            if scaling is not None and state.normalise:
                 rescale(scaling, population)
 
         count = min(state.offspring, state.budget - state.evaluations)
@@ -99,11 +116,7 @@ def _advance(
         state.pending, sound = count, state.address != 0
         for position in range(state.size, state.size + count):
             child = members[position]
-            first, second = _mate(selection, population, mating_draws(breeder))
-            parents = X[first], X[second]
-            if state.normalise:
-                parents = with_corners(scaling, population, state.bred, X[first], X[second])
-            breed(breeder, parents[0], parents[1], X[child])
+            _breed(selection, population, breeder, scaling, child)
             population.number[child], state.bred = state.bred, state.bred + 1
             if sound:
                 F[child, m] = 0.0

@@ -68,6 +68,9 @@ def _survive(selection: TableSelection, population: Population) -> bool:
     return True
 
 
+select_by_table = inner(_survive)
+
+
 @inner
 def _fill_losses(selection: TableSelection, population: Population, front: Indices) -> None:
     rank = population.rank[front[0]]

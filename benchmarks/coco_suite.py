@@ -1,0 +1,47 @@
+"""COCO's bi-objective suites, measured by COCO's own logger."""
+
+import contextlib
+import tempfile
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import cocoex
+import numpy as np
+
+from r2core import Integer, Problem, Real
+
+TARGETS = 10.0 ** -np.linspace(0, 5, 51)
+Solver = Callable[[Problem, int, int], object]
+
+
+def shares(
+    solve: Solver, suite: str, n: int, instance: int, budgets: Sequence[int], functions: str
+) -> np.ndarray:
+    """The share of the targets reached, for each function and each budget per variable.
+
+    `solve` takes a problem, a budget and a seed. Real variables lie in [−5, 5].
+    """
+    cocoex.log_level("error")
+    chosen = cocoex.Suite(
+        suite, f"instances: {instance}", f"dimensions: {n} function_indices: {functions}"
+    )
+    rows = []
+    for number, theirs in enumerate(chosen):
+        with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+            theirs.observe_with(cocoex.Observer("bbob-biobj", "log_nondominated: none"))
+            solve(_adapted(theirs), max(budgets) * n, 100 * instance + number)
+            theirs.free()
+            logs = [np.loadtxt(f, comments="%", ndmin=2)[:, :2] for f in Path().rglob("*_hyp.dat")]
+        counts, gaps = np.vstack(logs).T
+        rows.append([(gaps[counts <= b * n].min() <= TARGETS).mean() for b in budgets])
+    return np.array(rows)
+
+
+def _adapted(theirs: cocoex.Problem) -> Problem:
+    k, n = theirs.number_of_integer_variables, theirs.dimension
+    if not k:
+        return Problem(theirs, -5, [5] * n)
+    bounds = zip(theirs.lower_bounds[:k], theirs.upper_bounds[:k], strict=True)
+    variables = [Integer(*ends) for ends in bounds] + [Real(-5, 5)] * (n - k)
+    named = {f"x{j}": variable for j, variable in enumerate(variables)}
+    return Problem.from_variables(lambda design: theirs([*design.values()]), named)

@@ -1,0 +1,78 @@
+"""The ways to make a child of the elite's members. Each changes `u`, which starts as the parent."""
+
+import math
+
+from r2core.algorithms.adaptive.dice import Dice, below, log_uniform, normal, uniform
+from r2core.algorithms.adaptive.elite import Elite
+from r2core.algorithms.adaptive.parents import any_reach, near, next_to
+from r2core.algorithms.adaptive.vectors import add, add_outer, dot, multiply, transform
+from r2core.checks import Floats, Indices
+from r2core.jit import inner
+from r2core.problems.variables import CHOICE, INTEGER
+
+
+@inner
+def along_line(elite: Elite, parent: int, dice: Dice, u: Floats, P: Floats) -> None:
+    """Go towards a neighbour, which fills the front; or away from it, which extends it."""
+    is_end = len(elite.ideal) == 2 and (parent == 0 or parent == elite.size[0] - 1)
+    if uniform(dice) < (0.7 if is_end else P[1]):
+        other, share = near(elite, parent, any_reach(elite, dice), dice), -log_uniform(dice, 0.1, 2)
+    else:
+        other, share = next_to(elite, parent, dice), 0.3 + 0.4 * uniform(dice)
+    multiply(u, 1 - share)
+    add(u, share, elite.U[elite.order[other]])
+
+
+@inner
+def within_stretch(elite: Elite, parent: int, dice: Dice, u: Floats, P: Floats) -> None:
+    """Take a Gaussian step with the covariance of a few neighbours."""
+    reach, count = any_reach(elite, dice), int(P[2])
+    size = log_uniform(dice, P[3], 1.0) / math.sqrt(count)
+    for _ in range(count):
+        factor = size * normal(dice)
+        add(u, factor, elite.U[elite.order[near(elite, parent, reach, dice)]])
+        add(u, -factor, elite.U[elite.order[parent]])
+
+
+@inner
+def by_difference(one: Floats, other: Floats, dice: Dice, u: Floats) -> None:
+    """Differential evolution: add the difference of two others, in all variables or in some."""
+    factor, chance = 0.3 + 0.7 * uniform(dice), 1.0 if uniform(dice) < 0.5 else uniform(dice)
+    for j in range(len(u)):
+        u[j] += factor * (one[j] - other[j]) * (uniform(dice) < chance)
+
+
+@inner
+def by_crossing(mate: Floats, dice: Dice, u: Floats) -> None:
+    """Take some variables from a mate."""
+    chance = 0.5 * uniform(dice)
+    for j in range(len(u)):
+        u[j] = mate[j] if uniform(dice) < chance else u[j]
+    j = below(dice, len(u))
+    u[j] = mate[j]
+
+
+@inner
+def jump(kinds: Indices, spans: Floats, free: Indices, dice: Dice, u: Floats, P: Floats) -> None:
+    """Change one variable, by a step of any order of magnitude."""
+    j, sign = free[below(dice, len(free))], 1.0 if uniform(dice) < 0.5 else -1.0
+    if kinds[j] == CHOICE:
+        u[j] = (u[j] + (1 + below(dice, int(spans[j]))) / (spans[j] + 1)) % 1
+    elif uniform(dice) < P[4]:
+        u[j] = uniform(dice)
+    elif kinds[j] == INTEGER:
+        u[j] += sign * int(log_uniform(dice, 1.0, 1 + spans[j] / 2)) / (spans[j] + 1)
+    else:
+        u[j] += sign * log_uniform(dice, 0.02 if uniform(dice) < 0.6 else P[5], 1.0)
+
+
+@inner
+def reshape(shape: Floats, z: Floats, rate: float, scratch: Floats) -> None:
+    """Make a step like that from the draws `z` more likely, keeping the size of all steps."""
+    transform(shape, z, scratch)
+    add_outer(shape, rate, scratch, z)
+    total = 0.0
+    for row in range(len(shape)):
+        total += dot(shape[row], shape[row])
+    for row in range(len(shape)):
+        multiply(shape[row], math.sqrt(len(shape) / total))

@@ -1,0 +1,77 @@
+"""Which members of the elite breed. They are named by their positions in its order."""
+
+import numpy as np
+
+from r2core.algorithms.adaptive.dice import Dice, below, log_uniform, uniform
+from r2core.algorithms.adaptive.elite import Elite
+from r2core.checks import Floats
+from r2core.jit import inner
+
+
+@inner
+def best_for(elite: Elite, weight: Floats) -> int:
+    """Return the member with the least Tchebycheff value."""
+    F, order, ideal, scale = elite.F, elite.order, elite.ideal, elite.scale
+    low, high = 0, elite.size[0]
+    while len(weight) == 2 and high - low > 2:
+        middle = (low + high) >> 1
+        x, y = (F[order[middle], 0] - ideal[0]), (F[order[middle], 1] - ideal[1])
+        is_left = weight[0] * x * scale[0] < weight[1] * y * scale[1]
+        low, high = (middle, high) if is_left else (low, middle + 1)
+    best, least = low, np.inf
+    for position in range(low, high):
+        value = 0.0
+        for j in range(len(weight)):
+            value = max(value, weight[j] * (F[order[position], j] - ideal[j]) * scale[j])
+        best, least = (position, value) if value < least else (best, least)
+    return best
+
+
+@inner
+def in_a_gap(elite: Elite, tries: Floats, dice: Dice, draws: int) -> int:
+    """Of a few members on two objectives, the one with most room, less for each try in vain."""
+    F, order, size = elite.F, elite.order, elite.size[0]
+    best, most = 0, -1.0
+    for _ in range(draws):
+        position = below(dice, size)
+        left, right = order[max(position - 1, 0)], order[min(position + 1, size - 1)]
+        room = (F[right, 0] - F[left, 0]) * (F[left, 1] - F[right, 1]) / (1 + tries[order[position]])
+        best, most = (position, room) if room > most else (best, most)
+    return best
+
+
+@inner
+def next_to(elite: Elite, position: int, dice: Dice) -> int:
+    """Return a nearest neighbour; on two objectives, more likely the one across the wider gap."""
+    F, order, size = elite.F, elite.order, elite.size[0]
+    if F.shape[1] > 2 or position == 0 or position == size - 1:
+        return near(elite, position, 1.0 if F.shape[1] == 2 else 3.0, dice)
+    left, own, right = order[position - 1], order[position], order[position + 1]
+    before = (F[own, 0] - F[left, 0]) * (F[left, 1] - F[own, 1])
+    after = (F[right, 0] - F[own, 0]) * (F[own, 1] - F[right, 1])
+    return position - 1 if uniform(dice) * (before + after) < before else position + 1
+
+
+@inner
+def any_reach(elite: Elite, dice: Dice) -> float:
+    return log_uniform(dice, 2.0, elite.size[0] + 2.0)
+
+
+@inner
+def near(elite: Elite, position: int, reach: float, dice: Dice) -> int:
+    """Return another member, if there is one, from among about the `reach` nearest."""
+    F, order, size = elite.F, elite.order, elite.size[0]
+    if size == 1:
+        return position
+    if F.shape[1] == 2:
+        low, high = max(position - int(reach), 0), min(position + int(reach), size - 1)
+        other = low + below(dice, high - low)
+        return other + (other >= position)
+    best, least = position, np.inf
+    for _ in range(1 + int(min(size / reach, 100))):
+        other, distance = below(dice, size - 1), 0.0
+        other += other >= position
+        for j in range(F.shape[1]):
+            distance += abs(F[order[other], j] - F[order[position], j]) * elite.scale[j]
+        best, least = (other, distance) if distance < least else (best, least)
+    return best
