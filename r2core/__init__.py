@@ -32,6 +32,7 @@ __all__ = [
     "Variation",
     "angle_weights",
     "approximate_distribution",
+    "best_subset",
     "get_problem",
     "lattice_weights",
     "minimize",
@@ -41,6 +42,7 @@ __all__ = [
     "restrict_weights",
     "select_subset",
     "skew_weights",
+    "sobol_weights",
     "uniform_weights",
 ]
 
@@ -51,6 +53,7 @@ if TYPE_CHECKING:
     from r2core.optimal import (
         GreedyWarning,
         approximate_distribution,
+        best_subset,
         optimal_distribution,
         refine_distribution,
         select_subset,
@@ -69,6 +72,7 @@ if TYPE_CHECKING:
         lattice_weights,
         restrict_weights,
         skew_weights,
+        sobol_weights,
         uniform_weights,
     )
 else:

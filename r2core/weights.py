@@ -18,7 +18,8 @@ def uniform_weights(n: int, n_objectives: int = 2) -> Floats:
 
     Beyond two objectives this is the simplex lattice if one has `n` points. Any other size gets
     the simplex's corners, then the points of a low-discrepancy sequence that lie farthest from
-    those already chosen. The result never varies.
+    those already chosen. The result never varies. Beyond three objectives it leans to the
+    simplex's boundary; `sobol_weights` does not.
 
     Examples
     --------
@@ -36,6 +37,30 @@ def uniform_weights(n: int, n_objectives: int = 2) -> Floats:
     if math.comb(divisions + m - 1, m - 1) == n:
         return lattice_weights(divisions, m)
     return _spread(n, m).copy()
+
+
+def sobol_weights(n: int, n_objectives: int = 2) -> Floats:
+    """Return `n` weight vectors that sample weight space without bias.
+
+    Their R2 estimates `ExactR2`, whereas `uniform_weights` has more than its share on the
+    simplex's boundary. They come from the first points of Sobol's sequence, so the result never
+    varies, and a power of two is spread best.
+
+    Examples
+    --------
+    >>> sobol_weights(1024, 4).mean(axis=0).round(2).tolist()
+    [0.25, 0.25, 0.25, 0.25]
+    """
+    from scipy.stats import qmc
+
+    n = as_count(n, "the number of weights", 2, MAX_WEIGHTS)
+    m = as_count(n_objectives, "n_objectives", 2, MAX_OBJECTIVES)
+    digits = (n - 1).bit_length()
+    # Half a cell's shift takes the sequence off the cube's faces.
+    cube = qmc.Sobol(m - 1, scramble=False).random_base2(digits)[:n] + 0.5**digits / 2
+    # What is left of 1 before each further entry. NumPy's own powers depend on the processor.
+    roots = [[math.pow(u, 1 / (m - 1 - j)) for u in cube[:, j].tolist()] for j in range(m - 1)]
+    return np.ascontiguousarray(-np.diff(np.cumprod(roots, axis=0).T, prepend=1, append=0))
 
 
 def angle_weights(n: int) -> Floats:

@@ -9,17 +9,11 @@ from r2core.algorithms.population import Population, anchor_at_ideal
 from r2core.algorithms.scaling import CEILING
 from r2core.algorithms.select_chain import new_chain_selection
 from r2core.algorithms.select_outside import OutsideSelection, new_outside_selection
+from r2core.algorithms.select_sweep import new_sweep_selection
 from r2core.algorithms.select_table import new_table_selection
 from r2core.algorithms.variation import Variation
 from r2core.checks import Floats
-from r2core.indicators import (
-    R2,
-    ExactR2,
-    Hypervolume,
-    Indicator,
-    check_exact_objectives,
-    volume_losses,
-)
+from r2core.indicators import R2, ExactR2, Hypervolume, Indicator, volume_losses
 from r2core.problems import Problem
 
 MAX_SMS_OBJECTIVES = 5
@@ -40,6 +34,11 @@ class _IndicatorBased(Algorithm):
         if isinstance(indicator, R2):
             self._check_utilities(len(indicator.weights))
             return new_table_selection(indicator.measure.columns, slots)
+        m, measure = problem.n_objectives, indicator.measure
+        if m == 3:
+            return new_sweep_selection(isinstance(indicator, Hypervolume), slots)
+        if isinstance(indicator, ExactR2):
+            measure.foresee(slots * measure.gain_seconds(slots, m), m)
         return new_outside_selection(slots)
 
     def _answer(self, selection: OutsideSelection, population: Population) -> None:
@@ -90,8 +89,6 @@ class R2EMOA(_IndicatorBased):
 
     def _prepare(self, problem: Problem, population: Population) -> Any:
         indicator = self.indicator
-        if isinstance(indicator, ExactR2):
-            check_exact_objectives(problem.n_objectives)
         selection = self._selection(indicator, problem, population)
         _check_orientation(indicator, indicator.ideal is not None, problem)
         anchor_at_ideal(population, problem.ideal if indicator.ideal is None else indicator.ideal)
@@ -104,7 +101,7 @@ class R2EMOA(_IndicatorBased):
 class SMSEMOA(_IndicatorBased):
     """The SMS-EMOA of Beume, Naujoks and Emmerich, for up to five objectives.
 
-    Beyond two objectives the contributions are computed anew at each step, which is far slower.
+    Beyond three objectives Python computes the contributions at each step, which is far slower.
 
     Parameters
     ----------

@@ -1,4 +1,4 @@
-"""Selection by an indicator whose losses Python computes: hypervolume or exact R2 beyond two."""
+"""Selection by an indicator whose losses Python computes: hypervolume or exact R2 beyond three."""
 
 from typing import NamedTuple
 

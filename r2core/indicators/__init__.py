@@ -1,24 +1,32 @@
 """Indicators: objects that score a set of points.
 
-An `Indicator` checks and orients a user's points, and its `Measure` does the arithmetic. Compiled
-code in other packages uses the functions of the `chain` module for two objectives, and
-`fill_utilities` for more.
+An `Indicator` checks and orients a user's points, and its `Measure` does the arithmetic. Two
+objectives are a `chain`. Exact R2 and the hypervolume share a sweep over `strips` for three; for
+more, exact R2 adds up each `undominated` box's `box_measure`, and the hypervolume splits `boxes`.
+Compiled code in other packages uses the `chain` module, `sweep` and `fill_utilities`.
 """
 
 from r2core.indicators import chain
 from r2core.indicators.base import Indicator
-from r2core.indicators.exact import MAX_EXACT_OBJECTIVES, ExactR2, check_exact_objectives
+from r2core.indicators.exact import ExactR2, exact_losses_seconds
 from r2core.indicators.hypervolume import Hypervolume, volume_losses
-from r2core.indicators.r2 import R2, fill_utilities
+from r2core.indicators.measure import Measure, on_front
+from r2core.indicators.r2 import R2, WeightMeasure, fill_utilities
+from r2core.indicators.strips import Strips, new_strips, sweep
 
 __all__ = [
-    "MAX_EXACT_OBJECTIVES",
     "R2",
     "ExactR2",
     "Hypervolume",
     "Indicator",
+    "Measure",
+    "Strips",
+    "WeightMeasure",
     "chain",
-    "check_exact_objectives",
+    "exact_losses_seconds",
     "fill_utilities",
+    "new_strips",
+    "on_front",
+    "sweep",
     "volume_losses",
 ]

@@ -42,6 +42,11 @@ def exclusive_volumes(points: Floats, owners: Indices, reference: Floats) -> Flo
     return _split(points, points[owners], owners, reference)[:, _FREE]
 
 
+def added_volumes(points: Floats, candidates: Floats, reference: Floats) -> Floats:
+    """Return the volume below `reference` that each candidate dominates, and `points` do not."""
+    return _split(points, candidates, np.full(len(candidates), -1), reference)[:, _FREE]
+
+
 def _split(points: Floats, starts: Floats, without: Indices, reference: Floats) -> Floats:
     """Measure the covered and the free part of each start's box, leaving out one point each."""
     n, m = points.shape

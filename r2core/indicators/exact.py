@@ -3,33 +3,40 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from r2core.checks import Floats
+from r2core.checks import Floats, as_count
 from r2core.indicators.base import TchebycheffIndicator
 from r2core.indicators.chain import ANGLE_SPACE, WEIGHT_SPACE, Chain
-from r2core.indicators.measure import Measure
-from r2core.jit import compiled, inner
+from r2core.indicators.measure import Measure, growth, on_front, span
+from r2core.indicators.strips import swept_losses
+from r2core.indicators.undominated import undominated_measures
+from r2core.weights import MAX_OBJECTIVES
 
-MAX_EXACT_OBJECTIVES = 3
+MAX_EXACT_SECONDS = 300
+# Work that turns out this much harder than its estimate allowed is given up.
+_GIVE_UP_SECONDS = 3 * MAX_EXACT_SECONDS
 
 
 class ExactR2(TchebycheffIndicator):
-    """R2 over all weights at once, for two or three objectives. Lower is better.
+    """R2 over all weights at once. Lower is better.
 
-    The two-objective form is due to Schäpermeier and Kerschke (arXiv:2407.01504); value and
-    contributions take O(n log n) time. With three objectives the value takes one sweep over the
-    sorted points, and the contributions one sweep each.
+    With two objectives (Schäpermeier and Kerschke, arXiv:2407.01504) or three, value and
+    contributions take O(n log n) time. Beyond that, time grows exponentially with their number,
+    and what would take more than about five minutes is refused at once: a value of some 100,000
+    non-dominated points with 6 objectives, 2,500 with 8, 300 with 10, or 30 with 15.
 
     Parameters
     ----------
     ideal, maximise
         As for `R2`.
     space
-        "weight" is the limit of `uniform_weights`; "angle" (two objectives) of `angle_weights`.
+        "weight" is the limit of `sobol_weights`; "angle" (two objectives) of `angle_weights`.
 
     Examples
     --------
     >>> round(ExactR2(ideal=(0, 0))([(1, 3), (2, 2), (3, 1)]), 12)
     0.95
+    >>> round(ExactR2(ideal=(0, 0, 0, 0))([(1, 1, 1, 1)]) * 48, 12)
+    25.0
     """
 
     def __init__(
@@ -38,7 +45,8 @@ class ExactR2(TchebycheffIndicator):
         if space not in ("weight", "angle"):
             raise ValueError(f"space must be 'weight' or 'angle', not {space!r}")
         super().__init__(2 if space == "angle" else None, ideal, maximise)
-        check_exact_objectives(self.n_objectives or 2)
+        if self.n_objectives is not None:
+            as_count(self.n_objectives, "the number of objectives", 2, MAX_OBJECTIVES)
         self.space = space
         self.measure = _Integral(Chain(ANGLE_SPACE if space == "angle" else WEIGHT_SPACE))
 
@@ -48,84 +56,57 @@ class ExactR2(TchebycheffIndicator):
 
 
 class _Integral(Measure):
+    """R2 is the measure of all that a set leaves undominated: what the ideal point would gain."""
+
+    def costs(self, sets: Floats) -> Floats:
+        k, n, m = sets.shape
+        if k > 1 and k * _seconds(n, m) > MAX_EXACT_SECONDS:
+            self.foresee(sum(_seconds(on_front(points).sum(), m) for points in sets), m)
+        return super().costs(sets)
+
+    def gains(self, chosen: Floats, candidates: Floats) -> Floats:
+        return undominated_measures(chosen, candidates, _GIVE_UP_SECONDS)
+
+    def gain_seconds(self, n: int, m: int) -> float:
+        return _gain_seconds(n, m)
+
+    def foresee(self, seconds: float, m: int) -> None:
+        if seconds > MAX_EXACT_SECONDS:
+            raise ValueError(
+                f"exact R2 of this many points in {m} objectives would take {span(seconds)}, and "
+                f"its limit is {MAX_EXACT_SECONDS // 60} minutes; use a weight set, such as 4,096 "
+                "Sobol weights"
+            )
+
     def _cost_beyond_two(self, points: Floats) -> float:
-        rising = points[np.lexsort(points.T)]
-        return _undominated(rising, -1, np.empty((len(points) + 2, 2)))
+        m = points.shape[1]
+        ideal = np.zeros((1, m))
+        if m == 3:
+            return float(swept_losses(np.vstack([ideal, points]))[0])
+        if _seconds(*points.shape) > 0.1:
+            points = points[on_front(points)]
+            self.foresee(_seconds(*points.shape), m)
+        return float(self.gains(points, ideal)[0])
 
     def _losses_beyond_two(self, points: Floats) -> Floats:
-        order = np.lexsort(points.T)
-        rising, stairs = points[order], np.empty((len(points) + 2, 2))
-        losses = np.empty(len(points))
-        losses[order] = [_undominated(rising, i, stairs) for i in range(len(points))]
+        n, m = points.shape
+        if m == 3:
+            return swept_losses(points)
+        owners, losses = np.flatnonzero(on_front(points)), np.zeros(n)
+        self.foresee(len(owners) * (self.gain_seconds(len(owners), m) + 1e-8 * n * m), m)
+        losses[owners] = undominated_measures(points, points[owners], _GIVE_UP_SECONDS, owners)
         return losses
 
 
-def check_exact_objectives(n_objectives: int) -> None:
-    if not 2 <= n_objectives <= MAX_EXACT_OBJECTIVES:
-        raise ValueError(
-            f"exact R2 is available for 2 or 3 objectives, not {n_objectives}; use a weight set, "
-            f"such as R2(uniform_weights(1000, {n_objectives}), ideal)"
-        )
+def exact_losses_seconds(n: int, m: int) -> float:
+    """Estimate the time for all contributions of n non-dominated points."""
+    return n * (1e-7 if m <= 3 else _gain_seconds(n, m))
 
 
-@compiled
-def _undominated(points: Floats, without: int, stairs: Floats) -> float:
-    """Measure the region that no point dominates, sweeping up the third objective.
-
-    From the origin (`without` < 0) that is R2. From the point `without`, left out, it is that
-    point's contribution. `stairs` holds the outline of what is dominated at the current height.
-    """
-    x0 = y0 = z0 = 0.0
-    if without >= 0:
-        x0, y0, z0 = points[without, 0], points[without, 1], points[without, 2]
-    stairs[0, 0], stairs[0, 1] = x0, np.inf
-    stairs[1, 0], stairs[1, 1] = np.inf, y0
-    size, total = 2, 0.0
-    for i in range(len(points)):
-        x, y, z = max(points[i, 0], x0), max(points[i, 1], y0), max(points[i, 2], z0)
-        low, high = 0, size - 1
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (middle, high) if stairs[middle, 0] <= x else (low, middle)
-        if i == without or stairs[low, 1] <= y:
-            continue
-        # The area that this point is the first to cover was free up to its height.
-        left, top = x, stairs[low, 1]
-        while True:
-            total += _block(left, stairs[high, 0], y, top, z0, z)
-            if stairs[high, 1] < y or high == size - 1:
-                break
-            left, top = stairs[high, 0], stairs[high, 1]
-            high += 1
-        if x == x0 and y == y0:
-            return total
-        size = _replace_steps(stairs, size, low + 1, high, x, y)
-    for k in range(size - 1):
-        total += _block(stairs[k, 0], stairs[k + 1, 0], y0, stairs[k, 1], z0, np.inf)
-    return total
+def _gain_seconds(n: int, m: int) -> float:
+    return 1e-8 * n * m + _seconds(n, m) * m / (n + m)
 
 
-@inner
-def _replace_steps(stairs: Floats, size: int, start: int, stop: int, x: float, y: float) -> int:
-    shift = start + 1 - stop
-    if shift != 0:
-        for k in range(size - stop):
-            source = size - 1 - k if shift > 0 else stop + k
-            stairs[source + shift, 0] = stairs[source, 0]
-            stairs[source + shift, 1] = stairs[source, 1]
-    stairs[start, 0], stairs[start, 1] = x, y
-    return size + shift
-
-
-@inner
-def _block(x0: float, x1: float, y0: float, y1: float, z0: float, z1: float) -> float:
-    """Measure a box: that from the origin to (x, y, z) has 1 / (3 (1/x + 1/y + 1/z))."""
-    if x1 <= x0 or y1 <= y0 or z1 <= z0:
-        return 0.0
-    total = 0.0
-    for x, x_sign in ((x0, -1.0), (x1, 1.0)):
-        for y, y_sign in ((y0, -1.0), (y1, 1.0)):
-            # abs: an anchored coordinate can be -0.0
-            base = abs(1 / x) + abs(1 / y)
-            total += x_sign * y_sign * (1 / (base + 1 / z1) - 1 / (base + abs(1 / z0)))
-    return max(total / 3, 0.0)
+def _seconds(n: int, m: int) -> float:
+    """Estimate the time for a value, as fitted to points on a sphere, a hard case."""
+    return 4e-8 * 2**m * growth(n, max(0.35 * m - 0.5, 1.1 + 0.075 * m)) if m > 3 else 2e-7 * n

@@ -1,30 +1,29 @@
 """The hypervolume indicator."""
 
-import math
 import warnings
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from r2core.checks import Floats, as_count, as_vector, frozen
 from r2core.indicators.base import Indicator
-from r2core.indicators.boxes import covered_volume, exclusive_volumes
+from r2core.indicators.boxes import added_volumes, covered_volume, exclusive_volumes
 from r2core.indicators.chain import VOLUME, Chain
-from r2core.indicators.measure import Measure
+from r2core.indicators.measure import Measure, growth, on_front, span
+from r2core.indicators.strips import swept_losses
 from r2core.weights import MAX_OBJECTIVES
 
 # moocore is the faster for small tasks, but Ctrl-C does not reach it.
 _UNINTERRUPTED_SECONDS = 0.2
 _SLOW_SECONDS = 20
-_SPANS = ((90, "a minute"), (3600, "minutes"), (86400, "hours"), (math.inf, "days or longer"))
 
 
 class Hypervolume(Indicator):
     """The volume that a set dominates, up to a reference point. Higher is better.
 
-    Two objectives take O(n log n) time. Beyond that, time grows exponentially with their number,
-    and a warning says beforehand if it will be long. A point that does not dominate the reference
-    point adds nothing.
+    Two or three objectives take O(n log n) time. Beyond that, time grows exponentially with their
+    number, and a warning says beforehand if it will be long. A point that does not dominate the
+    reference point adds nothing.
 
     Parameters
     ----------
@@ -58,20 +57,27 @@ class _Volume(Measure):
     def costs(self, sets: Floats) -> Floats:
         if len(sets) * _seconds(*sets.shape[1:]) > _SLOW_SECONDS:
             m = sets.shape[2]
-            _warn_if_slow(sum(_seconds(_on_front(points).sum(), m) for points in sets), m)
+            _warn_if_slow(sum(_seconds(on_front(points).sum(), m) for points in sets), m)
         return super().costs(sets)
 
-    def costs_with(self, chosen: Floats, candidates: Floats) -> Floats:
-        m = candidates.shape[1]
-        _warn_if_slow(len(candidates) * _seconds(len(chosen) + 1, m), m)
-        return super().costs_with(chosen, candidates)
+    def singles(self, points: Floats) -> Floats:
+        return -np.abs(points).prod(axis=1)
+
+    def gains(self, chosen: Floats, candidates: Floats) -> Floats:
+        return added_volumes(chosen, candidates, np.zeros(chosen.shape[1]))
+
+    def gain_seconds(self, n: int, m: int) -> float:
+        return 1e-6 + 2 * _seconds(n, m) / n + 1.5e-8 * n * m
+
+    def foresee(self, seconds: float, m: int) -> None:
+        _warn_if_slow(seconds, m)
 
     def _cost_beyond_two(self, points: Floats) -> float:
         import moocore
 
         origin = np.zeros(points.shape[1])
         if _seconds(*points.shape) > _UNINTERRUPTED_SECONDS:
-            return -covered_volume(points[_on_front(points)], origin)
+            return -covered_volume(points[on_front(points)], origin)
         return -moocore.hypervolume(points, ref=origin)
 
     def _losses_beyond_two(self, points: Floats) -> Floats:
@@ -80,41 +86,25 @@ class _Volume(Measure):
 
 def volume_losses(points: Floats, reference: Floats) -> Floats:
     """Return the contributions of minimised points with three or more objectives."""
-    import moocore
-
-    (n, m), on_front = points.shape, _on_front(points)
-    # In any other case moocore subtracts large volumes, and small differences are lost.
-    if m == 3 and on_front.all():
-        best, worst = points.min(axis=0), points.max(axis=0)
-        if (reference - worst < 1000 * (worst - best)).all():
-            return np.maximum(moocore.hv_contributions(points, ref=reference), 0)
-    owners = np.flatnonzero(on_front)
+    n, m = points.shape
+    if m == 3:
+        return swept_losses(points, reference)
+    owners = np.flatnonzero(on_front(points))
     _warn_if_slow(2 * _seconds(len(owners), m) + 1.5e-8 * len(owners) * n * m, m)
     losses = np.zeros(n)
     losses[owners] = exclusive_volumes(points, owners, reference)
     return losses
 
 
-def _on_front(points: Floats) -> NDArray[np.bool_]:
-    """Flag the non-dominated points; of equal ones, only one."""
-    import moocore
-
-    return moocore.is_nondominated(points)
-
-
 def _seconds(n: int, m: int) -> float:
     """Estimate the time for a volume, as fitted to points on a sphere, a hard case."""
-    if m <= 3:
-        return 0.0
-    power = 0.42 * m - 0.6
-    return 5e-6 * math.exp(math.lgamma(n + power + 1) - math.lgamma(n + 1) - math.lgamma(power + 1))
+    return 5e-6 * growth(n, 0.42 * m - 0.6) if m > 3 else 0.0
 
 
 def _warn_if_slow(seconds: float, m: int) -> None:
     if seconds > _SLOW_SECONDS:
-        span = next(text for most, text in _SPANS if seconds < most)
         warnings.warn(
-            f"the hypervolume of this many points in {m} objectives may take {span}; Ctrl-C stops "
-            "it, and R2 with a weight set is fast",
+            f"the hypervolume of this many points in {m} objectives may take {span(seconds)}; "
+            "Ctrl-C stops it, and R2 with a weight set is fast",
             stacklevel=2,
         )

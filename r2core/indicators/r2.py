@@ -57,16 +57,39 @@ class WeightMeasure(Measure):
         self.columns = weights.T.copy()
 
     def _cost_beyond_two(self, points: Floats) -> float:
-        return float(self._two_best(points)[0].mean())
+        return float(self.least_utilities(points).mean())
 
     def _losses_beyond_two(self, points: Floats) -> Floats:
         best, second, owner = self._two_best(points)
         return np.bincount(owner, second - best, len(points)) / len(best)
 
-    def costs_with(self, chosen: Floats, candidates: Floats) -> Floats:
-        best, costs = self._two_best(chosen)[0], np.empty(len(candidates))
-        _fill_costs_with(self.columns, best, candidates, np.empty_like(best), costs)
-        return costs
+    def singles(self, points: Floats) -> Floats:
+        return self._means(np.empty(0), points)
+
+    def gains(self, chosen: Floats, candidates: Floats) -> Floats:
+        return self.gains_at(self.least_utilities(chosen), candidates)
+
+    def gain_seconds(self, n: int, m: int) -> float:
+        return 4e-10 * self.columns.size
+
+    def least_utilities(self, points: Floats) -> Floats:
+        """Return each weight's best Tchebycheff value."""
+        least, scratch = np.full((2, self.columns.shape[1]), np.inf)
+        _fill_least(self.columns, points, scratch, least)
+        return least
+
+    def gains_at(self, prices: Floats, candidates: Floats) -> Floats:
+        """Return the mean amount by which each candidate's utilities undercut finite prices."""
+        return self._means(prices, candidates)
+
+    def _means(self, prices: Floats, points: Floats) -> Floats:
+        means, scratch = np.empty(len(points)), np.empty(self.columns.shape[1])
+        # In stretches, between which Python notices Ctrl-C.
+        stretch = 1 + 500_000_000 // self.columns.size
+        for start in range(0, len(points), stretch):
+            some = slice(start, start + stretch)
+            _fill_means(self.columns, prices, points[some], scratch, means[some])
+        return means
 
     def _two_best(self, points: Floats) -> tuple[Floats, Floats, Indices]:
         best, second, scratch = np.full((3, self.columns.shape[1]), np.inf)
@@ -83,7 +106,16 @@ def fill_utilities(columns: Floats, point: Floats, utilities: Floats) -> None:
     for j in range(len(point)):
         weights, distance = columns[j], point[j]
         for w in range(len(utilities)):
-            utilities[w] = max(utilities[w], weights[w] * distance)
+            # Without the + 0.0 this compiles to masked stores, which some processors are slow at.
+            utilities[w] = max(utilities[w], weights[w] * distance) + 0.0
+
+
+@compiled
+def _fill_least(columns: Floats, points: Floats, utilities: Floats, least: Floats) -> None:
+    for i in range(len(points)):
+        fill_utilities(columns, points[i], utilities)
+        for w in range(len(least)):
+            least[w] = min(least[w], utilities[w]) + 0.0
 
 
 @compiled
@@ -99,12 +131,19 @@ def _fill_two_best(
 
 
 @compiled
-def _fill_costs_with(
-    columns: Floats, best: Floats, candidates: Floats, utilities: Floats, costs: Floats
+def _fill_means(
+    columns: Floats, prices: Floats, points: Floats, terms: Floats, means: Floats
 ) -> None:
-    for i in range(len(candidates)):
-        fill_utilities(columns, candidates[i], utilities)
-        total = 0.0
-        for w in range(len(best)):
-            total += min(best[w], utilities[w])
-        costs[i] = total / len(best)
+    """Average each point's utilities or, if there are prices, how far they lie below those."""
+    for i in range(len(points)):
+        fill_utilities(columns, points[i], terms)
+        for w in range(len(prices)):
+            terms[w] = max(prices[w] - terms[w], 0.0)
+        # Adding half onto half is accurate, and unlike a running sum it uses vector instructions.
+        size = len(terms)
+        while size > 1:
+            upper = terms[(size + 1) // 2 : size]
+            for w in range(len(upper)):
+                terms[w] += upper[w]
+            size -= len(upper)
+        means[i] = terms[0] / len(terms)

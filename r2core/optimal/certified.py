@@ -8,11 +8,13 @@ import numpy as np
 
 from r2core.checks import Floats, as_count
 from r2core.indicators import R2, Indicator
+from r2core.optimal.beyond_two.continuous import MAX_SURFACE_MU, distribute
+from r2core.optimal.beyond_two.view import View
 from r2core.optimal.cells import branch_and_bound
 from r2core.optimal.path import best_path
 from r2core.optimal.placement import MAX_MU, Placement
 from r2core.optimal.priced import price_and_bound
-from r2core.problems import Front
+from r2core.problems import Front, Surface
 
 # Beyond this, few cells can be ruled out for each point, and one fine sweep does better.
 _MAX_BRANCHING_MU = 30
@@ -25,7 +27,7 @@ class Optimum:
     Attributes
     ----------
     points
-        Shape (μ, 2), on the front, sorted by f1.
+        Shape (μ, m), on the front, sorted by f1.
     value
         The indicator of `points`.
     bound
@@ -43,19 +45,24 @@ class Optimum:
 
 
 def optimal_distribution(
-    front: Front, mu: int, indicator: Indicator, *, tolerance: float | None = None
+    front: Front | Surface, mu: int, indicator: Indicator, *, tolerance: float | None = None
 ) -> Optimum:
     """Return the `mu` points of a front that score best, and a bound that no such set beats.
 
     The certificate is computed in floating point, and assumes that the front decreases. Where the
     optimum is not unique, one is returned; points that add nothing fill the widest spaces.
 
+    On a problem's `surface`, of three or more objectives, the points are the best of a long search
+    that never varies, and μ is at most 1,000. The bound is then within about 1% for `R2` with three
+    objectives and μ ≤ 30, and can be far wider otherwise.
+
     Parameters
     ----------
     tolerance
         The gap at which to stop. The default is 1e-8 for `R2` with up to 500 weights and 1e-6
         otherwise, scaled down for fronts much smaller than 1; above 30 points it is at most 1e-5
-        of the value. The work is capped, so the `gap` can end wider, which a warning says.
+        of the value. The work is capped, so the `gap` can end wider, which a warning says. A surface
+        has no default, and warns only of a tolerance that is given.
 
     Examples
     --------
@@ -64,10 +71,17 @@ def optimal_distribution(
     >>> round(best.value, 7), best.gap <= 1e-6
     (0.1404053, True)
     """
-    mu = as_count(mu, "mu", most=MAX_MU)
-    placement = Placement(front, indicator)
     if tolerance is not None and not 0 < tolerance < math.inf:
         raise ValueError(f"tolerance must be a positive number, not {tolerance}")
+    if isinstance(front, Surface):
+        view = View(front, indicator)
+        mu = as_count(mu, "mu, beyond two objectives,", most=MAX_SURFACE_MU)
+        places, bound = distribute(view, mu, tolerance and tolerance / 2)
+        points = front.at(places)
+        points = points[np.lexsort(points.T[::-1])]
+        return _reported(points, view.cost(places), bound, indicator, tolerance or math.inf)
+    mu = as_count(mu, "mu", most=MAX_MU)
+    placement = Placement(front, indicator)
 
     def allowed(cost: float) -> float:
         return tolerance or _default_tolerance(front, mu, indicator, cost)
@@ -89,13 +103,19 @@ def optimal_distribution(
 
     best = _filled(front, best, mu)
     cost = placement.cost(best)
+    return _reported(front.points(best), cost, bound, indicator, allowed(cost))
+
+
+def _reported(
+    points: Floats, cost: float, bound: float, indicator: Indicator, tolerance: float
+) -> Optimum:
     sign = -1 if indicator.higher_is_better else 1
-    found = Optimum(front.points(best), 0.0 + sign * cost, 0.0 + sign * float(min(bound, cost)))
-    if found.gap > allowed(cost):
+    found = Optimum(points, 0.0 + sign * cost, 0.0 + sign * float(min(bound, cost)))
+    if found.gap > tolerance:
         warnings.warn(
-            f"the optimum of {mu:,} points, {found.value:.7g}, is proven only to within "
-            f"{found.gap:.1e}, not the tolerance of {allowed(cost):.1e}",
-            stacklevel=2,
+            f"the optimum of {len(points):,} points, {found.value:.7g}, is proven only to within "
+            f"{found.gap:.1e}, not the tolerance of {tolerance:.1e}",
+            stacklevel=3,
         )
     return found
 

@@ -18,7 +18,7 @@ class Placement:
         if not isinstance(front, Front):
             raise ValueError(
                 f"expected a Front, not {front!r}; a problem has one only if it has two objectives "
-                "and its front is known"
+                "and its front is known (a built-in one with more has a `surface`)"
             )
         if indicator.n_objectives not in (None, 2) or indicator.maximise.any():
             raise ValueError(f"a front has two minimised objectives, unlike {indicator!r}")

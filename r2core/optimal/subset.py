@@ -1,26 +1,86 @@
 """Subset selection: the best k of n points."""
 
 import warnings
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from r2core.checks import Floats, Indices, as_count
-from r2core.indicators import Indicator
+from r2core.checks import Indices, as_count
+from r2core.indicators import Indicator, on_front
+from r2core.optimal.beyond_two.finite import choose
 from r2core.optimal.path import best_path, nodes_of
 
 
 class GreedyWarning(UserWarning):
-    """A subset was chosen greedily, and may not be the best one."""
+    """A subset is not proven to be the best one."""
 
 
-def select_subset(points: ArrayLike, k: int, indicator: Indicator) -> Indices:
-    """Return the indices, in rising order, of the `k` points that score best together.
+@dataclass(frozen=True, eq=False)
+class Subset:
+    """The best subset found, and a bound. The best of all lies between `value` and `bound`.
+
+    Attributes
+    ----------
+    indices
+        Its rows, in rising order.
+    value
+        The indicator of those rows.
+    bound
+        No subset of that size has a lower R2, or a higher hypervolume.
+    """
+
+    indices: Indices
+    value: float
+    bound: float
+
+    @property
+    def gap(self) -> float:
+        """How much better a subset could at most be."""
+        return abs(self.value - self.bound)
+
+
+def best_subset(points: ArrayLike, k: int, indicator: Indicator) -> Subset:
+    """Return the `k` points that score best together, and a bound that no `k` of them beat.
 
     For two objectives the answer is exact, in O(n log n) time per step of a short search, whatever
     `k` is. Emmerich (arXiv:2606.23365) first solved this for R2 by dynamic programming. Beyond
-    two objectives, points are added greedily and a `GreedyWarning` says so. Dominated and
-    repeated points are allowed, and chosen only to make up the number.
+    two, the subset is at least as good as the greedy one. The `gap` is then typically a few tenths
+    of a percent for `R2`, and far wider for the other indicators. Dominated and repeated points
+    are allowed, and chosen only to make up the number. The result never varies.
+
+    Examples
+    --------
+    >>> from r2core import R2, get_problem, sobol_weights
+    >>> points = get_problem("dtlz2", n_objectives=4).surface.sample(200)
+    >>> best = best_subset(points, 5, R2(sobol_weights(128, 4), ideal=[0] * 4))
+    >>> len(best.indices), best.gap < 0.01 * best.value
+    (5, True)
+    """
+    anchored, measure = indicator.anchored(points), indicator.measure
+    k = as_count(k, "k", most=len(anchored))
+    # Anchoring flattens what lies beyond the anchor; among such ties, prefer dominating points.
+    minimised = np.atleast_2d(np.asarray(points, float)) * np.where(indicator.maximise, -1, 1)
+    order = np.lexsort(minimised.T[::-1])
+    if anchored.shape[1] == 2:
+        second = minimised[order, 1]
+        is_front = np.append(True, second[1:] < np.minimum.accumulate(second)[:-1])
+    else:
+        is_front = on_front(minimised[order])
+    chosen, bound = order[is_front], np.inf
+    if k < len(chosen) and anchored.shape[1] == 2:
+        chosen = chosen[best_path(measure.chain, nodes_of(measure.chain, anchored[chosen]), k)[0]]
+    elif k < len(chosen):
+        some, bound = choose(measure, anchored[chosen], k)
+        chosen = chosen[some]
+    indices = np.sort(np.append(chosen, order[~is_front][: k - len(chosen)]))
+    cost = float(measure.costs(anchored[None, indices])[0])
+    sign = -1 if indicator.higher_is_better else 1
+    return Subset(indices, 0.0 + sign * cost, 0.0 + sign * float(min(bound, cost)))
+
+
+def select_subset(points: ArrayLike, k: int, indicator: Indicator) -> Indices:
+    """Return the `indices` of `best_subset`, with a `GreedyWarning` if a better one may exist.
 
     Examples
     --------
@@ -28,41 +88,10 @@ def select_subset(points: ArrayLike, k: int, indicator: Indicator) -> Indices:
     >>> select_subset([(1, 3), (2, 2), (3, 3), (3, 1)], 2, ExactR2(ideal=(0, 0))).tolist()
     [0, 3]
     """
-    anchored = indicator.anchored(points)
-    k = as_count(k, "k", most=len(anchored))
-    if k == len(anchored):
-        return np.arange(k)
-    # Anchoring flattens what lies beyond the anchor; among such ties, prefer dominating points.
-    minimised = np.asarray(points, float) * np.where(indicator.maximise, -1, 1)
-    order = np.lexsort(minimised.T[::-1])
-    if anchored.shape[1] > 2:
-        message = "beyond two objectives the subset is chosen greedily; a better one may exist"
+    if len(indicator.anchored(points)) == as_count(k, "k"):
+        return np.arange(int(k))  # whose value may be too costly to compute
+    best = best_subset(points, k, indicator)
+    if best.gap > 1e-12 * abs(best.value):
+        message = f"a subset may exist that is better by up to {best.gap:.2g}; see best_subset"
         warnings.warn(message, GreedyWarning, stacklevel=2)
-        return np.sort(order[_greedy(anchored[order], k, indicator)])
-    second = minimised[order, 1]
-    on_front = np.append(True, second[1:] < np.minimum.accumulate(second)[:-1])
-    front = order[on_front]
-    chosen, _ = best_path(
-        indicator.measure.chain, nodes_of(indicator.measure.chain, anchored[front]), k
-    )
-    return np.sort(np.append(front[chosen], order[~on_front][: k - len(chosen)]))
-
-
-def _greedy(points: Floats, k: int, indicator: Indicator, batch: int = 16) -> list[int]:
-    """Add the point of most gain, k times. Gains only shrink, so old ones bound the new."""
-    costs = indicator.measure.costs_with(points[:0], points)
-    chosen, cost = [int(costs.argmin())], costs.min()
-    gains = np.full(len(points), np.inf)
-    while len(chosen) < k:
-        gains[chosen] = -np.inf
-        ranked = np.argsort(-gains, kind="stable")[: len(points) - len(chosen)]
-        best = ranked[0]
-        for start in range(0, len(ranked), batch):
-            some = ranked[start : start + batch]
-            if start and gains[some[0]] <= gains[best]:
-                break
-            gains[some] = cost - indicator.measure.costs_with(points[chosen], points[some])
-            best = max(best, *some, key=gains.__getitem__)
-        chosen.append(int(best))
-        cost -= gains[best]
-    return chosen
+    return best.indices

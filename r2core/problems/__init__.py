@@ -2,7 +2,8 @@
 
 A `Problem` describes, and its `Space` holds the `variables`. An `Evaluator` calls its functions and
 checks what they return, and compiled code does so through `call`. A `Front` answers users'
-questions, and its `Curve` holds the samples that certificates rest on.
+questions, and its `Curve` holds the samples that certificates rest on. A `Surface` is a front of
+more than two objectives.
 """
 
 from r2core.problems import variables
@@ -11,6 +12,7 @@ from r2core.problems.evaluator import Evaluator, Outcome
 from r2core.problems.front import Front
 from r2core.problems.native import call
 from r2core.problems.problem import Problem
+from r2core.problems.surface import Surface
 from r2core.problems.variables import Choice, Integer, Real, Space
 
 __all__ = [
@@ -23,6 +25,7 @@ __all__ = [
     "Problem",
     "Real",
     "Space",
+    "Surface",
     "call",
     "get_problem",
     "variables",

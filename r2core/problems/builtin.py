@@ -14,6 +14,7 @@ from r2core.problems.curve import falling_intervals
 from r2core.problems.front import Front
 from r2core.problems.native import Kernel, Native, Pointer
 from r2core.problems.problem import Problem
+from r2core.problems.surface import Ball, Islands, Surface
 from r2core.text import unknown
 from r2core.weights import MAX_OBJECTIVES
 
@@ -27,7 +28,8 @@ class _Definition:
     distance_variables: int
     front: Callable[[], Front]
     ideal: Callable[[int], Any] = np.zeros
-    scalable: bool = False
+    # The front for m > 2 objectives, if the problem takes so many.
+    surface: Callable[[int], Surface] | None = None
     first_bounds: tuple[float, float] = (0, 1)
     other_bounds: tuple[float, float] = (0, 1)
 
@@ -46,11 +48,11 @@ def _problem(name: str, *facts: Any, **more: Any) -> Callable[[Kernel], Kernel]:
 def get_problem(
     name: str, n_variables: int | None = None, n_objectives: int | None = None
 ) -> Problem:
-    """Return a built-in problem, with its ideal point and, for two objectives, its front.
+    """Return a built-in problem, with its ideal point and its `front` or `surface`.
 
-    The names are zdt1, zdt2, zdt3, zdt4, zdt6, dtlz1, dtlz2, dtlz3, dtlz4, dtlz7 (the paper's
-    variant, with variables up to 2.116426807) and dtlz7_standard. DTLZ problems but the paper's
-    variant take up to 15 objectives.
+    The names are zdt1, zdt2, zdt3, zdt4, zdt6, dtlz1, dtlz2, dtlz3, dtlz4, dtlz1_inverted,
+    dtlz2_inverted, dtlz7 (the paper's variant, with variables up to 2.116426807) and
+    dtlz7_standard. DTLZ problems but the paper's variant take up to 15 objectives.
 
     Examples
     --------
@@ -64,8 +66,8 @@ def get_problem(
         raise unknown("problem", name, _DEFINITIONS)
     definition = _DEFINITIONS[key]
     m = 2 if n_objectives is None else as_count(n_objectives, "n_objectives", 2, MAX_OBJECTIVES)
-    if m > 2 and not definition.scalable:
-        others = ", ".join(other for other, d in _DEFINITIONS.items() if d.scalable)
+    if m > 2 and not definition.surface:
+        others = ", ".join(other for other, d in _DEFINITIONS.items() if d.surface)
         raise ValueError(f"{key} has two objectives; these take more: {others}")
     n = definition.distance_variables + m - 1 if n_variables is None else n_variables
     return _BuiltinProblem(key, as_count(n, f"n_variables of {key}", m, MAX_VARIABLES), m)
@@ -81,6 +83,11 @@ class _BuiltinProblem(Problem):
     @property
     def front(self) -> Front | None:
         return _front_of(self.name) if self.n_objectives == 2 else None
+
+    @property
+    def surface(self) -> Surface | None:
+        make = _DEFINITIONS[self.name].surface
+        return make(self.n_objectives) if make and self.n_objectives > 2 else None
 
 
 @functools.cache
@@ -174,6 +181,14 @@ def _smooth_distance(x: Pointer, n: int, m: int) -> float:
 
 
 @inlined
+def _on_simplex(x: Pointer, f: Pointer, m: int, rest: float) -> None:
+    for i in range(m - 1):
+        f[m - 1 - i] = rest * (1 - x[i])
+        rest *= x[i]
+    f[0] = rest
+
+
+@inlined
 def _on_sphere(x: Pointer, f: Pointer, m: int, radius: float, bias: float) -> None:
     for i in range(m - 1):
         angle = (x[i] if bias == 1 else x[i] ** bias) * math.pi / 2
@@ -186,28 +201,53 @@ def _circular_front() -> Front:
     return Front(lambda x: np.sqrt((1 - x) * (1 + x)), [(0, 1)])
 
 
-@_problem("dtlz1", 5, lambda: Front(lambda x: 0.5 - x, [(0, 0.5)]), scalable=True)
+def _linear_front() -> Front:
+    return Front(lambda x: 0.5 - x, [(0, 0.5)])
+
+
+_simplex = functools.partial(Ball, norm=1, radius=0.5)
+_sphere = functools.partial(Ball, norm=2, radius=1.0)
+
+
+@_problem("dtlz1", 5, _linear_front, surface=_simplex)
 def _dtlz1(x: Pointer, n: int, f: Pointer, m: int) -> None:
-    rest = 0.5 * (1 + _rugged_distance(x, n, m))
-    for i in range(m - 1):
-        f[m - 1 - i] = rest * (1 - x[i])
-        rest *= x[i]
-    f[0] = rest
+    _on_simplex(x, f, m, 0.5 * (1 + _rugged_distance(x, n, m)))
 
 
-@_problem("dtlz2", 10, _circular_front, scalable=True)
+@_problem("dtlz2", 10, _circular_front, surface=_sphere)
 def _dtlz2(x: Pointer, n: int, f: Pointer, m: int) -> None:
     _on_sphere(x, f, m, 1 + _smooth_distance(x, n, m), 1.0)
 
 
-@_problem("dtlz3", 10, _circular_front, scalable=True)
+@_problem("dtlz3", 10, _circular_front, surface=_sphere)
 def _dtlz3(x: Pointer, n: int, f: Pointer, m: int) -> None:
     _on_sphere(x, f, m, 1 + _rugged_distance(x, n, m), 1.0)
 
 
-@_problem("dtlz4", 10, _circular_front, scalable=True)
+@_problem("dtlz4", 10, _circular_front, surface=_sphere)
 def _dtlz4(x: Pointer, n: int, f: Pointer, m: int) -> None:
     _on_sphere(x, f, m, 1 + _smooth_distance(x, n, m), 100.0)
+
+
+@_problem("dtlz1_inverted", 5, _linear_front, surface=functools.partial(_simplex, inverted=True))
+def _dtlz1_inverted(x: Pointer, n: int, f: Pointer, m: int) -> None:
+    size = 0.5 * (1 + _rugged_distance(x, n, m))
+    _on_simplex(x, f, m, size)
+    for j in range(m):
+        f[j] = size - f[j]
+
+
+@_problem(
+    "dtlz2_inverted",
+    10,
+    lambda: Front(lambda x: 1 - np.sqrt(x * (2 - x)), [(0, 1)]),
+    surface=functools.partial(_sphere, inverted=True),
+)
+def _dtlz2_inverted(x: Pointer, n: int, f: Pointer, m: int) -> None:
+    size = 1 + _smooth_distance(x, n, m)
+    _on_sphere(x, f, m, size, 1.0)
+    for j in range(m):
+        f[j] = size - f[j]
 
 
 _PAPER_RANGE = (0, 2.116426807)
@@ -231,7 +271,7 @@ def _dtlz7_front(high: float) -> Front:
     20,
     lambda: _dtlz7_front(1),
     ideal=lambda m: [0] * (m - 1) + [2 * m - (m - 1) * _DTLZ7_DROP],
-    scalable=True,
+    surface=lambda m: Islands(m, _front_of("dtlz7_standard").segments),
 )
 @_problem(
     "dtlz7",

@@ -10,6 +10,7 @@ from r2core.checks import Floats, as_count, as_flags, as_floats, as_vector, froz
 from r2core.problems.evaluator import Evaluator
 from r2core.problems.front import Front
 from r2core.problems.pymoo_problem import PymooFunctions, declared_variables
+from r2core.problems.surface import Surface
 from r2core.problems.variables import Space, Variable
 from r2core.weights import MAX_OBJECTIVES
 
@@ -108,6 +109,11 @@ class Problem:
     @property
     def front(self) -> Front | None:
         return self._front
+
+    @property
+    def surface(self) -> Surface | None:
+        """The front of a built-in problem with three or more objectives."""
+        return None
 
     @property
     def variables(self) -> dict[str, Variable]:
