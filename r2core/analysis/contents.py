@@ -31,13 +31,14 @@ def all_tables(results: Results) -> list[Table]:
         optima.optima,
         problems.problems,
         atlas.excerpt,
+        atlas.three_objectives,
     )
     return [table for make in makers if (table := make(results)).rows]
 
 
 def all_plots(results: Results) -> list["Plot"]:
     """Return the figures for which the study has data, yet to be drawn."""
-    from r2core.analysis.figures import atlas, gaps, many_objectives, populations
+    from r2core.analysis.figures import atlas, atlas_3d, gaps, many_objectives, populations
     from r2core.analysis.paper.figures import (
         contributions,
         distributions,
@@ -62,5 +63,6 @@ def all_plots(results: Results) -> list["Plot"]:
         positions.r2emoa_positions,
         atlas.density,
         atlas.points,
+        atlas_3d.best_sets,
     )
     return [page for make in makers for plot in make(results) for page in plot.pages()]

@@ -64,6 +64,11 @@ def indicator_name(label: str) -> str:
     return _INDICATORS.get(label, label)
 
 
+def reference_name(kind: str) -> str:
+    """Name a kind of reference."""
+    return kind.replace("_", " ")
+
+
 def count(number: float) -> str:
     """Write a whole number; an infinite count of weights is the exact R2."""
     return "∞" if math.isinf(number) else f"{number:,.0f}"

@@ -170,7 +170,7 @@ class Results:
         return self.array("problems", variable, problem=problem, **at)[: self.n_objectives(problem)]
 
     def reference_kind(self, problem: str) -> str:
-        """Return what a problem's gaps are measured against: "certified" or "pooled"."""
+        """Return what a problem's gaps are measured from: certified, best_found or pooled."""
         return self.text("problems", "reference_kind", problem=problem)
 
     def comparison_size(self, scheme: str) -> float:

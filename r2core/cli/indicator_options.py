@@ -56,8 +56,9 @@ def add_indicator_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument(
         "--space",
-        choices=("weight", "angle"),
-        help="where the weights are uniform (default: weight; angle needs two objectives)",
+        choices=("weight", "angle", "sobol"),
+        help="how the weights are spread: evenly (weight, the default), at equal angles (two "
+        "objectives), or as an unbiased sample",
     )
 
 
@@ -99,9 +100,7 @@ def build_indicator(
         raise ValueError(f"--space angle is for two objectives, not {len(point)}")
     if args.indicator == "r2":
         return R2(_weights(args, len(point)), point, maximise=maximise)
-    if len(point) > 3:
-        raise ValueError(f"r2-exact is for 2 or 3 objectives, not {len(point)}; use --indicator r2")
-    return ExactR2(point, maximise=maximise, space=args.space or "weight")
+    return ExactR2(point, maximise=maximise, space="angle" if args.space == "angle" else "weight")
 
 
 def note_odd_anchor(
@@ -129,7 +128,7 @@ def note_odd_anchor(
 
 
 def _weights(args: argparse.Namespace, n_objectives: int) -> np.ndarray:
-    from r2core import angle_weights, uniform_weights
+    from r2core import angle_weights, sobol_weights, uniform_weights
     from r2core.files import read_weights
 
     word = _DEFAULT_WEIGHTS if args.weights is None else args.weights
@@ -139,7 +138,7 @@ def _weights(args: argparse.Namespace, n_objectives: int) -> np.ndarray:
         return read_weights(word, n_objectives)
     if args.space == "angle":
         return angle_weights(int(word))
-    return uniform_weights(int(word), n_objectives)
+    return (sobol_weights if args.space == "sobol" else uniform_weights)(int(word), n_objectives)
 
 
 def _point(text: str) -> list[float]:

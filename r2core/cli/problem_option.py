@@ -74,21 +74,15 @@ def _unattainable(problem: Problem, points: Floats) -> np.ndarray:
     """Mark the points that lie beyond the front, or past the bounds, by more than rounding."""
     import numpy as np
 
-    worse, m = points + _SLACK, problem.n_objectives
-    beyond = (worse < np.asarray(problem.ideal)).any(axis=1)
+    worse = points + _SLACK
+    beyond = np.asarray((worse < np.asarray(problem.ideal)).any(axis=1))
     if problem.name.startswith(("zdt", "dtlz7")):
         # All objectives but the last are variables, or keep to their range.
         beyond |= (points[:, :-1] - _SLACK > problem.upper[0]).any(axis=1)
     if problem.front is not None:
         return beyond | (worse[:, 1] < problem.front.points(worse[:, 0])[:, 1])
-    if problem.name == "dtlz1":
-        return beyond | (worse.sum(axis=1) < 0.5)
-    if problem.name == "dtlz7_standard":
-        drop = (points * (1 + np.sin(3 * np.pi * points)))[:, :-1].sum(axis=1)
-        # The surface's slope is below 11 in each direction.
-        return beyond | (worse[:, -1] + 11 * _SLACK * (m - 1) < 2 * m - drop)
-    is_sphere = problem.name in ("dtlz2", "dtlz3", "dtlz4")
-    return beyond | (is_sphere & (np.hypot.reduce(worse, axis=1) < 1))
+    assert problem.surface is not None
+    return beyond | ~problem.surface.attains(worse) if len(points) else beyond
 
 
 def _traces(points: Floats, front: Front | None) -> bool:

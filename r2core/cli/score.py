@@ -23,6 +23,10 @@ from r2core.cli.problem_option import problem_for
 
 if TYPE_CHECKING:
     from r2core import Front, Indicator
+    from r2core.problems import Surface
+
+# Beyond two objectives the best set of each size takes some seconds to find.
+_MOST_SURFACE_SIZES = 30
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,14 +51,17 @@ def run(args: argparse.Namespace) -> None:
     values = [_value(each, indicator) for each in inputs]
 
     names, labels = label_columns(inputs, with_file=True)
-    results: dict[str, Sequence[int | float]] = {
+    results: dict[str, Sequence[str | int | float]] = {
         "points": [len(each.set) for each in inputs],
         "value": values,
     }
     if problem is not None and problem.front is not None:
         results |= _gaps(inputs, values, problem.front, indicator)
-    elif problem is not None:
-        note(f"there is no gap: certified optima are for 2 objectives, not {len(maximise)}")
+    elif problem is not None and problem.surface is not None:
+        try:
+            results |= _gaps_to_best_found(inputs, values, problem.surface, indicator)
+        except ValueError as error:
+            note(f"there is no gap: {error}")
     rows = zip(labels, *results.values(), strict=True)
     print_rows([*names, *results], [[*label, *cells] for label, *cells in rows], args.format)
 
@@ -66,8 +73,20 @@ def _value(each: Input, indicator: Indicator) -> float:
         return float(indicator(each.set.points))
 
 
+def _gaps_to_best_found(
+    inputs: list[Input], values: list[float], surface: Surface, indicator: Indicator
+) -> dict[str, Sequence[str | float]]:
+    if (sizes := len({len(each.set) for each in inputs})) > _MOST_SURFACE_SIZES:
+        raise ValueError(
+            f"beyond two objectives it is given for sets of up to {_MOST_SURFACE_SIZES} different "
+            f"sizes, not {sizes}; cut them to one size with `r2core select`"
+        )
+    gaps = _gaps(inputs, values, surface, indicator)
+    return {**gaps, "reference_kind": ["best_found"] * len(inputs)}
+
+
 def _gaps(
-    inputs: list[Input], values: list[float], front: Front, indicator: Indicator
+    inputs: list[Input], values: list[float], front: Front | Surface, indicator: Indicator
 ) -> dict[str, list[float]]:
     """The optimum for each set's size, its bound, and how far the set falls short."""
     from r2core import optimal_distribution
@@ -79,7 +98,8 @@ def _gaps(
             f"--problem grades sets of up to {MAX_MU:,} points, not {max(sizes):,}; "
             "thin them with `r2core select`, or give --ideal or --reference instead"
         )
-    by_size = {n: optimal_distribution(front, n, indicator) for n in set(sizes)}
+    # The largest first, since that is the one which may be refused.
+    by_size = {n: optimal_distribution(front, n, indicator) for n in sorted(set(sizes))[::-1]}
     optima = [by_size[size] for size in sizes]
     sign = -1 if indicator.higher_is_better else 1
     for each, value, optimum in zip(inputs, values, optima, strict=True):

@@ -1,6 +1,7 @@
 """Keep the best k points of each set, and print them with their lines in the file.
 
-The choice is exact for two objectives and greedy for more. The output reads back exactly.
+The choice is exact for two objectives. For more, a note gives each set's value, a bound that no k
+of its points beat, and the gap between the two. The output reads back exactly.
 
 examples:
   r2core select archive.dat -k 10 --indicator r2-exact --ideal 0,0
@@ -50,9 +51,15 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _best(each: Input, k: int, indicator: Indicator) -> Sequence[int]:
-    from r2core import select_subset
+    from r2core import best_subset
 
     if not len(each.set):
         return []
     with each.named_in_errors():
-        return select_subset(each.set.points, min(k, len(each.set)), indicator).tolist()
+        if len(indicator.anchored(each.set.points)) <= k:
+            return range(len(each.set))
+        best = best_subset(each.set.points, k, indicator)
+    if len(each.set.columns) > 2:
+        share = f" ({best.gap / best.value:.2%})" if best.value else ""
+        note(f"{each}: value {best.value!r}, bound {best.bound!r}, gap {best.gap:.2g}{share}")
+    return best.indices.tolist()

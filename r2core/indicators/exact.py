@@ -1,9 +1,11 @@
 """The exact R2 indicator: the integral over all weights."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from r2core.checks import Floats, as_count
+from r2core.checks import Floats, Indices, as_count
 from r2core.indicators.base import TchebycheffIndicator
 from r2core.indicators.chain import ANGLE_SPACE, WEIGHT_SPACE, Chain
 from r2core.indicators.measure import Measure, growth, on_front, span
@@ -84,18 +86,31 @@ class _Integral(Measure):
         if m == 3:
             return float(swept_losses(np.vstack([ideal, points]))[0])
         if _seconds(*points.shape) > 0.1:
-            points = points[on_front(points)]
-            self.foresee(_seconds(*points.shape), m)
+            points = points[self._front(points, lambda size: _seconds(size, m))]
         return float(self.gains(points, ideal)[0])
 
     def _losses_beyond_two(self, points: Floats) -> Floats:
         n, m = points.shape
         if m == 3:
             return swept_losses(points)
-        owners, losses = np.flatnonzero(on_front(points)), np.zeros(n)
-        self.foresee(len(owners) * (self.gain_seconds(len(owners), m) + 1e-8 * n * m), m)
+        owners = self._front(points, lambda size: size * (_gain_seconds(size, m) + 1e-8 * n * m))
+        losses = np.zeros(n)
         losses[owners] = undominated_measures(points, points[owners], _GIVE_UP_SECONDS, owners)
         return losses
+
+    def _front(self, points: Floats, seconds: Callable[[int], float]) -> Indices:
+        """Return the non-dominated rows, unless the work on so many would take too long.
+
+        Finding them all is slow too. But no later row in the order of sums dominates an earlier
+        one, so the first rows may already show that there are too many.
+        """
+        order, size = points.sum(axis=1).argsort(), 4096
+        while True:
+            front = order[:size][on_front(points[order[:size]])]
+            self.foresee(seconds(len(front)), points.shape[1])
+            if size >= len(points):
+                return front
+            size *= 8
 
 
 def exact_losses_seconds(n: int, m: int) -> float:

@@ -6,7 +6,6 @@ indicator as a chain, along which `path` and `layers` find shortest paths. More 
 methods of their own, in `beyond_two`.
 """
 
-from r2core.optimal.beyond_two.continuous import MAX_SURFACE_MU
 from r2core.optimal.certified import Optimum, optimal_distribution
 from r2core.optimal.heuristic import (
     Approximation,
@@ -19,7 +18,6 @@ from r2core.optimal.subset import GreedyWarning, Subset, best_subset, select_sub
 
 __all__ = [
     "MAX_MU",
-    "MAX_SURFACE_MU",
     "Approximation",
     "GreedyWarning",
     "Optimum",

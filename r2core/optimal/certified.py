@@ -8,7 +8,7 @@ import numpy as np
 
 from r2core.checks import Floats, as_count
 from r2core.indicators import R2, Indicator
-from r2core.optimal.beyond_two.continuous import MAX_SURFACE_MU, distribute
+from r2core.optimal.beyond_two.continuous import distribute
 from r2core.optimal.beyond_two.view import View
 from r2core.optimal.cells import branch_and_bound
 from r2core.optimal.path import best_path
@@ -18,6 +18,7 @@ from r2core.problems import Front, Surface
 
 # Beyond this, few cells can be ruled out for each point, and one fine sweep does better.
 _MAX_BRANCHING_MU = 30
+_MAX_SURFACE_MU = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,8 +62,8 @@ def optimal_distribution(
     tolerance
         The gap at which to stop. The default is 1e-8 for `R2` with up to 500 weights and 1e-6
         otherwise, scaled down for fronts much smaller than 1; above 30 points it is at most 1e-5
-        of the value. The work is capped, so the `gap` can end wider, which a warning says. A surface
-        has no default, and warns only of a tolerance that is given.
+        of the value. The work is capped, so the `gap` can end wider, which a warning says. On a
+        surface the work is fixed, and a tolerance, if given, only decides on that warning.
 
     Examples
     --------
@@ -75,8 +76,8 @@ def optimal_distribution(
         raise ValueError(f"tolerance must be a positive number, not {tolerance}")
     if isinstance(front, Surface):
         view = View(front, indicator)
-        mu = as_count(mu, "mu, beyond two objectives,", most=MAX_SURFACE_MU)
-        places, bound = distribute(view, mu, tolerance and tolerance / 2)
+        mu = as_count(mu, "mu, beyond two objectives,", most=_MAX_SURFACE_MU)
+        places, bound = distribute(view, mu)
         points = front.at(places)
         points = points[np.lexsort(points.T[::-1])]
         return _reported(points, view.cost(places), bound, indicator, tolerance or math.inf)

@@ -45,7 +45,11 @@ class Surface(ABC):
     def attains(self, points: ArrayLike) -> NDArray[np.bool_]:
         """Flag the points that lie on the front or behind it."""
         rows = as_rows(points, "points", self.n_objectives)
-        return (self.at(self.below(rows)) <= rows + _ROUNDING).all(axis=1)
+        return np.asarray((self.at(self.below(rows)) <= rows + _ROUNDING).all(axis=1))
+
+    def beats(self, ideal: Floats) -> bool:
+        """Whether some of the front is better than a point in every objective."""
+        return bool(self.attains(ideal - 100 * _ROUNDING)[0])
 
     def corners(self, low: Floats, high: Floats) -> Floats:
         """Return each objective's least value in each box of places."""

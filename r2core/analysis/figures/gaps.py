@@ -90,8 +90,8 @@ def _columns(settings: dict[tuple[str, str], Any]) -> int:
 
 
 def _gap_label(results: Results, problem: str) -> str:
-    certified = results.reference_kind(problem) == "certified"
-    return "Gap to optimum" if certified else "Gap to pooled best"
+    references = {"certified": "optimum", "best_found": "best found", "pooled": "pooled best"}
+    return f"Gap to {references[results.reference_kind(problem)]}"
 
 
 def _boxes(

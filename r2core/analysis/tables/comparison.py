@@ -23,6 +23,8 @@ from r2core.analysis.tables.base import ALGORITHM, PROBLEM, RUNS, SCHEME, Column
 
 _REFERENCES = {
     "certified": "A certified reference is the proven optimum for μ points on the true front.",
+    "best_found": "A best found reference is the best μ points that a long search found on the "
+    "true front; the table of optima bounds how much better any could be.",
     "pooled": "A pooled reference is the best μ points found among all runs' points, for want "
     "of a known front: the true gaps are at least as large.",
 }
@@ -86,7 +88,7 @@ def gaps(results: Results) -> Table:
             *[number("infeasible_runs", "Infeasible", names.count)] * bool(failed),
             number("median_gap", "Median gap"),
             number("iqr_gap", "IQR"),
-            Column("reference_kind", "Reference"),
+            Column("reference_kind", "Reference", names.reference_name),
             number("baseline_gap", "Baseline's gap"),
             number("median_gap_to_baseline", "Median gap to baseline"),
         ],
@@ -105,9 +107,10 @@ def _leaders(results: Results) -> Iterator[str]:
                 continue
             contested |= len(samples) > 1
             best = " = ".join(names.algorithm_name(a) for a in medians if medians[a] == least)
-            pooled = ", pooled" * (results.reference_kind(problem) == "pooled")
+            kind = results.reference_kind(problem)
+            mark = f", {names.reference_name(kind)}" * (kind != "certified")
             led.setdefault(best, []).append(
-                f"{names.problem_name(problem)} ({names.small(least)}{pooled})"
+                f"{names.problem_name(problem)} ({names.small(least)}{mark})"
             )
         if led:
             parts = "; ".join(f"{best} on {names.listing(where)}" for best, where in led.items())
@@ -268,8 +271,8 @@ def hypervolumes(results: Results) -> Table:
         "hypervolume",
         "Hypervolume",
         "Hypervolume of the same final populations; higher is better. Where the front is known, "
-        "the gap is the certified optimum's hypervolume less the median. The table of "
-        "problems has the reference points.",
+        "the gap is the hypervolume of the certified optimum (beyond two objectives, of the best "
+        "set found) less the median. The table of problems has the reference points.",
         rows,
         [
             PROBLEM,

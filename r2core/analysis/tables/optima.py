@@ -1,4 +1,4 @@
-"""The certified optima, and how far the searches end from them."""
+"""The optima, and how far the searches end from them."""
 
 from collections.abc import Iterator
 
@@ -13,7 +13,7 @@ N_WEIGHTS = number("n_weights", "|Λ|", names.count)
 
 
 def optima(results: Results) -> Table:
-    """Value and bound of every certified optimum."""
+    """Value and bound of every certified optimum, and of every best set found."""
     rows = []
     for problem in results.problems:
         cells = [
@@ -36,17 +36,13 @@ def optima(results: Results) -> Table:
                         "value": value,
                         "bound": bound,
                         "width": abs(value - bound),
+                        "reference_kind": results.reference_kind(problem),
                     }
                 )
-    widest = {
-        name: max(widths)
-        for name in ("R2", "HV")
-        if (widths := [row["width"] for row in rows if row["indicator"] == name.lower()])
-    }
-    margins = [f"{names.small(width)} in {name}" for name, width in widest.items()]
+    all_certified = all(row["reference_kind"] == "certified" for row in rows)
     return Table(
         "optima",
-        "Certified optima",
+        "Certified optima" if all_certified else "Optima and their bounds",
         f"The best {names.plural(results.mu, 'point')} on each front. The value is attained; no "
         "set of that size beats the bound.",
         rows,
@@ -58,11 +54,21 @@ def optima(results: Results) -> Table:
             number("value", "Value", ".12g"),
             number("bound", "Bound", ".12g"),
             number("width", "Difference"),
+            *[Column("reference_kind", "Kind", names.reference_name)] * (not all_certified),
         ],
-        [f"No set beats a certified optimum by more than {names.listing(margins)}."]
-        if rows
-        else [],
+        list(_margins(rows)),
     )
+
+
+def _margins(rows: list[Row]) -> Iterator[str]:
+    for kind, what in (("certified", "a certified optimum"), ("best_found", "a best set found")):
+        margins = []
+        for name in ("R2", "HV"):
+            at = {"indicator": name.lower(), "reference_kind": kind}
+            if widths := [row["width"] for row in rows if at.items() <= row.items()]:
+                margins.append(f"{names.small(max(widths))} in {name}")
+        if margins:
+            yield f"No set beats {what} by more than {names.listing(margins)}."
 
 
 def gaps_by_weights(results: Results) -> Table:
@@ -99,7 +105,7 @@ def gaps_by_weights(results: Results) -> Table:
             number("best_gap", "Best gap"),
             number("median_gap", "Median gap"),
             number("iqr_gap", "IQR"),
-            Column("reference_kind", "Reference"),
+            Column("reference_kind", "Reference", names.reference_name),
         ],
         list(_cmaes_findings(results, rows)),
     )

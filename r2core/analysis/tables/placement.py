@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from r2core.analysis import names
 from r2core.analysis.results import Results
@@ -24,6 +25,11 @@ def eccentricity(offsets: Floats) -> Floats:
     root = np.sqrt(offsets.shape[1])
     angle = np.arctan2(np.linalg.norm(offsets - along, axis=1), along[:, 0] * root)
     return angle / np.arccos(1 / root)
+
+
+def on_boundary(offsets: Floats) -> NDArray[np.bool_]:
+    """Flag the rows that all but reach the ideal point in some objective."""
+    return offsets.min(axis=1) <= _ON_BOUNDARY * offsets.max(axis=1)
 
 
 def centre_or_extremes(results: Results) -> Table:
@@ -79,12 +85,7 @@ def _centrality(results: Results, problem: str) -> Iterator[Row]:
             "runs": len(sample),
             "eccentricity": median(sample),
             "iqr_eccentricity": interquartile_range(sample),
-            "boundary_share": median(
-                [
-                    (run.min(axis=1) <= _ON_BOUNDARY * run.max(axis=1)).mean()
-                    for run in offsets[algorithm]
-                ]
-            ),
+            "boundary_share": median([on_boundary(run).mean() for run in offsets[algorithm]]),
             "a12": tests[algorithm].a12 if algorithm in tests else np.nan,
             "p_holm": adjusted.get(algorithm, np.nan),
         }
@@ -120,7 +121,8 @@ def preferences(results: Results) -> Table:
     rows = []
     for problem in results.problems if results.named_schemes else []:
         for scheme in results.schemes:
-            source, points = "certified optimum", results.optimum(problem, scheme)
+            source = "certified optimum" if problem in results.fronts else "best set found"
+            points = results.optimum(problem, scheme)
             if not len(points):
                 source = "best R2-EMOA run"
                 points = next(iter(results.r2emoa_sets(problem, scheme)), points)

@@ -46,7 +46,7 @@ def problems(results: Results) -> Table:
             Column("variables", "Variables"),
             number("failed_share", "Evaluations failed", ".1%"),
             Column("maximised", "Maximised"),
-            Column("reference_kind", "Reference"),
+            Column("reference_kind", "Reference", names.reference_name),
             Column("ideal", "Ideal point", _vector),
             Column("ideal_kind", "From"),
             Column("scale", "Scale", _vector),

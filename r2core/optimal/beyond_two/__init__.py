@@ -2,6 +2,6 @@
 
 `greedy` serves any indicator, by its gains alone. For R2 with weights, `prices` gives a far
 closer bound and better sets, working on a `table` of utilities. `finite` chooses among given
-points with these, and `continuous` on a surface, where it also has to `polish` the points and to
-find the greatest gain by the `cells` of a `view`.
+points with these, and `continuous` and `weighted` on the `view` of a surface, where they also have
+to `polish` the points and to bound the greatest gain by `cells`.
 """

@@ -16,7 +16,6 @@ from r2core.jit import compiled
 from r2core.optimal.beyond_two.greedy import greatest
 from r2core.optimal.beyond_two.table import Table
 
-ROUNDS = 6
 _STEPS, _TRIES = 70, 40
 # How far a price moves in a step of the first and of the last round, and how far a share.
 _FIRST_STEP, _LAST_STEP, _SHARE_STEP = 0.1, 0.004, 1
@@ -41,11 +40,17 @@ class Relaxation:
     start
         k points whose cost is above the floor's.
     most_share
-        1 for given points. On a surface a point has neighbours as good as itself, so k.
+        1 for given points. On a surface a point has neighbours as good as itself, so all of a
+        part's.
+    parts
+        Into how many equal parts the points fall, of which each must give equally many.
     """
 
-    def __init__(self, measure: WeightMeasure, floor: Floats, start: Floats, most_share: int):
-        self.measure, self.floor, self.k, self.most_share = measure, floor, len(start), most_share
+    def __init__(
+        self, measure: WeightMeasure, floor: Floats, start: Floats, most_share: int, parts: int = 1
+    ) -> None:
+        self.measure, self.floor, self.k = measure, floor, len(start)
+        self._most_share, self._parts = most_share, parts
         margins = measure.least_utilities(start) - floor
         self._unit = float(margins.mean())
         self._prices = margins / self._unit + 0.5
@@ -60,9 +65,9 @@ class Relaxation:
 
     def bound(self, prices: Floats, gains: Floats) -> float:
         """Return a cost that no k of the points with these gains beat."""
-        if self.most_share > 1:
-            return float(prices.mean() - self.k * gains.max())
-        return float(prices.mean() - np.partition(gains, -self.k)[-self.k :].sum())
+        count = self.k // self._parts // self._most_share
+        greatest_gains = np.partition(gains.reshape(self._parts, -1), -count)[:, -count:]
+        return float(prices.mean() - self._most_share * greatest_gains.sum())
 
     def improve(self, points: Floats, shares: Floats, progress: float) -> Floats:
         """Do a round, with steps that shrink as `progress` goes from 0 to 1; return new shares.
@@ -78,7 +83,8 @@ class Relaxation:
             prices = prices + step * np.clip(1 - table.cover(prices, shares), -1, 1)
             before, gains = gains, table.gains(prices)
             shares = shares + _SHARE_STEP * self.k**2 / len(shares) / step * (2 * gains - before)
-            _project(shares, self.k, self.most_share)
+            for part in shares.reshape(self._parts, -1):
+                _project(part, self.k // self._parts, self._most_share)
             total += shares * (done >= _STEPS // 2)
             if (bound := self.bound(prices, gains)) > best:
                 best, self._prices = bound, prices
@@ -91,11 +97,18 @@ class Relaxation:
         for attempt in range(min(tries, math.ceil(_SWAP_CELLS / table.by_point.size))):
             # Every other start keeps most of the best set, to repair it where it is weak.
             kept = self._random.permutation(best)[: (attempt % 2) * self.k * 2 // 3]
-            luck = (shares + 1e-9) / self._random.exponential(size=len(shares))
-            luck[kept] = np.inf
-            found = table.swapped(greatest(luck, self.k))
-            best = min(best, found, key=table.cost)
+            odds = shares + 1e-9
+            odds[kept] = np.inf
+            best = min(best, table.swapped(self.drawn(odds, self.k)), key=table.cost)
         return best
+
+    def drawn(self, shares: Floats, most: int) -> Indices:
+        """Draw points by their shares.
+
+        Taking the greatest would miss a region whose share is spread over many near points.
+        """
+        luck = shares / self._random.exponential(size=len(shares))
+        return greatest(luck, min(most, int(np.count_nonzero(shares))))
 
 
 @compiled

@@ -83,8 +83,8 @@ class ProblemEntry(_Named):
 
 class SchemeEntry(Section):
     name: Label = Field(description="Its name in the results.")
-    base: Literal["weight", "angle"] = Field(
-        default="weight", description="The weights to start from."
+    base: Literal["weight", "angle", "sobol"] = Field(
+        default="weight", description="The weights to start from: `weight`, `angle` or `sobol`."
     )
     ideal: Vector | None = Field(default=None, description="Put the utopian point here.")
     ideal_shift: Vector | None = Field(
@@ -125,7 +125,10 @@ class SchemeEntry(Section):
         if name in PLAIN_SCHEMES:
             return {"base": name, **entry, "name": name}
         if set(entry) == {"name"}:
-            raise unknown("scheme", entry["name"], PLAIN_SCHEMES)
+            # Only the bare name is taken, so that a scheme of one's own may still have it.
+            if name == "sobol":
+                return {"name": name, "base": name}
+            raise unknown("scheme", entry["name"], (*PLAIN_SCHEMES, "sobol"))
         return entry
 
     @model_validator(mode="after")

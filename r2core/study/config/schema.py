@@ -85,6 +85,10 @@ class Atlas(Section):
     tolerance: Real = Field(
         default=1e-5, gt=0, description="Distance of value and bound at which each search stops."
     )
+    mu_3d: Entries[Annotated[Whole, Field(ge=2, le=300)]] = Field(
+        default=(3, 6, 10, 15, 21, 28),
+        description="For three objectives it covers only these μ, up to `max_mu`.",
+    )
 
 
 class Config(Section):
@@ -107,7 +111,7 @@ class Config(Section):
     schemes: SomeEntries[SchemeEntry] = Field(
         default=("weight", "angle"),
         validate_default=True,
-        description="`weight` (uniform in weight space), `angle`, or [mappings](#schemes).",
+        description="`weight` (even in weight space), `angle`, `sobol`, or [mappings](#schemes).",
     )
     n_weights: SomeEntries[WeightCount] = Field(
         default=(10, 20, 30, 40, 50, 100, 200, 500, 1000),

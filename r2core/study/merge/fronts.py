@@ -40,7 +40,9 @@ def merge_atlas(source: Source, experiments: list[Experiment]) -> xr.Dataset:
     cube.declare(points=(*cell, *SET), value=cell, bound=cell)
     cube.declare(False, missing=cell[:2])
     for experiment, run in source.fill(cube, experiments):
-        cube.put(experiment.key, points=run["points"], value=run["value"], bound=run["bound"])
+        for row, mu in enumerate(run["mu"].astype(int).tolist()):
+            found = {name: run[name][row] for name in ("points", "value", "bound")}
+            cube.put(experiment.key | {"mu": mu}, **found)
     return cube.dataset()
 
 

@@ -1,7 +1,8 @@
 """`problems.nc`: what each problem's runs are measured against.
 
-A known front gives the certified optimum. Without one, the reference is the best μ-subset of all
-runs pooled, and the pool also stands in for an unknown ideal point, scale or reference point.
+A known front gives the certified optimum or, beyond two objectives, the best set found. Without
+one, the reference is the best μ-subset of all runs pooled. The pool also stands in for an unknown
+ideal point, scale or reference point.
 """
 
 import json
@@ -36,6 +37,7 @@ def merge_problems(source: Source, experiments: list[Experiment]) -> xr.Dataset:
         scheme_ideal=("problem", "scheme", "objective"),
         comparison_size=("scheme",),
         reference=("problem", "scheme", "n_weights"),
+        reference_bound=("problem", "scheme", "n_weights"),
         reference_points=("problem", "scheme", "n_weights", *SET),
     )
     cube.put({}, comparison_size=list(design.comparison_size.values()))
@@ -52,10 +54,9 @@ def merge_problems(source: Source, experiments: list[Experiment]) -> xr.Dataset:
             maximise=problem.maximise,
             builtin=case.entry.name if is_builtin(case.entry) else "",
             front=fronts[case.label],
-            reference_kind="pooled" if problem.front is None else "certified",
+            reference_kind=case.reference_kind,
         )
-        put_references = _put_pooled if problem.front is None else _put_certified
-        put_references(cube, source, case, by_problem[case.label])
+        _put_references(cube, source, case, by_problem[case.label])
     return cube.dataset(
         config=format_config(config, design_only=True),
         mu=config.mu,
@@ -64,32 +65,33 @@ def merge_problems(source: Source, experiments: list[Experiment]) -> xr.Dataset:
     )
 
 
-def _put_certified(cube: Cube, source: Source, case: Case, experiments: list[Experiment]) -> None:
-    _put_yardstick(cube, case, np.empty((0, 2)))
+def _put_references(cube: Cube, source: Source, case: Case, experiments: list[Experiment]) -> None:
+    problem, runs = case.problem, list[Points]()
     for experiment in experiments:
-        if "scheme" in experiment.key and (record := source.read(experiment)):
-            cube.put(experiment.key, reference=record["value"], reference_points=record["points"])
-
-
-def _put_pooled(cube: Cube, source: Source, case: Case, experiments: list[Experiment]) -> None:
-    mu, problem = source.config.mu, case.problem
-    runs = [
-        outcome.points
-        for experiment in experiments
-        if (record := source.read(experiment))
-        for outcome in outcomes(experiment, record)
-    ]
+        if not (record := source.read(experiment)):
+            continue
+        if experiment.method != "optimum":
+            runs += [outcome.points for outcome in outcomes(experiment, record)]
+        elif "scheme" in experiment.key:
+            cube.put(experiment.key, reference=record["value"], reference_bound=record["bound"])
+            cube.put(experiment.key, reference_points=record["points"])
     pool = np.vstack([np.empty((0, problem.n_objectives)), *runs])
     for experiment in experiments if case.entry.archive else ():
         if (record := source.read(experiment)) and "archive_points" in record.arrays:
             pool = _front_of(np.vstack([pool, record["archive_points"]]), case)
     pool = _front_of(pool, case)
     stick = _put_yardstick(cube, case, pool)
-    if len(pool) == 0:
-        return
+    if len(pool) and case.reference_kind == "pooled":
+        _put_pooled(cube, source, stick, pool, runs)
+
+
+def _put_pooled(
+    cube: Cube, source: Source, stick: Yardstick, pool: Points, runs: list[Points]
+) -> None:
+    mu, case = source.config.mu, stick.case
     rivals = []
-    if problem.n_objectives > 2:
-        # Greedy selection can lose to a single run, and a reference must not.
+    if case.problem.n_objectives > 2:
+        # A subset that is not proven best can lose to a single run, and a reference must not.
         first = case.schemes[0]
         size = source.design.comparison_size[first.name]
         rivals = [stick.best_subset(points, mu, first, size) for points in runs]

@@ -1,6 +1,5 @@
 """Scoring sets of one problem, on the ideal point, scale and reference point chosen for it."""
 
-import warnings
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -11,10 +10,9 @@ from numpy.typing import NDArray
 import r2core
 from r2core.checks import RowError
 from r2core.study.config import SchemeEntry
-from r2core.study.plan import Case, Design, make_indicator, scheme_ideal
+from r2core.study.plan import MAX_HV_OBJECTIVES, Case, Design, make_indicator, scheme_ideal
 from r2core.study.store import Record
 
-MAX_HV_OBJECTIVES = 5
 Points = NDArray[np.float64]
 
 
@@ -70,13 +68,11 @@ class Yardstick:
         return indicator(points / self.scale)
 
     def best_subset(self, points: Points, mu: int, scheme: SchemeEntry, size: float) -> Points:
-        """At most μ of the points, sorted by f1: the best for two objectives, greedy beyond."""
+        """At most μ of the points, sorted by f1: the best, or beyond two objectives nearly so."""
         if len(points) > mu:
             self.r2(points, scheme, size)  # For its clear error.
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", r2core.GreedyWarning)
-                indicator = self._indicator(scheme, size)
-                points = points[r2core.select_subset(points / self.scale, mu, indicator)]
+            best = r2core.best_subset(points / self.scale, mu, self._indicator(scheme, size))
+            points = points[best.indices]
         return points[np.argsort(points[:, 0], kind="stable")]
 
     def utopian_point(self, scheme: SchemeEntry) -> Points:

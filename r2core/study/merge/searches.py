@@ -85,7 +85,7 @@ def merge_comparison(source: Source, experiments: list[Experiment]) -> xr.Datase
         reference_kind=problems.reference_kind,
         baseline=baseline,
     )
-    _refuse_impossible(merged)
+    _refuse_impossible(merged, problems)
     return merged
 
 
@@ -165,10 +165,13 @@ def _roster(source: Source, experiments: list[Experiment]) -> tuple[dict[str, st
     return algorithms, seeds
 
 
-def _refuse_impossible(comparison: xr.Dataset) -> None:
-    """A set that beats the certified optimum is of another problem, or the front is wrong."""
-    beats = comparison.gap < -_ROUNDING * abs(comparison.reference)
-    beats = (beats & (comparison.reference_kind == "certified")).any("scheme")
+def _refuse_impossible(comparison: xr.Dataset, problems: xr.Dataset) -> None:
+    """A set that beats the optimum's bound is of another problem, or the front is wrong."""
+    bound = comparison.reference.where(comparison.reference_kind == "certified")
+    if (problems.reference_kind == "best_found").any():
+        at = {"n_weights": problems.comparison_size}
+        bound = problems.reference_bound.sel(at).drop_vars("n_weights")
+    beats = (comparison.value < bound - _ROUNDING * abs(bound)).any("scheme")
     for place in np.argwhere(beats.values)[:1]:
         problem, algorithm, seed = (
             beats[d].values[i] for d, i in zip(beats.dims, place, strict=True)

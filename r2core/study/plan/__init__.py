@@ -6,7 +6,7 @@ lists each `experiment` with its number among the `revisions`, and `study` holds
 """
 
 from r2core.study.plan.algorithms import Setting, make_algorithm, recipe
-from r2core.study.plan.design import Case, Design, beyond_nadir
+from r2core.study.plan.design import MAX_HV_OBJECTIVES, Case, Design, beyond_nadir
 from r2core.study.plan.experiment import METHODS, Experiment
 from r2core.study.plan.external import external_files, read_external
 from r2core.study.plan.grid import ATLAS_INDICATORS, refined_run
@@ -28,6 +28,7 @@ from r2core.study.plan.study import Study
 
 __all__ = [
     "ATLAS_INDICATORS",
+    "MAX_HV_OBJECTIVES",
     "METHODS",
     "Case",
     "Design",

@@ -6,7 +6,7 @@ import math
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,11 +18,19 @@ from r2core.study.plan.problems import front_corners, is_builtin, load_problem, 
 from r2core.study.plan.sources import working_in
 
 if TYPE_CHECKING:
-    from r2core.problems import Problem
+    from r2core.problems import Problem, Surface
 
 MAX_EXPERIMENTS = 100_000
 MAX_MERGED_VALUES = 500_000_000
+MAX_HV_OBJECTIVES = 5
 _OUTLINE_POINTS = 400
+# Within these limits an experiment with exact R2, and the best set on a surface, take minutes.
+_EXACT_MINUTES = 10
+_SURFACE_MU, _SURFACE_UTILITIES = 300, 1_000_000
+_EXACT_LIMIT = (
+    f"exact R2 needs unshaped weights, and at most {_EXACT_MINUTES} minutes for an experiment with "
+    "these objectives, `mu` and `evaluations`, so use a number of weights"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +43,8 @@ class Case:
         The config's, or the paper's, or just beyond a known front; None if it is pooled.
     outline
         Points along each segment of a known front.
+    surface
+        A built-in front beyond two objectives, if the study measures from its best sets.
     """
 
     entry: ProblemEntry
@@ -43,10 +53,16 @@ class Case:
     algorithms: tuple[AlgorithmEntry, ...]
     hv_reference: tuple[float, ...] | None
     outline: Sequence[np.ndarray]
+    surface: Surface | None = None
 
     @property
     def label(self) -> str:
         return self.entry.label
+
+    @property
+    def reference_kind(self) -> str:
+        """What its gaps are measured from."""
+        return "certified" if self.problem.front else "best_found" if self.surface else "pooled"
 
 
 class Design:
@@ -81,7 +97,7 @@ class Design:
         sizes = set(self.config.n_weights)
         if case.problem.front is not None and not case.problem.front.connected:
             sizes.update(self.config.n_weights_disconnected)
-        if math.inf in sizes and not _can_be_exact(case, scheme):
+        if math.inf in sizes and not self._can_be_exact(case, scheme):
             sizes.remove(math.inf)
         return sorted(sizes)
 
@@ -132,7 +148,35 @@ class Design:
                 "use dtlz7_standard"
             )
         self._check_memory(case)
-        return case
+        return replace(case, surface=self._surface(case))
+
+    def _surface(self, case: Case) -> Surface | None:
+        surface, mu = case.problem.surface, self.config.mu
+        # With `normalise` the scale, and so the indicator, is known only after the runs.
+        if surface is None or case.entry.normalise or not is_builtin(case.entry):
+            return None
+        sizes = [size for scheme in case.schemes for size in self.sizes(case, scheme)]
+        ideals = [schemes.scheme_ideal(scheme, case.problem.ideal) for scheme in case.schemes]
+        if mu > _SURFACE_MU or mu * max(filter(math.isfinite, [0, *sizes])) > _SURFACE_UTILITIES:
+            reason = f"mu is above {_SURFACE_MU}, or mu × n_weights above {_SURFACE_UTILITIES:,}"
+        elif any(surface.beats(ideal) for ideal in ideals if ideal is not None):
+            reason = "part of its front is better than a utopian point"
+        else:
+            return surface
+        self.notices.append(f"the reference of {case.label} is pooled: {reason}")
+        return None
+
+    def _can_be_exact(self, case: Case, scheme: SchemeEntry) -> bool:
+        config, m = self.config, case.problem.n_objectives
+        if m <= 3 or not scheme.has_exact_form:
+            return scheme.has_exact_form
+        from r2core.indicators import exact_losses_seconds
+
+        # Finding the reference is about as much work as 1,000 m selections.
+        selects = any(algorithm.name == "r2emoa" for algorithm in case.algorithms)
+        steps = max(config.evaluations * selects, 1000 * m)
+        seconds = steps * exact_losses_seconds(config.mu + config.emoa.offspring, m)
+        return seconds <= 60 * _EXACT_MINUTES
 
     def _check_memory(self, case: Case) -> None:
         config, problem = self.config, case.problem
@@ -157,8 +201,8 @@ class Design:
 
     def _check_scheme(self, case: Case, scheme: SchemeEntry) -> None:
         problem = case.problem
-        if math.isinf(self.comparison_size[scheme.name]) and not _can_be_exact(case, scheme):
-            raise ValueError(f"comparison_weights cannot be inf: {_exact_limit()}")
+        if math.isinf(self.comparison_size[scheme.name]) and not self._can_be_exact(case, scheme):
+            raise ValueError(f"comparison_weights cannot be inf: {_EXACT_LIMIT}")
         if scheme.ideal_shift and problem.ideal is None:
             raise ValueError("`ideal_shift` needs a problem whose `ideal` is known")
         if not scheme.plain and not scheme.file:
@@ -181,8 +225,8 @@ class Design:
                 limit = recipe(algorithm).unfit(unfit[0].entry, unfit[0].problem)
                 self._leave_out(algorithm.label, unfit, limit, "algorithms")
         if math.inf in config.n_weights:
-            unfit = [c for c in self.cases if not any(_can_be_exact(c, s) for s in c.schemes)]
-            self._leave_out("inf", unfit, _exact_limit(), "n_weights")
+            unfit = [c for c in self.cases if not any(self._can_be_exact(c, s) for s in c.schemes)]
+            self._leave_out("inf", unfit, _EXACT_LIMIT, "n_weights")
 
     def _leave_out(self, what: str, unfit: list[Case], reason: str, key: str) -> None:
         if len(unfit) == len(self.cases):
@@ -212,21 +256,6 @@ def _hv_reference(entry: ProblemEntry, problem: Problem) -> tuple[float, ...] | 
     if is_builtin(entry):
         return (11.0, 11.0)
     return tuple(beyond_nadir(*front_corners(problem)).tolist())
-
-
-def _can_be_exact(case: Case, scheme: SchemeEntry) -> bool:
-    from r2core.indicators import MAX_EXACT_OBJECTIVES
-
-    return scheme.has_exact_form and case.problem.n_objectives <= MAX_EXACT_OBJECTIVES
-
-
-def _exact_limit() -> str:
-    from r2core.indicators import MAX_EXACT_OBJECTIVES
-
-    return (
-        f"exact R2 takes at most {MAX_EXACT_OBJECTIVES} objectives and unshaped weights, "
-        "so use a number of weights"
-    )
 
 
 def _applies(algorithm: AlgorithmEntry, entry: ProblemEntry, problem: Problem) -> bool:

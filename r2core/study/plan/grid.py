@@ -7,7 +7,7 @@ from typing import Any
 
 from r2core.study.config import Config, SchemeEntry, stable_dump
 from r2core.study.plan.algorithms import recipe
-from r2core.study.plan.design import MAX_EXPERIMENTS, Case, Design, about
+from r2core.study.plan.design import MAX_EXPERIMENTS, MAX_HV_OBJECTIVES, Case, Design, about
 from r2core.study.plan.experiment import Experiment
 from r2core.study.plan.external import external_files
 from r2core.study.plan.problems import is_builtin, source_digest
@@ -36,7 +36,7 @@ class _Cell:
 
     def experiments(self, config: Config, case: Case) -> Iterator[Experiment]:
         name = "/".join([self.method, *(path_part(str(part)) for part in self.key.values())])
-        number = revision(self.method, case, self.settings)
+        number = revision(self.method, case, self.key | self.settings)
         if self.method not in _SEEDED:
             yield Experiment(name, self.key, self.settings, number)
             return
@@ -74,7 +74,7 @@ def _cells(design: Design, case: Case) -> Iterator[_Cell]:
     shared = {"problem": entry, "mu": design.config.mu}
     if source := source_digest(case.entry):
         shared["problem_files"] = source
-    if case.problem.front is not None:
+    if case.reference_kind != "pooled":
         yield from _front_cells(design, case, shared)
     yield from _search_cells(design, case, shared)
     yield from _external_cells(design, case)
@@ -85,8 +85,9 @@ def _front_cells(design: Design, case: Case, shared: dict[str, Any]) -> Iterator
     if is_builtin(case.entry):
         # The front does not depend on the number of variables.
         shared = shared | {"problem": _without(shared["problem"], "n_variables")}
-    reference = {"hv_reference": list(case.hv_reference or ())}
-    yield _Cell("optimum", key | {"indicator": "hv"}, shared | reference)
+    if case.hv_reference and case.problem.n_objectives <= MAX_HV_OBJECTIVES:
+        reference = {"hv_reference": list(case.hv_reference)}
+        yield _Cell("optimum", key | {"indicator": "hv"}, shared | reference)
     for scheme in case.schemes:
         settings = shared | _scheme_settings(scheme)
         for size in design.sizes(case, scheme):
@@ -94,17 +95,34 @@ def _front_cells(design: Design, case: Case, shared: dict[str, Any]) -> Iterator
         if any(algorithm.name == "cmaes" for algorithm in case.algorithms):
             for size in design.cmaes_sizes(case, scheme):
                 yield from _cmaes_cells(config, _key(case, scheme, size), settings)
-        if config.baseline:
+        if config.baseline and case.problem.front is not None:
             cell = _key(case, scheme, design.comparison_size[scheme.name])
             yield _Cell("local", cell, settings)
             restarted = _cmaes_settings(config, restarts=config.baseline.restarts)
             yield _Cell("restarts", cell, settings | restarted)
-    if config.atlas:
-        settings = _without(shared, "mu") | stable_dump(config.atlas)
-        weights = {"n_weights": _json_size(config.comparison_weights)}
-        needs: tuple[dict[str, Any], ...] = (weights, weights, {}, reference)
-        for indicator, more in zip(ATLAS_INDICATORS, needs, strict=True):
-            yield _Cell("atlas", key | {"indicator": indicator}, settings | more)
+    yield from _atlas_cells(config, case, _without(shared, "mu"))
+
+
+def _atlas_cells(config: Config, case: Case, shared: dict[str, Any]) -> Iterator[_Cell]:
+    atlas, m = config.atlas, case.problem.n_objectives
+    if atlas is None or m > 3:
+        return
+    weights = {"n_weights": _json_size(config.comparison_weights)}
+    reference = {"hv_reference": list(case.hv_reference or ())}
+    needs: dict[str, Any] = dict(
+        zip(ATLAS_INDICATORS, (weights, weights, {}, reference), strict=True)
+    )
+    settings = shared | stable_dump(atlas, exclude={"mu_3d"})
+    if m == 3:
+        sizes = sorted({mu for mu in atlas.mu_3d if mu <= atlas.max_mu})
+        if not sizes:
+            return
+        settings = shared | {"sizes": sizes}
+        del needs["r2_angle"]
+        if not case.hv_reference:
+            del needs["hv"]
+    for indicator, more in needs.items():
+        yield _Cell("atlas", {"problem": case.label, "indicator": indicator}, settings | more)
 
 
 def _cmaes_cells(config: Config, key: dict[str, Any], settings: dict[str, Any]) -> Iterator[_Cell]:
@@ -145,7 +163,8 @@ def _r2emoa_cells(design: Design, case: Case, search: dict[str, Any]) -> Iterato
             yield _Cell("r2emoa", _key(case, scheme, size), settings)
         if design.config.baseline and case.problem.front is not None:
             cell = _key(case, scheme, design.comparison_size[scheme.name])
-            yield _Cell("refine", cell, settings | {"r2emoa": revision("r2emoa", case, settings)})
+            started = {"r2emoa": revision("r2emoa", case, cell | settings)}
+            yield _Cell("refine", cell, settings | started)
 
 
 def _external_cells(design: Design, case: Case) -> Iterator[_Cell]:

@@ -18,9 +18,11 @@ CORRECTIONS: list[tuple[set[str], Touches]] = [
     ({"smsemoa"}, lambda case, _: case.problem.n_objectives > 2),
     # Large optima are placed by their cells' cost.
     ({"optimum"}, lambda _, settings: settings["mu"] > 30),
-    ({"atlas"}, lambda _, settings: settings["max_mu"] > 30),
+    ({"atlas"}, lambda _, settings: settings.get("max_mu", 0) > 30),
     # Other tools' files are read without infeasible trials, and with all objectives in order.
     ({"external"}, lambda _, __: True),
+    # Small contributions to exact R2 are exact for three objectives.
+    ({"r2emoa"}, lambda case, at: case.problem.n_objectives == 3 and at["n_weights"] == "inf"),
 ]
 
 

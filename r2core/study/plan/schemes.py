@@ -23,7 +23,8 @@ def make_indicator(
 ) -> R2 | ExactR2:
     """The scheme's indicator in the problem's orientation, with `ideal` as its utopian point."""
     if math.isinf(n_weights):
-        return r2core.ExactR2(ideal, problem.maximise, space=scheme.base)
+        space = "angle" if scheme.base == "angle" else "weight"
+        return r2core.ExactR2(ideal, problem.maximise, space)
     weights = scheme_weights(scheme, int(n_weights), problem.n_objectives)
     return r2core.R2(weights, ideal, problem.maximise)
 
@@ -41,6 +42,8 @@ def scheme_weights(scheme: SchemeEntry, count: int, n_objectives: int) -> NDArra
         return file_weights(scheme.file)
     if scheme.base == "angle":
         weights = r2core.angle_weights(count)
+    elif scheme.base == "sobol":
+        weights = r2core.sobol_weights(count, n_objectives)
     else:
         weights = r2core.uniform_weights(count, n_objectives)
     if scheme.lower or scheme.upper:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import r2core
-from r2core.problems import Front, Problem
+from r2core.problems import Front, Problem, Surface
 from r2core.study.config import ProblemEntry, SchemeEntry
 from r2core.study.plan import (
     Experiment,
@@ -46,6 +46,10 @@ class Job:
     def front(self) -> Front:
         assert self.problem.front is not None
         return self.problem.front
+
+    @property
+    def front_or_surface(self) -> Front | Surface:
+        return self.problem.surface or self.front
 
     @cached_property
     def indicator(self) -> Any:

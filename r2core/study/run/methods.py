@@ -82,16 +82,17 @@ def _noting_warnings(notes: dict[str, str]) -> Iterator[None]:
 
 
 def _optimum(job: Job) -> Variables:
-    best = optimal_distribution(job.front, job["mu"], job.indicator)
+    best = optimal_distribution(job.front_or_surface, job["mu"], job.indicator)
     return {"points": (SET, best.points), "value": ((), best.value), "bound": ((), best.bound)}
 
 
 def _atlas(job: Job) -> Variables:
-    sizes = np.arange(2, job["max_mu"] + 1)
-    points = np.full((len(sizes), job["max_mu"], 2), np.nan)
+    settings, front = job.experiment.settings, job.front_or_surface
+    sizes = np.array(settings.get("sizes") or range(2, job["max_mu"] + 1))
+    points = np.full((len(sizes), sizes[-1], job.problem.n_objectives), np.nan)
     values, bounds = np.empty((2, len(sizes)))
     for row, mu in enumerate(sizes.tolist()):
-        best = optimal_distribution(job.front, mu, job.indicator, tolerance=job["tolerance"])
+        best = optimal_distribution(front, mu, job.indicator, tolerance=settings.get("tolerance"))
         points[row, :mu], values[row], bounds[row] = best.points, best.value, best.bound
     return {
         "mu": (("mu",), sizes),

@@ -1,0 +1,70 @@
+"""Where the best sets of R2 and the hypervolume lie beyond two objectives, for findings.py."""
+
+import itertools
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+
+from r2core import (
+    R2,
+    ExactR2,
+    Hypervolume,
+    best_subset,
+    get_problem,
+    lattice_weights,
+    optimal_distribution,
+    sobol_weights,
+    uniform_weights,
+)
+from r2core.analysis.tables.placement import eccentricity, on_boundary
+from r2core.problems import Surface
+
+# As in the preset many_objectives.yaml, whose reference points are twice the nadir point.
+MU, N_WEIGHTS = 30, 1000
+NADIRS = {"dtlz1": 0.5, "dtlz2": 1, "dtlz1_inverted": 0.5, "dtlz2_inverted": 1}
+# Beyond this, a search on the whole front is too slow for exact R2 and the hypervolume.
+MOST_EXACT_OBJECTIVES = 5
+
+
+def rows() -> Iterator[dict]:
+    return (row(name, m) for m in (3, 5, 10) for name in NADIRS)
+
+
+def row(name: str, m: int) -> dict:
+    problem, sets, gaps = get_problem(name, n_objectives=m), {}, {}
+    hypervolume = Hypervolume([2 * NADIRS[name]] * m)
+    indicators = {
+        "uniform": R2(uniform_weights(N_WEIGHTS, m), problem.ideal),
+        "sobol": R2(sobol_weights(N_WEIGHTS, m), problem.ideal),
+    }
+    if m <= MOST_EXACT_OBJECTIVES:
+        indicators |= {"exact": ExactR2(problem.ideal), "hv": hypervolume}
+    for key, indicator in indicators.items():
+        best = optimal_distribution(problem.surface, MU, indicator)
+        sets[key], gaps[key] = best.points, best.gap / best.value
+    if "hv" not in sets:
+        pool = np.vstack([_regular_points(problem.surface), *sets.values()])
+        with warnings.catch_warnings(action="ignore"):  # that it may take minutes
+            sets["hv"] = pool[best_subset(pool, MU, hypervolume).indices]
+    sets["even"] = _even_points(problem.surface, name)
+    return {
+        "problem": name,
+        "m": m,
+        "eccentricity": {key: float(eccentricity(points).mean()) for key, points in sets.items()},
+        "boundary": {key: float(on_boundary(points).mean()) for key, points in sets.items()},
+        "gap": gaps,
+    }
+
+
+def _regular_points(surface: Surface) -> np.ndarray:
+    """The middle of every face of the front, and a lattice of thirds."""
+    faces = np.array(list(itertools.product((0.0, 1.0), repeat=surface.n_objectives))[1:])
+    return surface.at(np.vstack([faces, lattice_weights(3, surface.n_objectives)]))
+
+
+def _even_points(surface: Surface, name: str) -> np.ndarray:
+    """Points that are uniform by area, on a simplex or on a sphere."""
+    random, shape = np.random.default_rng(0), (100_000, surface.n_objectives)
+    is_flat = name.startswith("dtlz1")
+    return surface.at(random.exponential(size=shape) if is_flat else abs(random.normal(size=shape)))
