@@ -8,7 +8,7 @@ import re
 from importlib.metadata import version
 from pathlib import Path
 
-SECTIONS = ("search", "indicators", "startup", "files", "pipeline")
+SECTIONS = ("search", "indicators", "exact", "subsets", "surfaces", "startup", "files", "pipeline")
 RESULTS = Path(__file__).parents[1] / "docs/benchmarks.md"
 
 

@@ -19,7 +19,7 @@ from r2core.jit import compiled, inlined
 Ranks = NDArray[np.int32]
 # Work is counted in steps of about a nanosecond.
 _STRETCH = 100_000_000
-_MOST_BYTES = 2_000_000_000
+_FIRST_ROOM, _MOST_BYTES = 4096, 2_000_000_000
 _START, _POINT, _OPEN, _WANTED = range(4)
 
 
@@ -51,7 +51,7 @@ def undominated_measures(
     columns = points.T[:, order]
     ranked = _Points(np.zeros((n + m, m), np.int32), np.empty((m, n + 2)))
     _rank(columns, columns.argsort(kind="stable"), ranked)
-    corners, batch = _new_corners(m, 4096), new_batch(m)
+    corners, batch = _new_corners(m, _FIRST_ROOM), new_batch(m)
     # The start and the point at which the work stands, the open corners, and the room wanted.
     place, sums = np.zeros(4, np.intp), np.zeros((len(starts), 2))
     clocks, work = m if starts[:, 0].any() else m - 1, 0

@@ -14,7 +14,7 @@ import pytest
 from pymoo.problems import get_problem as pymoo_problem
 from pytest import approx
 
-from r2core import Hypervolume, get_problem
+from r2core import Hypervolume, get_problem, sobol_weights
 from r2core.cli.inputs import Input
 from r2core.cli.problem_option import problem_for
 from r2core.files import read_sets
@@ -172,11 +172,29 @@ def test_select_keeps_labels_names_lines_and_every_digit(r2core, save):
     assert "1 of 2 sets have fewer than 3 points" in result.err
 
 
-def test_select_says_once_that_it_is_greedy(r2core):
+def test_select_notes_each_sets_gap_beyond_two_objectives(r2core):
     one = "5 5 5\n1 2 1\n2 1 1\n"
-    result = r2core("select -k 2 --ideal 0,0,0 --format csv", stdin=f"{one}\n{one}")
+    result = r2core(
+        "select -k 2 --indicator hv --reference 3,3,3 --format csv", stdin=f"{one}\n{one}"
+    )
     assert values(result, "line") == [2, 3, 6, 7]
-    assert result.err.count("greedily") == 1
+    assert result.err.count("value 6.0, bound 6.0, gap 0 (0.00%)") == 2
+
+
+def test_score_measures_from_the_best_set_found_and_says_so(r2core):
+    flags = "--weights 4 --space sobol --format csv"
+    optimum = r2core(f"optimum dtlz1_inverted --objectives 4 --mu 4 {flags}")
+    assert optimum.out.startswith("f1,f2,f3,f4,value,bound,gap")
+    result = r2core(f"score --problem dtlz1_inverted {flags}", stdin="0.5 0.5 0.5 0.5\n" * 4)
+    value, best = 0.5 * sobol_weights(4, 4).max(axis=1).mean(), values(optimum, "value")[0]
+    assert values(result, "optimum") == [best]
+    assert values(result, "gap") == [pytest.approx(value - best)]
+    assert result.out.split()[1].endswith(",best_found")
+
+
+def test_exact_r2_of_four_objectives(r2core):
+    result = r2core("score --indicator r2-exact --ideal 0,0,0,0 --format csv", stdin="1 1 1 1\n")
+    assert values(result) == [pytest.approx(25 / 48)]
 
 
 @pytest.mark.parametrize(
@@ -186,7 +204,8 @@ def test_select_says_once_that_it_is_greedy(r2core):
         ("--indicator hv --reference 0,0", THREE, "no point is better than --reference"),
         ("--ideal 0,0 --reference 4,4", THREE, "--reference has no effect"),
         ("--problem zdt1 --weights 20", "0.1 0.1\n", "beats the bound"),
-        ("--problem dtlz2", "1 2 3\n", "there is no gap"),
+        ("--problem dtlz2", "1 2 3\n" * 1001, "there is no gap: mu, beyond two objectives, must"),
+        ("--problem dtlz2 --ideal 1,1,1", "1 2 3\n", "there is no gap: part of the front"),
         ("--ideal 0,0", "My points\n1,2\n", "standard input: skipped the text"),
     ],
 )

@@ -249,7 +249,7 @@ def test_bad_points_are_named(indicator, points, message):
         (lambda: EXACT([(1, 1), (-1, -1)]), "row 1 is better than the ideal point"),
         (lambda: EXACT.many([[(1, 1)], [(-1, -1)]]), "row 0 is better .* in set 1"),
         (lambda: ExactR2()(A), "needs an ideal point"),
-        (lambda: ExactR2((0, 0, 0, 0)), r"R2\(uniform_weights\(1000, 4\)"),
+        (lambda: ExactR2([0] * 16), "objectives must be at most 15"),
         (lambda: ExactR2((0, 0, 0), space="angle"), "list of 2"),
         (lambda: R2(uniform_weights(3), (0, 0, 0)), "ideal must be a list of 2"),
         (lambda: R2(uniform_weights(3), (0, np.nan)), "ideal must be finite"),

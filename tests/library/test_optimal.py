@@ -13,7 +13,6 @@ from r2core import (
     R2,
     ExactR2,
     Front,
-    GreedyWarning,
     Hypervolume,
     angle_weights,
     approximate_distribution,
@@ -286,20 +285,6 @@ def test_subsets_respect_maximising_and_outliers():
     assert select_subset(-points, 3, ExactR2((0, 0), maximise=True)).tolist() == [1, 2, 4]
     with pytest.raises(ValueError, match="k must be at most 6"):
         select_subset(points, 7, EXACT)
-
-
-@pytest.mark.parametrize(
-    "indicator",
-    [R2(uniform_weights(200, 3), (0, 0, 0)), ExactR2((0, 0, 0)), Hypervolume((2, 2, 2))],
-    ids=repr,
-)
-def test_three_objectives_equal_plain_greedy_and_say_so(indicator):
-    points, expected = np.random.default_rng(3).dirichlet([1, 1, 1], 60), []
-    for _ in range(8):
-        values = indicator.many([points[[*expected, i]] for i in range(60)])
-        expected.append((sign_of(indicator) * values).argmin())
-    with pytest.warns(GreedyWarning):
-        assert select_subset(points, 8, indicator).tolist() == sorted(expected)
 
 
 @pytest.mark.parametrize("scheme", [uniform_weights, angle_weights])

@@ -13,7 +13,8 @@ SCALABLE = ["dtlz1", "dtlz2", "dtlz3", "dtlz4", "dtlz7_standard"]
 
 @pytest.mark.parametrize(
     ("name", "m"),
-    [(name, 2) for name in PROBLEM_NAMES] + [(name, m) for name in SCALABLE for m in (3, 5, 15)],
+    [(name, 2) for name in PROBLEM_NAMES if "inverted" not in name]
+    + [(name, m) for name in SCALABLE for m in (3, 5, 15)],
 )
 def test_objectives_equal_pymoos(name, m):
     problem = get_problem(name, n_objectives=m)
@@ -27,6 +28,16 @@ def test_objectives_equal_pymoos(name, m):
         assert np.array_equal([problem.lower, problem.upper], [theirs.xl, theirs.xu])
 
 
+@pytest.mark.parametrize("m", [2, 3, 15])
+@pytest.mark.parametrize(("name", "norm"), [("dtlz1", 1), ("dtlz2", 2)])
+def test_an_inverted_problem_takes_pymoos_objectives_from_their_norm(name, norm, m):
+    problem = get_problem(f"{name}_inverted", n_objectives=m)
+    X = np.random.default_rng(m).random((50, problem.n_variables))
+    F = get_pymoo_problem(name, n_var=problem.n_variables, n_obj=m).evaluate(X)
+    expected = np.linalg.norm(F, norm, axis=1, keepdims=True) - F
+    assert problem.evaluate(X) == pytest.approx(expected, rel=1e-11, abs=1e-11)
+
+
 def test_the_papers_sizes():
     names = ["zdt1", "zdt3", "dtlz1", "dtlz2", "dtlz7"]
     assert [get_problem(name).n_variables for name in names] == [30, 30, 6, 11, 21]
@@ -37,7 +48,7 @@ def test_the_papers_sizes():
 @pytest.mark.parametrize("name", PROBLEM_NAMES)
 def test_the_front_is_what_optimal_variables_reach(name):
     problem = get_problem(name)
-    at_half = name in ("dtlz1", "dtlz2", "dtlz3", "dtlz4")
+    at_half = name.startswith(("dtlz1", "dtlz2", "dtlz3", "dtlz4"))
     X = np.full((20_001, problem.n_variables), 0.5 if at_half else 0.0)
     X[:, 0] = np.linspace(problem.lower[0], problem.upper[0], len(X))
     F = problem.evaluate(X)

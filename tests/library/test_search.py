@@ -337,7 +337,6 @@ def test_pymoo_algorithms_follow_their_seed_within_the_budget(assert_same, name)
         (lambda: minimize(own(), PymooAlgorithm("nsga2", 2), 9, initial=np.eye(3, 2)), "than mu"),
         (lambda: minimize(own(), PymooAlgorithm("nsga2"), 20, archive=True), "not for pymoo's"),
         (lambda: minimize(own(n_objectives=3), R2EMOA(R2(WEIGHTS)), 20), "for 2 objectives"),
-        (lambda: minimize(own(n_objectives=4), R2EMOA(ExactR2()), 20), "use a weight set"),
         (lambda: minimize(own(n_objectives=6), SMSEMOA(), 20), "up to 5 objectives"),
         (lambda: minimize(own(maximise=True), R2EMOA(ExactR2((0, 0))), 20), "give both the same"),
         (lambda: minimize(own(), R2EMOA(ExactR2(maximise=True)), 20), "give both the same"),

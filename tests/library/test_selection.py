@@ -91,7 +91,7 @@ def check_algorithm_1(naive, kind, mu, offspring, m, seed):
     return front_sizes
 
 
-@pytest.mark.parametrize("m", [2, 3])
+@pytest.mark.parametrize("m", [2, 3, 4])
 @pytest.mark.parametrize("seed", range(3))
 def test_exact_r2_removes_a_least_contributor_of_the_worst_front(naive, m, seed):
     F, violations = stream(m, seed, constrained=False)

@@ -6,7 +6,14 @@ from pymoo.util.ref_dirs import get_reference_directions
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import pdist
 
-from r2core import angle_weights, lattice_weights, restrict_weights, skew_weights, uniform_weights
+from r2core import (
+    angle_weights,
+    lattice_weights,
+    restrict_weights,
+    skew_weights,
+    sobol_weights,
+    uniform_weights,
+)
 
 
 @pytest.mark.parametrize("n", [2, 3, 10, 501])
@@ -86,3 +93,15 @@ def test_skewed_weights_gather_and_keep_their_ends():
 def test_bad_input_is_named(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+@pytest.mark.parametrize("m", [2, 3, 8, 15])
+def test_sobol_weights_have_the_simplexs_own_share_near_its_boundary(m):
+    weights = sobol_weights(4000, m)
+    assert weights.shape == (4000, m)
+    assert weights.min() > 0
+    assert weights.sum(axis=1) == pytest.approx(1, abs=1e-15)
+    assert weights.mean(axis=0) == pytest.approx(1 / m, rel=0.01)
+    # A uniform weight has all entries above t with the chance (1 − mt)^(m − 1).
+    t = 0.5 / m**2
+    assert (weights.min(axis=1) > t).mean() == pytest.approx((1 - m * t) ** (m - 1), abs=0.01)

@@ -65,8 +65,9 @@ def test_the_shipped_config_is_the_defaults_and_the_papers_grid(root):
         ("schemes: [{name: a, file: w.txt}]", "there is no file 'w.txt'"),
         ("problems: [{name: dtlz2, n_objectives: 3}]", "scheme 'angle' fits no problem"),
         (
-            "{problems: [{name: dtlz2, n_objectives: 4}], schemes: weight, n_weights: [inf]}",
-            "exact R2 takes at most 3 objectives",
+            "{problems: [{name: dtlz2, n_objectives: 12}], schemes: weight, n_weights: [inf],"
+            " algorithms: r2emoa}",
+            "inf fits no problem: exact R2 needs unshaped weights, and at most 10 minutes",
         ),
         (
             "{problems: [{name: dtlz2, n_objectives: 6}], schemes: weight}",

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from r2core import R2EMOA, ExactR2, get_problem, minimize
+from r2core.study.config import format_config, parse_config
 from r2core.study.plan import revisions
 from r2core.study.plan.algorithms import RECIPES, Recipe
 
@@ -111,7 +112,7 @@ def test_random_streams_are_distinct_and_fixed_by_the_name(bench):
 
 def test_what_does_not_fit_a_problem_is_left_out_with_a_notice(bench):
     study = bench.plan(
-        problems=["zdt3", {"name": "dtlz2", "n_objectives": 6}],
+        problems=["zdt3", {"name": "dtlz2", "n_objectives": 15}],
         schemes=["weight", "angle", {"name": "left", "lower": [0.5, 0]}],
         n_weights=[20, "inf"],
         n_weights_disconnected=[30],
@@ -130,6 +131,34 @@ def test_what_does_not_fit_a_problem_is_left_out_with_a_notice(bench):
     assert [name for name in study.experiments if "smsemoa" in name] == ["smsemoa/zdt3/seed1"]
     left_out = [notice.partition(" is left out for dtlz2: ")[0] for notice in study.design.notices]
     assert left_out == ["scheme 'angle'", "scheme 'left'", "smsemoa", "inf"]
+
+
+def test_which_problems_are_measured_from_their_surface(bench):
+    def planned(m=3, more=(), **settings):
+        study = bench.plan(
+            problems=[{"name": "dtlz2", "n_objectives": m, **dict(more)}], **settings
+        )
+        names = [name for name in study.experiments if name.startswith(("optimum", "atlas"))]
+        return study.design.cases[0].reference_kind, names, study.design.notices
+
+    atlas = ["atlas/dtlz2/r2_weight", "atlas/dtlz2/r2_exact"]
+    assert planned(atlas=True) == ("best_found", ["optimum/dtlz2/weight/10", *atlas], [])
+    assert planned(8, atlas=True, n_weights=["inf"])[1] == [
+        "optimum/dtlz2/weight/10",
+        "optimum/dtlz2/weight/inf",
+    ]
+    assert planned(more={"normalise": True}) == ("pooled", [], [])
+    for settings in ({"mu": 301, "evaluations": 400}, {"more": {"ideal": [1, 1, 1]}}):
+        kind, names, (notice,) = planned(**settings)
+        assert (kind, names) == ("pooled", [])
+        assert notice.startswith("the reference of dtlz2 is pooled")
+
+
+def test_a_scheme_of_ones_own_may_still_be_called_sobol(bench):
+    for scheme, base in (("Sobol", "sobol"), ({"name": "sobol", "lower": [0.5, 0]}, "weight")):
+        config = bench.plan(schemes=[scheme]).config
+        assert config.scheme("sobol").base == base
+        assert parse_config(format_config(config)) == config
 
 
 def test_a_remark_on_a_weights_file_is_one_notice(bench):

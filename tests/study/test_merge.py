@@ -9,7 +9,18 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from r2core import R2, angle_weights, approximate_distribution, get_problem, uniform_weights
+from r2core import (
+    R2,
+    angle_weights,
+    approximate_distribution,
+    get_problem,
+    sobol_weights,
+    uniform_weights,
+)
+from r2core.analysis.contents import all_tables
+from r2core.analysis.figures import atlas_3d
+from r2core.analysis.results import Results
+from r2core.analysis.tables import atlas
 from r2core.study.store import read_run
 
 EVERYTHING = {
@@ -133,6 +144,38 @@ def test_problems_of_different_dimensions_share_padded_arrays(bench):
     assert comparison.gap.min() >= 0
     assert comparison.value.sel(problem="dtlz2", scheme="angle").isnull().all()
     assert not data["comparison"].missing.any()
+
+
+def test_three_objectives_are_measured_from_the_best_set_found(bench):
+    settings = {
+        "problems": ["zdt1", {"name": "dtlz1_inverted", "n_objectives": 3}],
+        "schemes": ["sobol"],
+        "atlas": {"max_mu": 3, "mu_3d": [2, 50]},
+    }
+    study = bench.run(**settings)
+    data = {name: each.sel(problem="dtlz1_inverted") for name, each in bench.merged(study).items()}
+    best, comparison = data["optimum"].squeeze(), data["comparison"].squeeze()
+    assert comparison.reference_kind == "best_found"
+    assert best.value == pytest.approx(r2(best.points, sobol_weights(10, 3)))
+    assert best.points.sum("objective").values == pytest.approx(1)
+    assert data["problems"].reference_bound.squeeze() == best.bound <= best.value
+    assert comparison.gap.values == pytest.approx((comparison.value - best.value).values)
+    assert data["atlas"].value.notnull().values.tolist() == [[1, 0], [0, 0], [1, 0], [0, 0]]
+
+    results = Results.load(Path(study.layout.path("data")))
+    tables = {table.name: table for table in all_tables(results)}
+    assert [row["mu"] for row in tables["atlas_3d"].rows] == [2, 2]
+    assert {row["problem"] for row in tables["atlas_excerpt"].rows} == {"zdt1"}
+    assert [len(row) for row in atlas.points(results)] == [7] * (4 * 5 + 2 * 2)
+    assert "best found" in " ".join(tables["comparison"].findings)
+    (plot,) = atlas_3d.best_sets(results)
+    drawn = [axes.lines[0].get_xydata() for axes in plot.draw().axes]
+    assert [len(dots) for dots in drawn] == [2, 2]
+
+    Path("other.txt").write_text("0.1 0.1 0.1\n")
+    external = [{"label": "other", "problem": "dtlz1_inverted", "files": "other.txt"}]
+    with pytest.raises(ValueError, match="run 1 of other beats"):
+        bench.merged(**settings, external=external)
 
 
 def test_unfinished_experiments_are_marked_and_the_rest_is_unchanged(bench):

@@ -44,6 +44,8 @@ def runs():
 def test_only_corrected_experiments_have_a_new_fingerprint(old, release):
     for title, then, study in planned(release):
         now = {name: each.fingerprint for name, each in study.experiments.items()}
+        # Optima beyond two objectives have been added.
+        now = {name: now[name] for name in now if not re.match(r"optimum/dtlz._m", name)}
         assert list(now) == list(then["runs"])
         expected = [name for name in now if re.match(CORRECTED.get(title, "$"), name)]
         assert [name for name in now if now[name] != then["runs"][name]] == expected, title
@@ -54,7 +56,7 @@ def test_new_keys_and_a_new_format_change_no_fingerprint(old, release, monkeypat
     monkeypatch.setattr(revisions, "CORRECTIONS", [])
     monkeypatch.setattr(netcdf, "FORMAT_VERSION", netcdf.FORMAT_VERSION + 1)
     for title, then, study in planned(release):
-        assert study.fingerprint == then["data"], title
+        assert (study.fingerprint == then["data"]) == (title != "many_objectives"), title
     study = Study(load_config(["config.yaml", "small.yaml"]))
     assert study.run_faults() == study.data_faults() == {}
 

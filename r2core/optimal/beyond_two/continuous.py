@@ -52,10 +52,15 @@ def _submodular_bound(view: View, places: Floats) -> float:
     measure, mu, surface = view.measure, len(places), view.surface
     bound = cost_of(measure, view.anchored(surface.corners(*view.patches).min(axis=0)[None]))
     size = next((n for n in (3 * mu + 10, 2 * mu) if pass_seconds(view, n) < 1), None)
-    if size is None:
+    if mu == 1:
+        # Beside the nadir point a single point gains just what it is worth.
+        points = view.anchored(surface.corners(*view.patches[::-1]).max(axis=0)[None])
+    elif size:
+        larger = view.greedy(np.vstack([places, view.anywhere(20 * size)]), size)
+        points = view.at(polished(view, larger, 3, view.spacing(size)))
+    else:
         return bound
-    larger = view.greedy(np.vstack([places, view.anywhere(20 * size)]), size)
-    points = view.at(polished(view, larger, 3, view.spacing(size)))
-    cost, seconds = cost_of(measure, points), measure.gain_seconds(size, surface.n_objectives)
-    gain = gain_bound(view, partial(measure.gains, points), _SLACK * abs(cost) / mu, seconds)
+    cost, seconds = cost_of(measure, points), measure.gain_seconds(*points.shape)
+    slack = _SLACK * abs(view.cost(places)) / mu
+    gain = gain_bound(view, partial(measure.gains, points), slack, seconds)
     return max(bound, cost - mu * gain)
