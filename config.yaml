@@ -4,7 +4,8 @@
 
 results_dir: results
 
-# Also zdt2, zdt4, zdt6, dtlz3, dtlz4, dtlz7_standard, a pymoo problem, or FILE.py:NAME.
+# Also zdt2, zdt4, zdt6, dtlz3, dtlz4, dtlz1_inverted, dtlz2_inverted, dtlz7_standard, a pymoo
+# problem, or FILE.py:NAME.
 problems: [zdt1, dtlz1, dtlz2, zdt3, dtlz7]
 
 # The size of every point set and population.
@@ -13,7 +14,7 @@ mu: 10
 # Independent runs of each experiment.
 seeds: 10
 
-# Weights uniform in weight space, and in angle space.
+# Weights uniform in weight space, and in angle space. Also sobol.
 schemes: [weight, angle]
 
 # The numbers of weights, |Λ|, of Section 4. Add `inf` for exact R2.

@@ -25,6 +25,8 @@ MU, N_WEIGHTS = 30, 1000
 NADIRS = {"dtlz1": 0.5, "dtlz2": 1, "dtlz1_inverted": 0.5, "dtlz2_inverted": 1}
 # Beyond this, a search on the whole front is too slow for exact R2 and the hypervolume.
 MOST_EXACT_OBJECTIVES = 5
+# Then so many Sobol weights stand for all.
+MANY_WEIGHTS = 16_384
 
 
 def rows() -> Iterator[dict]:
@@ -39,7 +41,9 @@ def row(name: str, m: int) -> dict:
         "sobol": R2(sobol_weights(N_WEIGHTS, m), problem.ideal),
     }
     if m <= MOST_EXACT_OBJECTIVES:
-        indicators |= {"exact": ExactR2(problem.ideal), "hv": hypervolume}
+        indicators |= {"all": ExactR2(problem.ideal), "hv": hypervolume}
+    else:
+        indicators["all"] = R2(sobol_weights(MANY_WEIGHTS, m), problem.ideal)
     for key, indicator in indicators.items():
         best = optimal_distribution(problem.surface, MU, indicator)
         sets[key], gaps[key] = best.points, best.gap / best.value
@@ -54,6 +58,11 @@ def row(name: str, m: int) -> dict:
         "eccentricity": {key: float(eccentricity(points).mean()) for key, points in sets.items()},
         "boundary": {key: float(on_boundary(points).mean()) for key, points in sets.items()},
         "gap": gaps,
+        # How much worse each set is over all weights than the best set for those.
+        "excess": {
+            key: indicators["all"](sets[key]) / indicators["all"](sets["all"]) - 1
+            for key in ("uniform", "sobol", "hv")
+        },
     }
 
 

@@ -30,3 +30,13 @@ def release(tmp_path):
     """
     shutil.unpack_archive(Path(__file__).with_name("release_1_0.tar.gz"), tmp_path, filter="data")
     return tmp_path / "release_1_0"
+
+
+@pytest.fixture
+def brief(monkeypatch):
+    """Less work on a surface than a user gets, which may loosen a bound but must not falsify it."""
+    package = "r2core.optimal.beyond_two"
+    monkeypatch.setattr(f"{package}.prices._STEPS", 30)
+    monkeypatch.setattr(f"{package}.cells._SECONDS", 0.1)
+    monkeypatch.setattr(f"{package}.polish._FINISH_SECONDS", 0.05)
+    monkeypatch.setattr(f"{package}.continuous._MOST_STARTS", 2)

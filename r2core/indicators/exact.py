@@ -23,8 +23,8 @@ class ExactR2(TchebycheffIndicator):
 
     With two objectives (Schäpermeier and Kerschke, arXiv:2407.01504) or three, value and
     contributions take O(n log n) time. Beyond that, time grows exponentially with their number,
-    and what would take more than about five minutes is refused at once: a value of some 100,000
-    non-dominated points with 6 objectives, 2,500 with 8, 300 with 10, or 30 with 15.
+    and what would take more than about five minutes is refused at once: a value of more than
+    about 130,000 non-dominated points with 6 objectives, 2,700 with 8, or 30 with 15.
 
     Parameters
     ----------

@@ -240,7 +240,7 @@ def test_notes_go_to_standard_error(r2core, flags, content, note):
         ("score --ideal 0,0,0 --weights ba.csv", "1 2 5\n", "2 columns, not 3"),
         ("score --ideal 0,0 --weights ba.csv --space angle", THREE, "--space"),
         ("score --ideal 0,0,0 --space angle", "1 2 5\n", "for two objectives"),
-        ("score --ideal 0,0,0,0 --indicator r2-exact", "1 2 5 7\n", "use --indicator r2"),
+        ("optimum dtlz2 --objectives 15 --mu 50 --indicator r2-exact", "", "over 5 minutes"),
         ("score --problem zdt11", THREE, "did you mean 'zdt1'"),
         ("score --problem zdt1 --maximise", THREE, "minimise"),
         ("score --problem zdt1", "problem,a,b\nzdt1,1,2\nzdt2,1,2\n", "--where problem="),
@@ -278,7 +278,9 @@ def test_a_name_that_other_tools_use_otherwise_gets_a_note(r2core, command):
     assert (result.code, result.err) == (0, "")
 
 
-@pytest.mark.parametrize("name", [name for name in PROBLEM_NAMES if name != "dtlz7"])
+@pytest.mark.parametrize(
+    "name", [name for name in PROBLEM_NAMES if name != "dtlz7" and "inverted" not in name]
+)
 def test_every_other_name_means_what_it_does_in_pymoo(name):
     ours = get_problem(name)
     more = {"n_obj": 2} if name.startswith("dtlz") else {}

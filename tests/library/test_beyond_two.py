@@ -20,7 +20,7 @@ from r2core import (
     select_subset,
     sobol_weights,
 )
-from r2core.optimal.beyond_two import cells, continuous, polish, prices
+from r2core.optimal.beyond_two import cells, prices
 from r2core.optimal.beyond_two.view import View
 
 SURFACES = ["dtlz1", "dtlz2", "dtlz1_inverted", "dtlz2_inverted", "dtlz7_standard"]
@@ -46,15 +46,6 @@ def greedy_value(points, k, indicator):
         values = indicator.many([points[[*chosen, i]] for i in range(len(points))])
         chosen.append((sign_of(indicator) * values).argmin())
     return indicator(points[chosen])
-
-
-@pytest.fixture
-def brief(monkeypatch):
-    """Less work than a user gets, which may loosen a bound but must not falsify it."""
-    monkeypatch.setattr(prices, "_STEPS", 30)
-    monkeypatch.setattr(cells, "_SECONDS", 0.1)
-    monkeypatch.setattr(polish, "_FINISH_SECONDS", 0.05)
-    monkeypatch.setattr(continuous, "_MOST_STARTS", 3)
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -67,7 +67,7 @@ def test_the_shipped_config_is_the_defaults_and_the_papers_grid(root):
         (
             "{problems: [{name: dtlz2, n_objectives: 12}], schemes: weight, n_weights: [inf],"
             " algorithms: r2emoa}",
-            "inf fits no problem: exact R2 needs unshaped weights, and at most 10 minutes",
+            "inf fits no problem: exact R2 needs unshaped weights, and at most 30 minutes",
         ),
         (
             "{problems: [{name: dtlz2, n_objectives: 6}], schemes: weight}",

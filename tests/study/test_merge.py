@@ -132,7 +132,7 @@ def test_without_a_front_the_reference_is_the_best_subset_of_all_runs(bench):
     assert "optimum" not in data
 
 
-def test_problems_of_different_dimensions_share_padded_arrays(bench):
+def test_problems_of_different_dimensions_share_padded_arrays(bench, brief):
     problems = ["zdt1", {"name": "dtlz2", "n_objectives": 3}, {"name": "dtlz1", "n_objectives": 6}]
     data = bench.merged(problems=problems, schemes=["weight", "angle"], mu=5)
     comparison = data["comparison"].sel(algorithm="r2emoa_weight")
@@ -146,7 +146,7 @@ def test_problems_of_different_dimensions_share_padded_arrays(bench):
     assert not data["comparison"].missing.any()
 
 
-def test_three_objectives_are_measured_from_the_best_set_found(bench):
+def test_three_objectives_are_measured_from_the_best_set_found(bench, brief):
     settings = {
         "problems": ["zdt1", {"name": "dtlz1_inverted", "n_objectives": 3}],
         "schemes": ["sobol"],

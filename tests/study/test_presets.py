@@ -17,7 +17,7 @@ SHRUNK = {"seeds": 2, "mu": 10, "evaluations": 100, "n_weights": 20, "comparison
 
 
 @pytest.mark.parametrize("preset", PRESETS)
-def test_a_preset_ends_in_its_report(bench, preset):
+def test_a_preset_ends_in_its_report(bench, brief, preset):
     assert main(["init", "."]) == 0
     study = Study(load_config(["config.yaml", preset], SHRUNK))
     assert all(bench.step(study, name) == 0 for name in study.experiments)

@@ -1,6 +1,6 @@
 # One rule for each method, and one job for each experiment. The rules are:
 #
-# optimum   the certified optimal distribution
+# optimum   the certified optimal distribution; beyond two objectives, the best found
 # atlas     the same for every μ
 # cmaes     CMA-ES on the front (the paper's Section 4)
 # restarts  the baseline (Section 5.3): CMA-ES with restarts, then local search

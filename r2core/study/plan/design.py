@@ -25,7 +25,7 @@ MAX_MERGED_VALUES = 500_000_000
 MAX_HV_OBJECTIVES = 5
 _OUTLINE_POINTS = 400
 # Within these limits an experiment with exact R2, and the best set on a surface, take minutes.
-_EXACT_MINUTES = 10
+_EXACT_MINUTES = 30
 _SURFACE_MU, _SURFACE_UTILITIES = 300, 1_000_000
 _EXACT_LIMIT = (
     f"exact R2 needs unshaped weights, and at most {_EXACT_MINUTES} minutes for an experiment with "
@@ -172,9 +172,9 @@ class Design:
             return scheme.has_exact_form
         from r2core.indicators import exact_losses_seconds
 
-        # Finding the reference is about as much work as 1,000 m selections.
+        # Finding the reference, with its own limit of five minutes, is 500 m selections' work.
         selects = any(algorithm.name == "r2emoa" for algorithm in case.algorithms)
-        steps = max(config.evaluations * selects, 1000 * m)
+        steps = max(config.evaluations * selects, 3000 * m)
         seconds = steps * exact_losses_seconds(config.mu + config.emoa.offspring, m)
         return seconds <= 60 * _EXACT_MINUTES
 
