@@ -1,5 +1,7 @@
 """Write findings.md from findings.md.j2 and the presets' results; `make findings` runs those first.
 
+The optima beyond two objectives are computed here, which takes about eight minutes.
+
 Usage: python docs/findings.py [the folder that holds results-claims/ and the others]
 """
 
@@ -10,6 +12,7 @@ from pathlib import Path
 
 import jinja2
 import numpy as np
+from findings_optima import Optima
 
 from r2core.analysis import names
 from r2core.analysis.contents import all_tables
@@ -52,6 +55,13 @@ def blocks_of_ten(results: Results) -> list[Results]:
     ]
 
 
+def require(holds: bool, subject: str) -> str:
+    """Stop if the page's words no longer fit the figures."""
+    if not holds:
+        sys.exit(f"the figures no longer fit what the page says of {subject}")
+    return ""
+
+
 def render(root: Path) -> str:
     presets = {
         name: Preset(root / f"results-{name}")
@@ -89,6 +99,8 @@ def render(root: Path) -> str:
         blocks=blocks,
         expect=expect,
         measured=measured,
+        require=require,
+        optima=Optima(),
     )
     return "".join(map(_wrapped, page.splitlines()))
 

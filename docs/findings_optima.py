@@ -2,7 +2,6 @@
 
 import itertools
 import warnings
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -29,8 +28,25 @@ MOST_EXACT_OBJECTIVES = 5
 MANY_WEIGHTS = 16_384
 
 
-def rows() -> Iterator[dict]:
-    return (row(name, m) for m in (3, 5, 10) for name in NADIRS)
+class Optima:
+    """A row for each front and number of objectives, and what the page says of them."""
+
+    MU, N_WEIGHTS, MANY_WEIGHTS = MU, N_WEIGHTS, MANY_WEIGHTS
+
+    def __init__(self) -> None:
+        self.at = {(name, m): row(name, m) for m in (3, 5, 10) for name in NADIRS}
+
+    def apart(self, one: str, other: str, m: int | None = None) -> list[float]:
+        """By how much one kind of set is more eccentric than another, in each row."""
+        figures = (row["eccentricity"] for row in self.at.values() if m in (None, row["m"]))
+        return [each[one] - each[other] for each in figures]
+
+    def widest_gap(self, m: int) -> float:
+        return max(self.at[name, m]["gap"][key] for name in NADIRS for key in ("uniform", "sobol"))
+
+    @staticmethod
+    def title(name: str) -> str:
+        return "inverted " * name.endswith("inverted") + name[:5].upper()
 
 
 def row(name: str, m: int) -> dict:
@@ -58,11 +74,8 @@ def row(name: str, m: int) -> dict:
         "eccentricity": {key: float(eccentricity(points).mean()) for key, points in sets.items()},
         "boundary": {key: float(on_boundary(points).mean()) for key, points in sets.items()},
         "gap": gaps,
-        # How much worse each set is over all weights than the best set for those.
-        "excess": {
-            key: indicators["all"](sets[key]) / indicators["all"](sets["all"]) - 1
-            for key in ("uniform", "sobol", "hv")
-        },
+        # How much worse the set for few Sobol weights is, over all weights, than the best.
+        "excess": indicators["all"](sets["sobol"]) / indicators["all"](sets["all"]) - 1,
     }
 
 
