@@ -14,7 +14,7 @@ import pytest
 from pymoo.problems import get_problem as pymoo_problem
 from pytest import approx
 
-from r2core import Hypervolume, get_problem
+from r2core import Hypervolume, get_problem, sobol_weights
 from r2core.cli.inputs import Input
 from r2core.cli.problem_option import problem_for
 from r2core.files import read_sets
@@ -172,11 +172,29 @@ def test_select_keeps_labels_names_lines_and_every_digit(r2core, save):
     assert "1 of 2 sets have fewer than 3 points" in result.err
 
 
-def test_select_says_once_that_it_is_greedy(r2core):
+def test_select_notes_each_sets_gap_beyond_two_objectives(r2core):
     one = "5 5 5\n1 2 1\n2 1 1\n"
-    result = r2core("select -k 2 --ideal 0,0,0 --format csv", stdin=f"{one}\n{one}")
+    result = r2core(
+        "select -k 2 --indicator hv --reference 3,3,3 --format csv", stdin=f"{one}\n{one}"
+    )
     assert values(result, "line") == [2, 3, 6, 7]
-    assert result.err.count("greedily") == 1
+    assert result.err.count("value 6.0, bound 6.0, gap 0 (0.00%)") == 2
+
+
+def test_score_measures_from_the_best_set_found_and_says_so(r2core):
+    flags = "--weights 4 --space sobol --format csv"
+    optimum = r2core(f"optimum dtlz1_inverted --objectives 4 --mu 4 {flags}")
+    assert optimum.out.startswith("f1,f2,f3,f4,value,bound,gap")
+    result = r2core(f"score --problem dtlz1_inverted {flags}", stdin="0.5 0.5 0.5 0.5\n" * 4)
+    value, best = 0.5 * sobol_weights(4, 4).max(axis=1).mean(), values(optimum, "value")[0]
+    assert values(result, "optimum") == [best]
+    assert values(result, "gap") == [pytest.approx(value - best)]
+    assert result.out.split()[1].endswith(",best_found")
+
+
+def test_exact_r2_of_four_objectives(r2core):
+    result = r2core("score --indicator r2-exact --ideal 0,0,0,0 --format csv", stdin="1 1 1 1\n")
+    assert values(result) == [pytest.approx(25 / 48)]
 
 
 @pytest.mark.parametrize(
@@ -186,7 +204,8 @@ def test_select_says_once_that_it_is_greedy(r2core):
         ("--indicator hv --reference 0,0", THREE, "no point is better than --reference"),
         ("--ideal 0,0 --reference 4,4", THREE, "--reference has no effect"),
         ("--problem zdt1 --weights 20", "0.1 0.1\n", "beats the bound"),
-        ("--problem dtlz2", "1 2 3\n", "there is no gap"),
+        ("--problem dtlz2", "1 2 3\n" * 1001, "there is no gap: mu, beyond two objectives, must"),
+        ("--problem dtlz2 --ideal 1,1,1", "1 2 3\n", "there is no gap: part of the front"),
         ("--ideal 0,0", "My points\n1,2\n", "standard input: skipped the text"),
     ],
 )
@@ -221,7 +240,7 @@ def test_notes_go_to_standard_error(r2core, flags, content, note):
         ("score --ideal 0,0,0 --weights ba.csv", "1 2 5\n", "2 columns, not 3"),
         ("score --ideal 0,0 --weights ba.csv --space angle", THREE, "--space"),
         ("score --ideal 0,0,0 --space angle", "1 2 5\n", "for two objectives"),
-        ("score --ideal 0,0,0,0 --indicator r2-exact", "1 2 5 7\n", "use --indicator r2"),
+        ("optimum dtlz2 --objectives 15 --mu 50 --indicator r2-exact", "", "over 5 minutes"),
         ("score --problem zdt11", THREE, "did you mean 'zdt1'"),
         ("score --problem zdt1 --maximise", THREE, "minimise"),
         ("score --problem zdt1", "problem,a,b\nzdt1,1,2\nzdt2,1,2\n", "--where problem="),
@@ -259,7 +278,9 @@ def test_a_name_that_other_tools_use_otherwise_gets_a_note(r2core, command):
     assert (result.code, result.err) == (0, "")
 
 
-@pytest.mark.parametrize("name", [name for name in PROBLEM_NAMES if name != "dtlz7"])
+@pytest.mark.parametrize(
+    "name", [name for name in PROBLEM_NAMES if name != "dtlz7" and "inverted" not in name]
+)
 def test_every_other_name_means_what_it_does_in_pymoo(name):
     ours = get_problem(name)
     more = {"n_obj": 2} if name.startswith("dtlz") else {}
