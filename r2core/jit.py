@@ -17,12 +17,15 @@ from typing import Any
 import numba
 from numba.core import serialize
 from numba.core.caching import FunctionCache
+from numba.extending import intrinsic
 
 # Code that allocates nothing needs no reference counts, which would dominate the hot loops.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 _ENTRY_OPTIONS: dict[str, Any] = OPTIONS | {"no_cfunc_wrapper": True, "nogil": True}
-_INNER_OPTIONS: dict[str, Any] = OPTIONS | {"no_cfunc_wrapper": True, "no_cpython_wrapper": True}
-INLINE_OPTIONS: dict[str, Any] = _INNER_OPTIONS | {"forceinline": True}
+_UNWRAPPED: dict[str, Any] = OPTIONS | {"no_cfunc_wrapper": True, "no_cpython_wrapper": True}
+# Unless it is set, a function inherits this from whichever caller is compiled first.
+_INNER_OPTIONS: dict[str, Any] = _UNWRAPPED | {"forceinline": False}
+INLINE_OPTIONS: dict[str, Any] = _UNWRAPPED | {"forceinline": True}
 
 
 def compiled(function: Callable[..., Any]) -> Any:
@@ -38,6 +41,18 @@ def inner(function: Callable[..., Any]) -> Any:
 def inlined(function: Callable[..., Any]) -> Any:
     """Like `inner`, for hot paths, where passing the arguments would cost more than the work."""
     return numba.njit(**INLINE_OPTIONS)(function)
+
+
+def _stay_a_call(_context: Any) -> Any:
+    def generate(context: Any, builder: Any, *_: Any) -> Any:
+        builder.function.attributes.add("noinline")
+        return context.get_dummy_value()
+
+    return numba.void(), generate
+
+
+stay_a_call: Any = intrinsic(_stay_a_call)
+"""Keeps an `inner` function from being copied into its callers, if they are too many to compile."""
 
 
 def cached(target: Any, function: Callable[..., Any]) -> Any:

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 from r2core.algorithms.population import Population
 from r2core.algorithms.variation import Variation
-from r2core.checks import as_count
+from r2core.checks import Floats, Indices, as_count
 from r2core.problems import Problem
 
 MAX_POPULATION = 100_000
@@ -35,6 +35,10 @@ class Algorithm(ABC):
 
     def _answer(self, selection: Any, population: Population) -> None:
         """Fill in the losses that the selection asked Python for."""
+        raise NotImplementedError
+
+    def _choose(self, population: Population, front: Floats, members: Floats) -> Indices:
+        """If it `keeps_archive`: return the best rows of that front. Objectives are minimised."""
         raise NotImplementedError
 
     def _check_objectives(self, own: int | None, problem: Problem) -> None:

@@ -2,7 +2,6 @@
 
 import copy
 import math
-from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,14 +9,13 @@ import numpy as np
 from r2core.algorithms.algorithm import Algorithm
 from r2core.algorithms.archive import best_within, compacted, new_archive, without_spare_rows
 from r2core.algorithms.history import Recorder
-from r2core.algorithms.loop import NEEDS_LOSSES, NEEDS_ROOM, PAUSED, steps
+from r2core.algorithms.loop import NEEDS_LOSSES, NEEDS_ROOM, NEEDS_VALUES, advance
 from r2core.algorithms.population import COUNTS, FIXED, Population, new_population
 from r2core.algorithms.scaling import new_scaling
 from r2core.algorithms.variation import new_breeder
 from r2core.checks import Floats, Indices
-from r2core.problems import Outcome, Problem
+from r2core.problems import Evaluator, Problem, PythonKernel
 
-Serve = Callable[[Iterator[int], Floats, Floats], tuple[int, Outcome | None]]
 _PLACES = {name: place for place, name in enumerate(COUNTS)}
 
 
@@ -56,19 +54,18 @@ class Engine:
         self._selection = algorithm._prepare(problem, population)
         self._scaling = None if algorithm.keeps_archive else new_scaling(n, m)
         self._limit, self._archive = limit, new_archive(mu if limit else 0, n, m)
-        self._steps: Iterator[int] | None = None
+        self._selected = -1
 
         self._free, first = len(known), min(len(known), mu)
         population.X[:mu], population.F[:first] = X[:mu], known[:mu]
         population.number[:] -= first
         self["bred"], self.budget = mu - first, budget
-        self.advance(self.settled)
+        self.select()
         for x, values in zip(X[mu:], known[mu:], strict=False):
             self.absorb(-1, x, values)
 
     def __getstate__(self) -> dict[str, Any]:
-        views = {"_steps": None, "_counts": None}
-        return vars(self) | views | {"_archive": without_spare_rows(self._archive)}
+        return vars(self) | {"_counts": None, "_archive": without_spare_rows(self._archive)}
 
     def __setstate__(self, attributes: dict[str, Any]) -> None:
         vars(self).update(attributes)
@@ -99,33 +96,32 @@ class Engine:
         """Those, and the ones in the batch."""
         return self.settled + (len(self._told()) if self["pending"] else 0)
 
-    def advance(self, limit: int, address: int = 0, serve: Serve | None = None) -> Any:
+    def advance(self, limit: int, address: int = 0) -> None:
         """Run the loop up to `limit` evaluations, or until a design needs values from the caller.
 
-        It evaluates by the kernel at `address`, or through `serve`. If that reports a failure,
-        the design's number and its outcome are returned.
+        It evaluates by the kernel at `address`, if there is one.
         """
-        population, recorder = self.population, self.recorder
-        limit, self["address"] = limit + self._free, address
+        limit += self._free
         while True:
-            stop = self["stop"] = int(min(limit, recorder.due + self._free))
-            if self._steps is None:
-                self._steps = steps(
-                    population, self._breeder, self._selection, self._scaling, self._archive
-                )
-            if serve is None:
-                status = next(self._steps)
-            else:
-                status, failure = serve(self._steps, population.X, population.F)
-                if failure:
-                    return int(population.number[status]), failure
+            stop = int(min(limit, self.recorder.due + self._free))
+            parts = self.population, self._breeder, self._selection, self._scaling, self._archive
+            status = advance(*parts, address, stop)
             if status == NEEDS_LOSSES:
-                self.algorithm._answer(self._selection, population)
+                self.algorithm._answer(self._selection, self.population)
             elif status == NEEDS_ROOM:
-                self._steps = None
                 self._archive = compacted(self._archive, self._limit, self["pending"])
-            elif status != PAUSED or self._record() or stop == limit:
-                return None
+            elif status == NEEDS_VALUES or self._record() or stop == limit:
+                return
+
+    def select(self) -> None:
+        """Select from a batch that is complete, or finish what Ctrl-C has cut short."""
+        if self["pending"] or self._selected != self["evaluations"]:
+            self.advance(self.settled)
+            self._selected = self["evaluations"]
+
+    def python_kernel(self, evaluator: Evaluator) -> PythonKernel:
+        current = self._counts[_PLACES["evaluating"] :]
+        return PythonKernel(evaluator, self.population.X, self.population.F, current)
 
     def open(self) -> dict[int, Floats]:
         """The batch's designs that lack their values, by number. They may be changed in place."""
@@ -166,7 +162,7 @@ class Engine:
         slot = population.members[self["size"] + self["told"]]
         population.number[slot], population.X[slot], population.F[slot] = number, x, values
         self["pending"] = max(self["pending"], 1)
-        self.advance(self.settled)
+        self.select()
 
     def with_batch_cut_short(self) -> "Engine":
         """Return a copy that has selected from as much of the batch as is evaluated."""
@@ -197,6 +193,21 @@ class Engine:
         X = archive.X.take(slots, axis=0, mode="clip")
         X[is_new] = population.X[slots[is_new]]
         return X, F.take(rows, axis=0) * population.signs, not (is_thinned or archive.is_thinned)
+
+    def chosen(self, X: Floats, F: Floats) -> tuple[Floats, Floats]:
+        """The designs and values that the algorithm recommends, given the archive's."""
+        members, values = self.members()
+        signs = self.population.signs
+        if not (self.algorithm.keeps_archive and self["size"] and len(F)):
+            return members, values
+        kept = values[values[:, -1] == 0, :-1] * signs
+        rows = self.algorithm._choose(self.population, F * signs, kept)
+        X, best = X[rows], np.column_stack([F[rows], np.zeros(len(rows))])
+        # Where the front has fewer than μ points, other members make up the number.
+        taken = {x.tobytes() for x in X}
+        others = np.lexsort((values[:, -1], [x.tobytes() in taken for x in members]))
+        others = others[: len(members) - len(rows)]
+        return np.vstack([X, members[others]]), np.vstack([best, values[others]])
 
     @property
     def ideal(self) -> Floats | None:

@@ -1,12 +1,11 @@
 """The one compiled loop behind every search: breed, evaluate, select.
 
 It is compiled once per kind of *selection*: a named tuple of arrays with a `survive` function, and
-optionally a `mate` or a `breed` function, registered here. It is a generator, since resuming one
-costs a hundredth of a call with so many arrays. It yields what only Python can compute, and keeps
-all its progress in the arrays.
+optionally a `mate` or a `breed` function, registered here. It hands back to Python for what
+only Python can compute, and goes on from there when called again.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -16,11 +15,10 @@ from r2core.algorithms.archive import Archive, offer
 from r2core.algorithms.population import Population, place_all, tournament, violation, welcome
 from r2core.algorithms.scaling import Scaling, rescale, with_corners
 from r2core.algorithms.variation import Breeder, breed, mating_draws
-from r2core.jit import INLINE_OPTIONS, compiled, inlined
+from r2core.jit import INLINE_OPTIONS, compiled
 from r2core.problems import call
 
-# What the loop yields, unless it is the slot of a design for Python to evaluate.
-PAUSED, NEEDS_LOSSES, NEEDS_ROOM = -1, -2, -3
+PAUSED, NEEDS_VALUES, NEEDS_LOSSES, NEEDS_ROOM = range(4)
 
 _SURVIVAL: dict[type, Callable[..., Any]] = {}
 _MATING: dict[type, Callable[..., Any]] = {}
@@ -71,24 +69,22 @@ overload(_breed, **_INLINED)(lambda selection, a, b, c, d: _BREEDING.get(selecti
 
 
 @compiled
-def steps(
-    population: Population, breeder: Breeder, selection: Any, scaling: Scaling | None, archive: Archive
-) -> Iterator[int]:
-    """Run whole generations up to the state's `stop`, for ever."""
-    while True:  # Nothing else belongs here: across a `yield`, numba copies a record.
-        yield _advance(population, breeder, selection, scaling, archive)
-
-
-@inlined
-def _advance(
-    population: Population, breeder: Breeder, selection: Any, scaling: Scaling | None, archive: Archive
+def advance(
+    population: Population,
+    breeder: Breeder,
+    selection: Any,
+    scaling: Scaling | None,
+    archive: Archive,
+    address: int,
+    stop: int,
 ) -> int:
+    """Run whole generations up to `stop` evaluations. With `address` 0, Python evaluates."""
     state, members, X, F = population.state[0], population.members, population.X, population.F
     m = len(population.signs)
     while True:
         while state.told < state.pending:
             if np.isnan(violation(population, members[state.size + state.told])):
-                return members[state.size + state.told]
+                return NEEDS_VALUES
             state.told += 1
         if state.pending:
             is_archiving = len(archive.slots) > 0
@@ -111,19 +107,19 @@ def _advance(
                 rescale(scaling, population)
 
         count = min(state.offspring, state.budget - state.evaluations)
-        if count == 0 or state.evaluations + count > state.stop:
+        if count == 0 or state.evaluations + count > stop:
             return PAUSED
-        state.pending, sound = count, state.address != 0
+        state.pending, sound = count, address != 0
         for position in range(state.size, state.size + count):
             child = members[position]
             _breed(selection, population, breeder, scaling, child)
             population.number[child], state.bred = state.bred, state.bred + 1
             if sound:
-                F[child, m] = 0.0
-                call(state.address, X[child], F[child], m)
+                F[child, 0], F[child, m], state.evaluating = np.nan, 0.0, child
+                call(address, X[child], F[child], m)
                 for j in range(m + 1):
                     sound &= np.isfinite(F[child, j])
                 state.told += sound
-            # After a fault in compiled code Python evaluates that child again, and names the fault.
+            # A fault leaves this child and the later ones to Python, which names it.
             if not sound:
                 F[child, m] = np.nan

@@ -15,8 +15,7 @@ FIXED, TRUSTED, ESTIMATED = range(3)
 
 COUNTS = (
     *("mu", "offspring", "budget", "evaluations", "bred", "anchoring"),
-    # The loop's orders: the kernel to call (0 if Python evaluates), and where to pause.
-    *("address", "stop"),
+    "evaluating",  # the slot that the kernel was last called for
     "key",  # for a selection that draws random numbers of its own
     # Of `members`, the first `size` are alive and the first `settled` known to the selection.
     # The next `pending` are newcomers, of which the first `told` are known to have their values.

@@ -1,7 +1,8 @@
 """Problems and their fronts.
 
 A `Problem` describes, and its `Space` holds the `variables`. An `Evaluator` calls its functions and
-checks what they return, and compiled code does so through `call`. A `Front` answers users'
+checks what they return; compiled code does so through `call`, on a `native` kernel or a
+`PythonKernel`. A `Front` answers users'
 questions, and its `Curve` holds the samples that certificates rest on. A `Surface` is a front of
 more than two objectives.
 """
@@ -12,6 +13,7 @@ from r2core.problems.evaluator import Evaluator, Outcome
 from r2core.problems.front import Front
 from r2core.problems.native import call
 from r2core.problems.problem import Problem
+from r2core.problems.python_kernel import PythonKernel
 from r2core.problems.surface import Surface
 from r2core.problems.variables import Choice, Integer, Real, Space
 
@@ -23,6 +25,7 @@ __all__ = [
     "Integer",
     "Outcome",
     "Problem",
+    "PythonKernel",
     "Real",
     "Space",
     "Surface",

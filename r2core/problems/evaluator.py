@@ -2,10 +2,9 @@
 
 import copy
 import math
-import struct
 import time
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -94,6 +93,9 @@ class Evaluator:
     def failure(self, error: str, cause: BaseException | None = None) -> Outcome:
         return Outcome([math.nan] * len(self.names), math.inf, error=error, cause=cause)
 
+    def failure_by(self, error: Exception, x: Floats) -> Outcome:
+        return self.failure(self._raised("function", x, error), error)
+
     def judge(
         self, objectives: Sequence[float], limits: Sequence[float], residuals: Sequence[float]
     ) -> Outcome:
@@ -105,40 +107,9 @@ class Evaluator:
             violation += max(abs(value) - self.tolerance, 0.0)
         return Outcome(objectives, violation, residuals)
 
-    def serve(self, slots: Iterator[int], X: Floats, F: Floats) -> tuple[int, Outcome | None]:
-        """Fill each slot's row of `F` until a negative number comes, or an evaluation fails.
-
-        This is the hot loop of a plain function. It leaves anything unusual to `_conclude`.
-        """
-        function, m = self.function, len(self.names)
-        assert function is not None
-        write, stride = struct.Struct(f"{m + 1}d").pack_into, F.strides[0]
-        rows, memory, is_finite = list(X), F.data, math.isfinite
-        is_simple = self.constraints is None
-        for slot in slots:
-            if slot < 0:
-                return slot, None
-            try:
-                returned = function(rows[slot].copy())
-            except Exception as error:
-                return slot, self.failure(self._raised("function", rows[slot], error), error)
-            if is_simple and type(returned) in _SEQUENCES:
-                try:
-                    # Only finite real numbers have such a sum.
-                    total = sum(returned, 0.0)
-                    if isinstance(total, float) and is_finite(total):
-                        write(memory, slot * stride, *returned, 0.0)
-                        continue
-                except (TypeError, ValueError, OverflowError, struct.error):
-                    pass
-            outcome = self._conclude(rows[slot], returned)
-            if outcome.error:
-                return slot, outcome
-            write(memory, slot * stride, *outcome.objectives, outcome.violation)
-        raise AssertionError("the loop never ends")
-
     @property
-    def can_serve(self) -> bool:
+    def fits_kernel(self) -> bool:
+        """Whether the functions take one vector, and give all that the loop needs."""
         return self.equalities is None and not (self.vectorised or self._takes_names)
 
     def address(self) -> int:
@@ -148,7 +119,7 @@ class Evaluator:
         if self._native:
             return self._native.address
         try:
-            kernel = self.can_serve and wrap(self.function, self.constraints)
+            kernel = self.fits_kernel and wrap(self.function, self.constraints)
         except (TypeError, NumbaError):  # calling it from Python names the fault
             return 0
         return kernel.address if kernel else 0
@@ -174,12 +145,12 @@ class Evaluator:
     def _outcome(self, x: Floats) -> Outcome:
         began = time.perf_counter()
         try:
-            outcome = self._conclude(x, self._call("function", x))
+            outcome = self.conclude(x, self._call("function", x))
         except _FailureError as failure:
             outcome = self.failure(str(failure), failure.__cause__)
         return outcome._replace(seconds=time.perf_counter() - began)
 
-    def _conclude(self, x: Floats, returned: Any) -> Outcome:
+    def conclude(self, x: Floats, returned: Any) -> Outcome:
         """Check what the function returned, and evaluate the constraints."""
         try:
             objectives = self._numbers(returned, "function", x)

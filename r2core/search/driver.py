@@ -19,17 +19,18 @@ def drive_serially(
 ) -> None:
     """Call `look` every so often; if `is_watched`, after each generation."""
     engine, batch = ledger.engine, ledger.engine.algorithm.offspring
-    address = evaluator.address()
-    serve = evaluator.serve if evaluator.can_serve and not address else None
+    address, kernel = evaluator.address(), None
+    if evaluator.fits_kernel and not address:
+        kernel = engine.python_kernel(evaluator)
+        address = kernel.address
     stretch = batch
     while not ledger.stop_reason:
         began, before = time.perf_counter(), engine.settled
-        is_quick = (address or serve) and stretch > batch and ledger.is_plain and not is_watched
+        is_quick = address and stretch > batch and ledger.is_plain and not is_watched
         if is_quick and not engine["pending"]:
-            limit = int(min(before + stretch, ledger.rules.due + batch - 1))
-            if failed := engine.advance(limit, address, serve):
-                ledger.open()
-                ledger.enter(*failed)
+            engine.advance(int(min(before + stretch, ledger.rules.due + batch - 1)), address)
+            if kernel and (failure := kernel.fault()):
+                ledger.enter(min(ledger.open()), failure)
         else:
             designs = ledger.open()
             X = np.array([*designs.values()])

@@ -92,7 +92,7 @@ class Ledger:
     def settle(self) -> None:
         """Select, if a batch is complete, and look whether the search has stalled."""
         engine = self.engine
-        engine.advance(engine.settled)
+        engine.select()
         if engine.settled >= self.rules.due:
             values = engine.members()[1]
             feasible = values[values[:, -1] == 0, :-1] * engine.population.signs

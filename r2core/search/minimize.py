@@ -16,8 +16,8 @@ from r2core.search.search import Search
 
 def minimize(
     problem: Problem,
-    algorithm: Algorithm | PymooAlgorithm,
-    evaluations: int,
+    algorithm: Algorithm | PymooAlgorithm | None = None,
+    evaluations: int | None = None,
     seed: int | None = None,
     *,
     initial: Any = None,
@@ -33,10 +33,12 @@ def minimize(
     workers: int | None = None,
     progress: bool = False,
 ) -> Result:
-    """Run an algorithm on a problem, and return its last population.
+    """Run an algorithm on a problem, and return its μ best designs.
 
     Parameters
     ----------
+    algorithm
+        By default `AdaptiveR2()`, which has nothing to tune.
     evaluations
         The budget, the first population included.
     seed

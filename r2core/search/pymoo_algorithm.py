@@ -62,7 +62,7 @@ class PymooAlgorithm:
     def _run(
         self,
         problem: Problem,
-        evaluations: int,
+        evaluations: int | None,
         seed: int | None,
         initial: Any,
         on_failure: str,

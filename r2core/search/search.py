@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from r2core.algorithms import Algorithm, Engine, default_limit
+from r2core.algorithms import AdaptiveR2, Algorithm, Engine, default_limit
 from r2core.checks import Floats, as_count
 from r2core.problems import Evaluator, Problem
 from r2core.search.driver import drive_serially, drive_workers
@@ -53,8 +53,8 @@ class Search:
     def __init__(
         self,
         problem: Problem,
-        algorithm: Algorithm,
-        evaluations: int,
+        algorithm: Algorithm | None = None,
+        evaluations: int | None = None,
         seed: int | None = None,
         *,
         initial: Any = None,
@@ -65,10 +65,13 @@ class Search:
         checkpoint: str | os.PathLike[str] | Journal | None = None,
         stop: Any = None,
     ) -> None:
+        algorithm = AdaptiveR2() if algorithm is None else algorithm
         if not isinstance(algorithm, Algorithm):
-            raise ValueError(f"expected R2EMOA, SMSEMOA, MOEAD or MSOPS, not {algorithm!r}")
+            known = "R2EMOA, SMSEMOA, MOEAD, MSOPS or AdaptiveR2"
+            hint = "; a budget is given as `evaluations=`" * isinstance(algorithm, int | float)
+            raise ValueError(f"expected {known}, not {algorithm!r}{hint}")
         mu, start = algorithm.mu, Start.of(problem, initial, initial_F, initial_violation)
-        budget, limit = start.budget(evaluations, mu), _archive_limit(archive, problem)
+        budget, limit = start.budget(evaluations, mu), _archive_limit(archive or algorithm.keeps_archive, problem)
         seed = None if seed is None else as_count(seed, "seed", 0)
         failures, rules = Failures(on_failure, problem.space), Rules(stop, mu)
         journal, entries = None, list[Entry]()
@@ -84,6 +87,7 @@ class Search:
         self._ledger.journal = journal
         self._evaluator, self._columns = Evaluator(problem), Columns.of(problem)
         self._teller = Teller(problem, failures.are_skipped)
+        self._wants_archive = bool(archive)
         self._warned: set[str] = set()
 
     def __getstate__(self) -> dict[str, Any]:
@@ -215,9 +219,9 @@ class Search:
         engine = ledger.engine
         if reason == "time" and engine["pending"]:
             engine = engine.with_batch_cut_short()
-        X, values = engine.members()
         archive = (kept := engine.archive()) and Archive(*kept, self._columns)
-        if archive is not None and not archive.complete:
+        X, values = engine.members() if archive is None else engine.chosen(archive.X, archive.F)
+        if archive is not None and not archive.complete and self._wants_archive:
             self._warn("the archive reached its limit and was thinned out; `archive=N` sets it")
         return Result(
             *by_first_objective(X, values),
@@ -262,4 +266,4 @@ class Search:
 def _archive_limit(archive: bool | int, problem: Problem) -> int:
     if archive is True:
         return default_limit(problem.n_variables, problem.n_objectives)
-    return 0 if archive in (False, None) else as_count(archive, "archive", problem.n_objectives)
+    return 0 if archive is False else as_count(archive, "archive", problem.n_objectives)

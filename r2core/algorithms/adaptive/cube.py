@@ -4,12 +4,13 @@ import numpy as np
 
 from r2core.algorithms.randomness import draw, exp, log
 from r2core.checks import Floats, Indices
-from r2core.jit import inner
+from r2core.jit import inner, stay_a_call
 from r2core.problems.variables import INTEGER, LOGARITHMIC
 
 
 @inner
 def to_unit(kinds: Indices, lower: Floats, upper: Floats, x: Floats, u: Floats) -> None:
+    stay_a_call()
     for j in range(len(u)):
         if kinds[j] >= INTEGER or lower[j] == upper[j]:
             u[j] = (x[j] - lower[j] + 0.5) / (upper[j] - lower[j] + 1)
@@ -22,6 +23,7 @@ def to_unit(kinds: Indices, lower: Floats, upper: Floats, x: Floats, u: Floats) 
 @inner
 def from_unit(kinds: Indices, lower: Floats, upper: Floats, u: Floats, x: Floats) -> None:
     """What lies outside the cube lands on its nearest face."""
+    stay_a_call()
     for j in range(len(u)):
         if not 0 < u[j] < 1:
             x[j] = upper[j] if u[j] > 0 else lower[j]
@@ -37,6 +39,7 @@ def from_unit(kinds: Indices, lower: Floats, upper: Floats, u: Floats, x: Floats
 @inner
 def fingerprint(u: Floats) -> int:
     """The same for designs that differ by rounding alone, as a rule."""
+    stay_a_call()
     bits = np.uint64(0)
     for value in u:
         bits = draw(bits, int(value * 2.0**42 + 0.3))

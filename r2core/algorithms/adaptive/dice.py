@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from r2core.algorithms.randomness import draw, exp, log
 from r2core.checks import Floats
-from r2core.jit import inner
+from r2core.jit import inner, stay_a_call
 
 Dice = NDArray[np.uint64]
 
@@ -15,6 +15,7 @@ Dice = NDArray[np.uint64]
 @inner
 def uniform(dice: Dice) -> float:
     """Return a number in [0, 1)."""
+    stay_a_call()
     dice[1] += np.uint64(1)
     return np.int64(draw(dice[0], dice[1]) >> np.uint64(11)) * 2.0**-53
 
@@ -26,12 +27,14 @@ def below(dice: Dice, count: int) -> int:
 
 @inner
 def log_uniform(dice: Dice, low: float, high: float) -> float:
+    stay_a_call()
     return low * exp(uniform(dice) * log(high / low))
 
 
 @inner
 def normal(dice: Dice) -> float:
     """Marsaglia's polar method, which needs no sine."""
+    stay_a_call()
     while True:
         x, y = 2 * uniform(dice) - 1, 2 * uniform(dice) - 1
         square = x * x + y * y

@@ -11,7 +11,7 @@ import numpy as np
 from r2core.algorithms.adaptive.dice import Dice, below
 from r2core.checks import Floats, Indices
 from r2core.indicators import fill_utilities
-from r2core.jit import inner
+from r2core.jit import inner, stay_a_call
 
 _MOST_OF_TWO, _MOST_NUMBERS, _SPARE = 16_384, 2**21, 300
 # On the front's scale: how far its ends reach out, and beyond what no area counts.
@@ -34,6 +34,9 @@ class Elite(NamedTuple):
     owner: Indices
     utilities: Floats
     wins: Indices
+    # Per objective, a member that shows its range to have no great gap; and last a member that lies
+    # alone beyond such a gap, or −1.
+    marked: Indices
     point: Floats
 
 
@@ -52,6 +55,7 @@ def new_elite(weights: Floats, n: int) -> Elite:
         np.zeros(count, np.intp),
         np.zeros(count),
         np.zeros(slots, np.intp),
+        np.full(m + 1, -1),
         np.zeros(m),
     )
 
@@ -125,6 +129,8 @@ def _admit_to_table(elite: Elite) -> float:
             elite.wins[other] = 0
         for other in elite.owner:
             elite.wins[other] += 1
+        for other in elite.marked:
+            elite.wins[other] += 1
         oldest = 0
         while elite.wins[order[oldest]]:
             oldest += 1
@@ -135,6 +141,7 @@ def _admit_to_table(elite: Elite) -> float:
 @inner
 def contest(elite: Elite, slot: int) -> float:
     """Give a member the weights for which it is best, and return by how much R2 falls."""
+    stay_a_call()
     for j in range(len(elite.point)):
         # From a little beyond the ideal point, so that passing it counts.
         elite.point[j] = (elite.F[slot, j] - elite.ideal[j]) * elite.scale[j] + 1e-3
@@ -157,6 +164,7 @@ def _is_no_worse(F: Floats, slot: int, other: int) -> bool:
 
 @inner
 def _remove(order: Indices, size: Indices, position: int) -> None:
+    stay_a_call()
     slot = order[position]
     size[0] -= 1
     for i in range(position, size[0]):

@@ -36,7 +36,7 @@ _REGIONS = 8
 _FIRST_SIGMA = 0.05
 
 _STATE = np.dtype(
-    [(name, np.int64) for name in ("refit_at", "bred")]
+    [(name, np.int64) for name in ("refit_at", "bred", "soundings")]
     + [(name, np.float64) for name in ("usual_gain", "by_weight", "by_member")]
     + [(name, np.bool_) for name in ("is_feasible", "normalise")],
     align=True,
@@ -94,7 +94,7 @@ def new_mixture(
     if not 0 < len(reals) <= MAX_MATRIX or problem.equalities is not None:
         ways[0, DESCENT], reals = 0, reals[:0]
     # The ends and corners of the front keep its scale, whatever the weights prefer.
-    rim = np.vstack([np.eye(m) + 1e-3, 1 - np.eye(m) + 1e-3][: 1 + (m > 2)])
+    rim = np.vstack([np.eye(m) + 1e-9, 1 - np.eye(m) + 1e-3][: 1 + (m > 2)])
     elite = new_elite(np.vstack([weights, rim / rim.sum(axis=1, keepdims=True)]), n)
     slots, side = len(elite.order), n * (n <= MAX_MATRIX)
     out = max(min(4096, 2**20 // n), 2 * len(population.members))
@@ -135,6 +135,10 @@ def _breed(selection: Mixture, population: Population, breeder: Any, scaling: An
             for j in range(len(u)):
                 u[j] = uniform(mixture.dice) if mixture.state[0].bred else 0.5
             mixture.state[0].bred += 1
+        elif mixture.elite.marked[-1] >= 0 and uniform(mixture.dice) < 3 / (20 + mixture.state[0].soundings):
+            ticket.way = LINE
+            mixture.state[0].soundings += 1
+            moves.into_gap(mixture.elite, mixture.dice, u)
         elif ticket.way == STRATEGY:
             ticket.detail = sample(mixture.strategy, mixture.elite, mixture.dice, mixture.draws[row], u, mixture.P)
             ticket.sigma = mixture.strategy.state[0].sigma
@@ -151,7 +155,7 @@ def _breed(selection: Mixture, population: Population, breeder: Any, scaling: An
             return
         if ticket.way == DESCENT and ticket.detail != NOTHING:
             fill(mixture.ranges[2], np.nan)
-            observe(mixture.descent, ticket.detail, u, mixture.ranges[2], False, mixture.P)
+            observe(mixture.descent, ticket.detail, u, mixture.ranges[2], number < 0, mixture.P)
     ticket.number = -(2**62)
     for j in range(len(u)):
         u[j] = uniform(mixture.dice)

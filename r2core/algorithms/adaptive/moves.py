@@ -5,7 +5,7 @@ import math
 from r2core.algorithms.adaptive.dice import Dice, below, log_uniform, normal, uniform
 from r2core.algorithms.adaptive.elite import Elite
 from r2core.algorithms.adaptive.parents import any_reach, near, next_to
-from r2core.algorithms.adaptive.vectors import add, add_outer, dot, multiply, transform
+from r2core.algorithms.adaptive.vectors import add, add_outer, copy, dot, multiply, transform
 from r2core.checks import Floats, Indices
 from r2core.jit import inner
 from r2core.problems.variables import CHOICE, INTEGER
@@ -21,6 +21,15 @@ def along_line(elite: Elite, parent: int, dice: Dice, u: Floats, P: Floats) -> N
         other, share = next_to(elite, parent, dice), 0.3 + 0.4 * uniform(dice)
     multiply(u, 1 - share)
     add(u, share, elite.U[elite.order[other]])
+
+
+@inner
+def into_gap(elite: Elite, dice: Dice, u: Floats) -> None:
+    """Go a little way from the member that lies alone, to see whether it is the end of a tail."""
+    share = log_uniform(dice, 1e-8, 1e-2)
+    copy(elite.U[elite.marked[-1]], u)
+    multiply(u, 1 - share)
+    add(u, share, elite.U[elite.order[below(dice, elite.size[0])]])
 
 
 @inner

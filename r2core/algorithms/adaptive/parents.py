@@ -5,7 +5,7 @@ import numpy as np
 from r2core.algorithms.adaptive.dice import Dice, below, log_uniform, uniform
 from r2core.algorithms.adaptive.elite import Elite
 from r2core.checks import Floats
-from r2core.jit import inner
+from r2core.jit import inner, stay_a_call
 
 
 @inner
@@ -60,6 +60,7 @@ def any_reach(elite: Elite, dice: Dice) -> float:
 @inner
 def near(elite: Elite, position: int, reach: float, dice: Dice) -> int:
     """Return another member, if there is one, from among about the `reach` nearest."""
+    stay_a_call()
     F, order, size = elite.F, elite.order, elite.size[0]
     if size == 1:
         return position

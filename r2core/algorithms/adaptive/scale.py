@@ -4,11 +4,15 @@ import numpy as np
 
 from r2core.algorithms.adaptive.elite import Elite, contest
 from r2core.algorithms.adaptive.vectors import fill
+from r2core.algorithms.randomness import exp, log
 from r2core.checks import Floats, Indices
 from r2core.jit import inner
 
 # A range below this part of its values' size is rounding.
 _NOISE = 1e-11
+# Points lie alone if they are so many times as far out as all the others, and those are not few.
+# The farther they are, the more they must gain: at 3,000 times, they are penalties.
+_LONELY, _COMPANY, _BARELY_IF_LONELY = 30, 5, 1 / 3000
 
 
 @inner
@@ -20,12 +24,13 @@ def refit(elite: Elite, spreads: Floats, normalise: bool, P: Floats) -> None:
         for slot in front:
             low, high = min(low, F[slot, j]), max(high, F[slot, j])
         elite.ideal[j], spans[j] = low, high - low
+    elite.marked[-1] = -1
     for j in range(len(spans) if normalise else 0):
         noise = max(_NOISE * abs(elite.ideal[j]), 1e-300)
         nearer = spans[j]
         while nearer > noise:
             spans[j] = nearer
-            nearer = _without_far_half(F, front, elite.ideal, spans, j, P[0])
+            nearer = _without_far_half(F, front, elite.ideal, spans, j, elite.marked, P)
         span = spans[j] if spans[j] > noise else spreads[j]
         elite.scale[j] = 1 / span if span > noise else elite.scale[j]
     if len(spans) > 2:
@@ -36,16 +41,26 @@ def refit(elite: Elite, spreads: Floats, normalise: bool, P: Floats) -> None:
 
 @inner
 def _without_far_half(
-    F: Floats, front: Indices, ideal: Floats, spans: Floats, own: int, barely: float
+    F: Floats, front: Indices, ideal: Floats, spans: Floats, own: int, marked: Indices, P: Floats
 ) -> float:
     """Return the range that is left, if the far points are barely better in the others; else 0."""
-    middle, nearer = ideal[own] + spans[own] / 2, 0.0
+    middle, nearer, count, outside = ideal[own] + spans[own] / 2, 0.0, 0, -1
+    for slot in front:
+        count += F[slot, own] <= middle
+        if F[slot, own] > middle:
+            outside = slot
+        elif F[slot, own] - ideal[own] > nearer:
+            nearer, marked[own] = F[slot, own] - ideal[own], slot
+    if not 0 < nearer < spans[own]:
+        return 0.0
+    # A sliver this thin in each other objective has next to no volume.
+    barely = exp(log(P[0]) / (len(spans) - 1))
+    is_lonely = spans[own] > _LONELY * nearer and count >= _COMPANY
+    if is_lonely:
+        barely = max(barely, spans[own] / nearer * _BARELY_IF_LONELY)
     for far in front:
-        if F[far, own] <= middle:
-            nearer = max(nearer, F[far, own] - ideal[own])
-            continue
-        is_matched = False
-        for slot in front:
+        is_matched = F[far, own] <= middle
+        for slot in front[: 0 if is_matched else len(front)]:
             is_matched = F[slot, own] <= middle
             for j in range(len(spans)):
                 is_matched &= (j == own) | (F[slot, j] <= F[far, j] + barely * spans[j])
@@ -53,4 +68,5 @@ def _without_far_half(
                 break
         if not is_matched:
             return 0.0
-    return nearer if nearer < spans[own] else 0.0
+    marked[-1] = outside if is_lonely else marked[-1]
+    return nearer

@@ -3,7 +3,7 @@
 import math
 
 from r2core.checks import Floats
-from r2core.jit import inner
+from r2core.jit import inner, stay_a_call
 
 # Beyond this many variables no matrix is learnt, as that would take too long to pay.
 MAX_MATRIX = 100
@@ -11,12 +11,14 @@ MAX_MATRIX = 100
 
 @inner
 def copy(source: Floats, target: Floats) -> None:
+    stay_a_call()
     for j in range(len(target)):
         target[j] = source[j]
 
 
 @inner
 def dot(one: Floats, other: Floats) -> float:
+    stay_a_call()
     total = 0.0
     for j in range(len(one)):
         total += one[j] * other[j]
@@ -25,18 +27,21 @@ def dot(one: Floats, other: Floats) -> float:
 
 @inner
 def add(target: Floats, factor: float, vector: Floats) -> None:
+    stay_a_call()
     for j in range(len(target)):
         target[j] += factor * vector[j]
 
 
 @inner
 def multiply(target: Floats, factor: float) -> None:
+    stay_a_call()
     for j in range(len(target)):
         target[j] *= factor
 
 
 @inner
 def fill(target: Floats, value: float) -> None:
+    stay_a_call()
     for j in range(len(target)):
         target[j] = value
 
@@ -44,6 +49,7 @@ def fill(target: Floats, value: float) -> None:
 @inner
 def transform(matrix: Floats, z: Floats, target: Floats) -> None:
     """An empty matrix stands for the identity."""
+    stay_a_call()
     for i in range(len(target)):
         target[i] = dot(matrix[i], z) if len(matrix) else z[i]
 
@@ -57,6 +63,7 @@ def set_diagonal(matrix: Floats, value: float) -> None:
 
 @inner
 def add_outer(matrix: Floats, factor: float, left: Floats, right: Floats) -> None:
+    stay_a_call()
     for i in range(len(matrix)):
         add(matrix[i], factor * left[i], right)
 
