@@ -13,9 +13,7 @@ from r2core.indicators.strips import swept_losses
 from r2core.indicators.undominated import undominated_measures
 from r2core.weights import MAX_OBJECTIVES
 
-MAX_EXACT_SECONDS = 300
-# Work that turns out this much harder than its estimate allowed is given up.
-_GIVE_UP_SECONDS = 3 * MAX_EXACT_SECONDS
+_MOST_SECONDS = 300
 
 
 class ExactR2(TchebycheffIndicator):
@@ -24,7 +22,7 @@ class ExactR2(TchebycheffIndicator):
     With two objectives (Schäpermeier and Kerschke, arXiv:2407.01504) or three, value and
     contributions take O(n log n) time. Beyond that, time grows exponentially with their number,
     and what would take more than about five minutes is refused at once: a value of more than
-    about 130,000 non-dominated points with 6 objectives, 2,700 with 8, or 30 with 15.
+    about 130,000 non-dominated points with 6 objectives, 2,700 with 8, or 20 with 15.
 
     Parameters
     ----------
@@ -62,21 +60,21 @@ class _Integral(Measure):
 
     def costs(self, sets: Floats) -> Floats:
         k, n, m = sets.shape
-        if k > 1 and k * _seconds(n, m) > MAX_EXACT_SECONDS:
+        if k > 1 and k * _seconds(n, m) > _MOST_SECONDS:
             self.foresee(sum(_seconds(on_front(points).sum(), m) for points in sets), m)
         return super().costs(sets)
 
     def gains(self, chosen: Floats, candidates: Floats) -> Floats:
-        return undominated_measures(chosen, candidates, _GIVE_UP_SECONDS)
+        return undominated_measures(chosen, candidates, _MOST_SECONDS)
 
     def gain_seconds(self, n: int, m: int) -> float:
         return _gain_seconds(n, m)
 
     def foresee(self, seconds: float, m: int) -> None:
-        if seconds > MAX_EXACT_SECONDS:
+        if seconds > _MOST_SECONDS:
             raise ValueError(
                 f"exact R2 of this many points in {m} objectives would take {span(seconds)}, and "
-                f"its limit is {MAX_EXACT_SECONDS // 60} minutes; use a weight set, such as 4,096 "
+                f"its limit is {_MOST_SECONDS // 60} minutes; use a weight set, such as 4,096 "
                 "Sobol weights"
             )
 
@@ -95,7 +93,7 @@ class _Integral(Measure):
             return swept_losses(points)
         owners = self._front(points, lambda size: size * (_gain_seconds(size, m) + 1e-8 * n * m))
         losses = np.zeros(n)
-        losses[owners] = undominated_measures(points, points[owners], _GIVE_UP_SECONDS, owners)
+        losses[owners] = undominated_measures(points, points[owners], _MOST_SECONDS, owners)
         return losses
 
     def _front(self, points: Floats, seconds: Callable[[int], float]) -> Indices:
@@ -124,4 +122,5 @@ def _gain_seconds(n: int, m: int) -> float:
 
 def _seconds(n: int, m: int) -> float:
     """Estimate the time for a value, as fitted to points on a sphere, a hard case."""
-    return 4e-8 * 2**m * growth(n, max(0.35 * m - 0.5, 1.1 + 0.075 * m)) if m > 3 else 2e-7 * n
+    power = max(1.1 + 0.075 * m, 0.35 * m - 0.5, 0.45 * m - 1.3)
+    return 4e-8 * 2**m * growth(n, power) if m > 3 else 2e-7 * n

@@ -17,9 +17,9 @@ from r2core.indicators.box_measure import Batch, add_batch, new_batch, rate, rec
 from r2core.jit import compiled, inlined
 
 Ranks = NDArray[np.int32]
-# Work is counted in steps of about a nanosecond.
+# Work is counted in steps of at least a nanosecond or so.
 _STRETCH = 100_000_000
-_FIRST_ROOM, _MOST_BYTES = 4096, 2_000_000_000
+_FIRST_ROOM, _MOST_BYTES = 4096, 3_000_000_000
 _START, _POINT, _OPEN, _WANTED = range(4)
 
 
@@ -43,8 +43,8 @@ def undominated_measures(
 ) -> Floats:
     """Measure, for each start, the region that it dominates and `points` do not.
 
-    `left_out` names for each start a point that does not count. Work of about `most_seconds` ends
-    in an error.
+    `left_out` names for each start a point that does not count. Work that must have taken
+    `most_seconds` ends in an error.
     """
     (n, m), order = points.shape, np.lexsort((points.sum(axis=1), points[:, -1]))
     without = np.full(len(starts), -1) if left_out is None else order.argsort()[left_out]
