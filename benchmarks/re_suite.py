@@ -54,7 +54,9 @@ def peer_points(peer: str, name: str, budget: int, seed: int) -> np.ndarray:
             return seen[-1].tolist()
 
         with warnings.catch_warnings(action="ignore"):
-            (_tpe if peer == "TPE" else functools.partial(_nsga, peer))(ours, evaluate, budget, seed)
+            (_tpe if peer == "TPE" else functools.partial(_nsga, peer))(
+                ours, evaluate, budget, seed
+            )
         F = np.array([f for f in seen if np.isfinite(f).all()])
         CACHE.mkdir(parents=True, exist_ok=True)
         np.save(file, moocore.filter_dominated(F))

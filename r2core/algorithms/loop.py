@@ -54,7 +54,9 @@ def _mate(selection: Any, population: Population, bits: tuple[np.uint64, np.uint
     return tournament(population, bits[0]), tournament(population, bits[1])
 
 
-def _breed(selection: Any, population: Population, breeder: Breeder, scaling: Any, child: int) -> None:
+def _breed(
+    selection: Any, population: Population, breeder: Breeder, scaling: Any, child: int
+) -> None:
     """Stands for the selection's own function in compiled code; by default, the paper's operators."""
     X, state = population.X, population.state[0]
     first, second = _mate(selection, population, mating_draws(breeder))
@@ -67,12 +69,18 @@ def _breed(selection: Any, population: Population, breeder: Breeder, scaling: An
 _INLINED: dict[str, Any] = {"jit_options": INLINE_OPTIONS, "strict": False}
 overload(_survive, **_INLINED)(lambda selection, _: _SURVIVAL[selection.instance_class])
 overload(_mate, **_INLINED)(lambda selection, _, __: _MATING.get(selection.instance_class, _mate))
-overload(_breed, **_INLINED)(lambda selection, a, b, c, d: _BREEDING.get(selection.instance_class, _breed))
+overload(_breed, **_INLINED)(
+    lambda selection, a, b, c, d: _BREEDING.get(selection.instance_class, _breed)
+)
 
 
 @compiled
 def steps(
-    population: Population, breeder: Breeder, selection: Any, scaling: Scaling | None, archive: Archive
+    population: Population,
+    breeder: Breeder,
+    selection: Any,
+    scaling: Scaling | None,
+    archive: Archive,
 ) -> Iterator[int]:
     """Run whole generations up to the state's `stop`, for ever."""
     while True:  # Nothing else belongs here: across a `yield`, numba copies a record.
@@ -81,7 +89,11 @@ def steps(
 
 @inlined
 def _advance(
-    population: Population, breeder: Breeder, selection: Any, scaling: Scaling | None, archive: Archive
+    population: Population,
+    breeder: Breeder,
+    selection: Any,
+    scaling: Scaling | None,
+    archive: Archive,
 ) -> int:
     state, members, X, F = population.state[0], population.members, population.X, population.F
     m = len(population.signs)

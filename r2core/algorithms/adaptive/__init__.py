@@ -19,14 +19,58 @@ from r2core.indicators import R2
 from r2core.problems import Problem
 from r2core.weights import as_weights, uniform_weights
 
-P = np.array([1e-3, .15, 4, .2, .2, 1e-5, .3, .02, .1, .5, 1., 1e-6, .01, 1e-3, .3, 8, 1e-3, 3, .8, .08,
-  8, 2., 8, .2, 1.4, .92, 1., 60, .05, .7, 2., .1, .4, 0,0,0,0,0,0,0])
-LEAST = np.array([.04, .04, .03, .03, .02, .04, .2, .01])
+P = np.array(
+    [
+        1e-3,
+        0.15,
+        4,
+        0.2,
+        0.2,
+        1e-5,
+        0.3,
+        0.02,
+        0.1,
+        0.5,
+        1.0,
+        1e-6,
+        0.01,
+        1e-3,
+        0.3,
+        8,
+        1e-3,
+        3,
+        0.8,
+        0.08,
+        8,
+        2.0,
+        8,
+        0.2,
+        1.4,
+        0.92,
+        1.0,
+        60,
+        0.05,
+        0.7,
+        2.0,
+        0.1,
+        0.4,
+        0,
+        0,
+        0,
+        0,
+        0,
+        0,
+        0,
+    ]
+)
+LEAST = np.array([0.04, 0.04, 0.03, 0.03, 0.02, 0.04, 0.2, 0.01])
 
 
 def even_weights(n, m):
-    if m == 2: return uniform_weights(n)
+    if m == 2:
+        return uniform_weights(n)
     from scipy.stats import qmc
+
     u = np.sort(qmc.Sobol(m - 1, seed=5).random(n), axis=1)
     return np.diff(u, axis=1, prepend=0, append=1)
 
@@ -36,7 +80,14 @@ class AdaptiveR2(Algorithm):
 
     keeps_archive = True
 
-    def __init__(self, mu: int = 20, weights: ArrayLike | None = None, *, normalise: bool = True, offspring: int = 1) -> None:
+    def __init__(
+        self,
+        mu: int = 20,
+        weights: ArrayLike | None = None,
+        *,
+        normalise: bool = True,
+        offspring: int = 1,
+    ) -> None:
         super().__init__(mu, offspring, None)
         self.weights = None if weights is None else frozen(as_weights(weights))
         self.normalise = bool(normalise)
@@ -49,5 +100,7 @@ class AdaptiveR2(Algorithm):
         mixture = new_mixture(problem, population, weights, LEAST, P)
         mixture.state["normalise"] = self.normalise
         mixture.state["by_member"] = P[31] if m == 2 else P[32]
-        mixture.state["by_weight"] = (0 if self.weights is None else 0.6) if m == 2 else 1 - P[32] - P[19]
+        mixture.state["by_weight"] = (
+            (0 if self.weights is None else 0.6) if m == 2 else 1 - P[32] - P[19]
+        )
         return mixture

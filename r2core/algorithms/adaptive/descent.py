@@ -105,7 +105,9 @@ def _begin(descent: Descent, elite: Elite, dice: Dice, P: Floats) -> None:
     state, m, column = descent.state[0], len(descent.weights), below(dice, elite.columns.shape[1])
     for j in range(m):
         weight = 1 / m if state.runs == 0 else 1.0 if j == state.runs - 1 else P[13]
-        descent.weights[j] = elite.scale[j] * (weight if state.runs <= m else elite.columns[j, column])
+        descent.weights[j] = elite.scale[j] * (
+            weight if state.runs <= m else elite.columns[j, column]
+        )
     best, least = elite.order[0], np.inf
     for slot in elite.order[: elite.size[0]]:
         value = dot(descent.weights, elite.F[slot])
@@ -130,7 +132,12 @@ def _move_to(descent: Descent, u: Floats, f: Floats) -> None:
 @inner
 def _update_hessians(descent: Descent, P: Floats) -> None:
     """BFGS with Powell's damping, which keeps them positive definite."""
-    state, step, change, expected = descent.state[0], descent.vectors[1], descent.vectors[2], descent.vectors[3]
+    state, step, change, expected = (
+        descent.state[0],
+        descent.vectors[1],
+        descent.vectors[2],
+        descent.vectors[3],
+    )
     for i, j in enumerate(descent.reals):
         step[i] = descent.points[_HERE, j] - descent.points[_BEFORE, j]
     for j in range(len(descent.weights)):
@@ -155,7 +162,12 @@ def _update_hessians(descent: Descent, P: Floats) -> None:
 @inner
 def _aim(descent: Descent) -> None:
     """Find Newton's direction, holding the variables that a bound stops."""
-    state, system, direction, slopes = descent.state[0], descent.system, descent.vectors[0], descent.vectors[1]
+    state, system, direction, slopes = (
+        descent.state[0],
+        descent.system,
+        descent.vectors[0],
+        descent.vectors[1],
+    )
     fill(slopes, 0.0)
     set_diagonal(system, 0.0)
     for j in range(len(descent.weights)):
@@ -171,7 +183,11 @@ def _aim(descent: Descent) -> None:
     is_solved = solve(system, direction)
     state.slope, state.fall = -dot(slopes, direction), 0.0
     state.length = min(1.0, 1 / math.sqrt(dot(direction, direction)))
-    state.phase, state.sent, state.returned = TRYING if is_solved and state.slope > 0 else IDLE, 0, 0
+    state.phase, state.sent, state.returned = (
+        TRYING if is_solved and state.slope > 0 else IDLE,
+        0,
+        0,
+    )
     state.gradients *= is_solved
 
 
@@ -185,7 +201,9 @@ def _search_line(descent: Descent, u: Floats, f: Floats, fall: float, P: Floats)
         copy(u, descent.points[_BEST])
         copy(f, descent.values[_BEST])
     shortfall = 1 - fall / (state.slope * state.length)
-    factor = 0.4 if fall == -np.inf else min(max(0.5 / shortfall, 0.1), 4.0) if shortfall > 0 else 4.0
+    factor = (
+        0.4 if fall == -np.inf else min(max(0.5 / shortfall, 0.1), 4.0) if shortfall > 0 else 4.0
+    )
     if state.fall > 0 and (not is_best or 0.7 < factor < 1.5 or state.returned > 2):
         state.steps += 1
         state.phase = IDLE

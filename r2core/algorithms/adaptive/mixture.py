@@ -122,7 +122,9 @@ def new_mixture(
 
 
 @breeding_of(Mixture)
-def _breed(selection: Mixture, population: Population, breeder: Any, scaling: Any, child: int) -> None:
+def _breed(
+    selection: Mixture, population: Population, breeder: Any, scaling: Any, child: int
+) -> None:
     mixture, number = selection, population.state[0].bred
     kinds, lower, upper, _, _ = mixture.variables
     row, u, x = number % len(mixture.tickets), mixture.scratch[0], population.X[child]
@@ -136,7 +138,9 @@ def _breed(selection: Mixture, population: Population, breeder: Any, scaling: An
                 u[j] = uniform(mixture.dice) if mixture.state[0].bred else 0.5
             mixture.state[0].bred += 1
         elif ticket.way == STRATEGY:
-            ticket.detail = sample(mixture.strategy, mixture.elite, mixture.dice, mixture.draws[row], u, mixture.P)
+            ticket.detail = sample(
+                mixture.strategy, mixture.elite, mixture.dice, mixture.draws[row], u, mixture.P
+            )
             ticket.sigma = mixture.strategy.state[0].sigma
         elif ticket.way == DESCENT:
             ticket.detail = suggest(mixture.descent, mixture.elite, mixture.dice, u, mixture.P)
@@ -146,7 +150,10 @@ def _breed(selection: Mixture, population: Population, breeder: Any, scaling: An
         to_unit(kinds, lower, upper, x, u)
         ticket.fingerprint = fingerprint(u)
         place = ticket.fingerprint % len(mixture.recent)
-        if mixture.recent[place] != ticket.fingerprint and (ticket.way, ticket.detail) != (DESCENT, NOTHING):
+        if mixture.recent[place] != ticket.fingerprint and (ticket.way, ticket.detail) != (
+            DESCENT,
+            NOTHING,
+        ):
             mixture.recent[place] = ticket.fingerprint
             return
         if ticket.way == DESCENT and ticket.detail != NOTHING:
@@ -160,7 +167,12 @@ def _breed(selection: Mixture, population: Population, breeder: Any, scaling: An
 
 @inner
 def _choose_way(mixture: Mixture) -> int:
-    least, gains, children, shares = mixture.ways[0], mixture.ways[1], mixture.ways[2], mixture.ways[3]
+    least, gains, children, shares = (
+        mixture.ways[0],
+        mixture.ways[1],
+        mixture.ways[2],
+        mixture.ways[3],
+    )
     is_early = mixture.descent.state[0].runs <= len(mixture.elite.ideal) + mixture.P[17]
     if least[DESCENT] and is_early and uniform(mixture.dice) < mixture.P[18]:
         return DESCENT
@@ -297,7 +309,14 @@ def _learn(mixture: Mixture, population: Population, slot: int) -> None:
     elif way == DESCENT:
         if mark != ticket.fingerprint:  # It was moved on its way out.
             fill(mixture.ranges[2], np.nan)
-        observe(mixture.descent, ticket.detail, u, f if mark == ticket.fingerprint else mixture.ranges[2], counts, P)
+        observe(
+            mixture.descent,
+            ticket.detail,
+            u,
+            f if mark == ticket.fingerprint else mixture.ranges[2],
+            counts,
+            P,
+        )
         counts &= ticket.detail == TRIAL
     gain = admit(elite, mixture.dice) if counts else DOMINATED
     mixture.births[free], mixture.tries[free] = population.birth[slot], 0.0
@@ -312,10 +331,14 @@ def _learn(mixture: Mixture, population: Population, slot: int) -> None:
         factor = P[24] if gain > 0 else P[25]
         mixture.sigmas[free] = min(ticket.sigma * factor, 0.5)
         if is_alive:
-            mixture.sigmas[ticket.parent] = min(max(mixture.sigmas[ticket.parent] * factor, 1e-9), 0.5)
+            mixture.sigmas[ticket.parent] = min(
+                max(mixture.sigmas[ticket.parent] * factor, 1e-9), 0.5
+            )
         if gain > 0:
             rate = P[26] / (len(u) ** 2 + 6)
-            moves.reshape(mixture.shapes[ticket.detail], mixture.draws[row], rate, mixture.scratch[1])
+            moves.reshape(
+                mixture.shapes[ticket.detail], mixture.draws[row], rate, mixture.scratch[1]
+            )
 
 
 @inner

@@ -35,7 +35,9 @@ def in_a_gap(elite: Elite, tries: Floats, dice: Dice, draws: int) -> int:
     for _ in range(draws):
         position = below(dice, size)
         left, right = order[max(position - 1, 0)], order[min(position + 1, size - 1)]
-        room = (F[right, 0] - F[left, 0]) * (F[left, 1] - F[right, 1]) / (1 + tries[order[position]])
+        room = (
+            (F[right, 0] - F[left, 0]) * (F[left, 1] - F[right, 1]) / (1 + tries[order[position]])
+        )
         best, most = (position, room) if room > most else (best, most)
     return best
 

@@ -15,8 +15,8 @@ from r2core.optimal.beyond_two.prices import Relaxation, table_size
 from r2core.optimal.beyond_two.view import View
 
 _ROUNDS = 12
-# Two points are confined ever more closely until the gap is this share, or so many are split.
-_PAIR_GAP, _PAIR_SPLITS = 0.007, 6
+# With three objectives, a gap above this share of the cost gets more work.
+_GOOD_GAP, _PAIR_SPLITS = 0.007, 6
 
 
 def by_prices(view: View, measure: WeightMeasure, mu: int, slack: float) -> tuple[Floats, float]:
@@ -44,10 +44,16 @@ def by_prices(view: View, measure: WeightMeasure, mu: int, slack: float) -> tupl
     places = finished(view, places, spacing / 8)
 
     cost = view.cost(places)
-    bound = max(bound, _proven([view], relaxation, slack * cost))
-    if mu == 2 and view.surface.n_objectives == 3 and bound < (1 - _PAIR_GAP) * cost:
-        bound = max(bound, _pair_bound(view, measure, floor, places, 2 * slack))
-    return places, bound
+    bound = max(bound, _proven([view], measure, relaxation.prices, mu, slack * cost))
+    if view.surface.n_objectives > 3 or bound >= (1 - _GOOD_GAP) * cost:
+        return places, bound
+    if mu == 2:
+        return places, max(bound, _pair_bound(view, measure, floor, places, 2 * slack))
+    # The prices may have risen on a narrow peak that no listed place was on. Further rounds have
+    # other such flaws, and their mean has little of any.
+    prices = [relaxation.prices for _ in _rounds([view], relaxation, places, rays, size)]
+    mean = np.mean(prices[_ROUNDS // 2 :], axis=0)
+    return places, max(bound, _proven([view], measure, mean, mu, slack * cost / 2))
 
 
 def _pair_bound(
@@ -64,12 +70,12 @@ def _pair_bound(
         relaxation = Relaxation(measure, floor, view.at(places), 1, parts=2)
         for _ in _rounds(pair, relaxation, places, places, size):
             pass
-        return _proven(pair, relaxation, slack * cost), pair
+        return _proven(pair, measure, relaxation.prices, 2, slack * cost), pair
 
     cases = list(map(bounded, combinations_with_replacement(view.each_patch(), 2)))
     for _ in range(_PAIR_SPLITS):
         cases.sort(key=lambda case: -case[0])
-        if cases[-1][0] >= (1 - _PAIR_GAP) * cost:
+        if cases[-1][0] >= (1 - _GOOD_GAP) * cost:
             break
         one, other = cases.pop()[1]
         cases += map(bounded, product(one.halves(), other.halves()))
@@ -101,9 +107,10 @@ def _rounds(
         yield places, shares
 
 
-def _proven(views: Sequence[View], relaxation: Relaxation, slack: float) -> float:
-    """Return a cost that no set beats which has equally many points in each view."""
-    measure, prices, k = relaxation.measure, relaxation.prices, relaxation.k
+def _proven(
+    views: Sequence[View], measure: WeightMeasure, prices: Floats, k: int, slack: float
+) -> float:
+    """Return a cost that no k points beat, if each view has equally many of them."""
     gains = partial(measure.gains_at, prices)
     seconds = measure.gain_seconds(k, len(measure.columns))
     greatest_gains = [gain_bound(view, gains, slack / k, seconds) for view in views]
