@@ -20,7 +20,7 @@ from r2core import (
     select_subset,
     sobol_weights,
 )
-from r2core.optimal.beyond_two import cells, prices
+from r2core.optimal.beyond_two import branching, cells, finite, prices
 from r2core.optimal.beyond_two.view import View
 
 SURFACES = ["dtlz1", "dtlz2", "dtlz1_inverted", "dtlz2_inverted", "dtlz7_standard"]
@@ -67,6 +67,20 @@ def test_no_subset_beats_the_bound(kind, seed):
         assert sign * best.value == pytest.approx(least, rel=1e-9)
     if k == 1:
         assert best.gap < 1e-14
+
+
+@pytest.mark.parametrize(("m", "k", "seed"), [(3, 2, 0), (3, 2, 1), (5, 3, 2), (5, 4, 3)])
+def test_cases_raise_the_bound_but_never_above_the_best_subset(monkeypatch, m, k, seed):
+    """With the corners and the centre, parts of points beat any whole ones."""
+    others = np.random.default_rng(seed).dirichlet(np.ones(m), 8)
+    points, r2 = np.vstack([np.eye(m), np.full(m, 1 / m), others]), KINDS["r2"](m)
+    least = r2.many(list(itertools.combinations(points, k))).min()
+    # A goal that no bound may reach.
+    monkeypatch.setattr(finite, "_GOOD_GAP", -0.02)
+    monkeypatch.setattr(branching, "_SECONDS", 0)
+    relaxed = finite.choose(r2.measure, points, k)[1]
+    monkeypatch.setattr(branching, "_SECONDS", 0.2)
+    assert relaxed < 0.999 * finite.choose(r2.measure, points, k)[1] <= 0.999 * least * (1 + 1e-14)
 
 
 @pytest.mark.parametrize("kind", ["r2", "exact", "hv"])

@@ -2,6 +2,6 @@
 
 `greedy` serves any indicator, by its gains alone. For R2 with weights, `prices` gives a far
 closer bound and better sets, working on a `table` of utilities. `finite` chooses among given
-points with these, and `continuous` and `weighted` on the `view` of a surface, where they also have
-to `polish` the points and to bound the greatest gain by `cells`.
+points with these, and narrows a wide gap by `branching`. `continuous` and `weighted` choose on the
+`view` of a surface, where they also have to `polish` the points and bound the gain by `cells`.
 """

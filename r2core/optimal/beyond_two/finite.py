@@ -6,10 +6,13 @@ import numpy as np
 
 from r2core.checks import Floats, Indices
 from r2core.indicators import Measure, WeightMeasure
+from r2core.optimal.beyond_two.branching import raised_bound
 from r2core.optimal.beyond_two.greedy import additions, cost_of, greatest, swapped
 from r2core.optimal.beyond_two.prices import Relaxation, table_size
 
 _ROUNDS = 6
+# A gap above this share of the cost gets more work.
+_GOOD_GAP = 0.013
 # Lazy greedy choice and swaps compute about this many gains for each point.
 _GAINS_PER_POINT = 15
 _QUICK_SECONDS = 10
@@ -61,4 +64,6 @@ def _by_prices(measure: WeightMeasure, points: Floats, k: int) -> tuple[Indices,
         bound = max(bound, relaxation.bound(relaxation.prices, merits))
         if cost - bound <= 1e-6 * (cost - floor.mean()):
             break
+    if bound < (goal := (1 - _GOOD_GAP) * cost):
+        bound = max(bound, raised_bound(relaxation, points, shares, goal))
     return chosen, bound

@@ -6,7 +6,9 @@ prices are those of the relaxation in which a point may be chosen in part, by it
 drawn by these shares are good starts for swaps.
 """
 
+import copy
 import math
+from typing import Self
 
 import numpy as np
 
@@ -54,7 +56,16 @@ class Relaxation:
         margins = measure.least_utilities(start) - floor
         self._unit = float(margins.mean())
         self._prices = margins / self._unit + 0.5
+        self._ceiling = np.full(len(floor), np.inf)
         self._random = np.random.default_rng(0)
+
+    def given(self, chosen: Floats) -> Self:
+        """Return a copy in which these points are chosen: no price exceeds their utilities."""
+        other = copy.copy(self)
+        utilities = (self.measure.least_utilities(chosen) - self.floor) / self._unit
+        other.k, other._ceiling = self.k - len(chosen), np.minimum(self._ceiling, utilities)
+        other._prices = np.minimum(self._prices, other._ceiling)
+        return other
 
     @property
     def prices(self) -> Floats:
@@ -81,6 +92,7 @@ class Relaxation:
         best, total = self.bound(prices, gains), np.zeros_like(shares)
         for done in range(_STEPS):
             prices = prices + step * np.clip(1 - table.cover(prices, shares), -1, 1)
+            prices = np.minimum(prices, self._ceiling)
             before, gains = gains, table.gains(prices)
             shares = shares + _SHARE_STEP * self.k**2 / len(shares) / step * (2 * gains - before)
             for part in shares.reshape(self._parts, -1):
