@@ -144,12 +144,12 @@ def test_a_users_front_is_redrawn_from_its_samples(awkward):
         (
             {"problems": [{"name": "dtlz2", "n_objectives": 10}], "algorithms": ["r2emoa"]},
             {"figure_10", "parallel_", "convergen"},
-            {"comparison", "centre_or_extremes", "gaps_by_weights"},
+            {"comparison", "centre_or_extremes", "gaps_by_weights", "optima"},
         ),
     ],
     ids=["one point", "ten objectives"],
 )
-def test_a_study_gets_what_its_data_support(tmp_path, settings, figures, tables):
+def test_a_study_gets_what_its_data_support(tmp_path, brief, settings, figures, tables):
     small = {"schemes": ["weight"], "n_weights": [20], "comparison_weights": 20, "baseline": False}
     folder = run_study(tmp_path, n_weights_disconnected=[], **small, **settings)
     results = Results.load(folder / "data")
