@@ -52,8 +52,10 @@ def _mate(selection: Any, population: Population, bits: tuple[np.uint64, np.uint
     return tournament(population, bits[0]), tournament(population, bits[1])
 
 
-def _breed(selection: Any, population: Population, breeder: Breeder, scaling: Any, child: int) -> None:
-    """Stands for the selection's own function in compiled code; by default, the paper's operators."""
+def _breed(
+    selection: Any, population: Population, breeder: Breeder, scaling: Any, child: int
+) -> None:
+    """Stands for the selection's own function in compiled code; by default, the paper's way."""
     X, state = population.X, population.state[0]
     first, second = _mate(selection, population, mating_draws(breeder))
     parents = X[first], X[second]
@@ -65,7 +67,9 @@ def _breed(selection: Any, population: Population, breeder: Breeder, scaling: An
 _INLINED: dict[str, Any] = {"jit_options": INLINE_OPTIONS, "strict": False}
 overload(_survive, **_INLINED)(lambda selection, _: _SURVIVAL[selection.instance_class])
 overload(_mate, **_INLINED)(lambda selection, _, __: _MATING.get(selection.instance_class, _mate))
-overload(_breed, **_INLINED)(lambda selection, a, b, c, d: _BREEDING.get(selection.instance_class, _breed))
+overload(_breed, **_INLINED)(
+    lambda selection, a, b, c, d: _BREEDING.get(selection.instance_class, _breed)
+)
 
 
 @compiled

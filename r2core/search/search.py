@@ -71,7 +71,10 @@ class Search:
             hint = "; a budget is given as `evaluations=`" * isinstance(algorithm, int | float)
             raise ValueError(f"expected {known}, not {algorithm!r}{hint}")
         mu, start = algorithm.mu, Start.of(problem, initial, initial_F, initial_violation)
-        budget, limit = start.budget(evaluations, mu), _archive_limit(archive or algorithm.keeps_archive, problem)
+        budget, limit = (
+            start.budget(evaluations, mu),
+            _archive_limit(archive or algorithm.keeps_archive, problem),
+        )
         seed = None if seed is None else as_count(seed, "seed", 0)
         failures, rules = Failures(on_failure, problem.space), Rules(stop, mu)
         journal, entries = None, list[Entry]()

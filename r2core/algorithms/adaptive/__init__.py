@@ -1,63 +1,99 @@
 """AdaptiveR2, the default algorithm.
 
-`mixture` chooses among the `moves`, a restarted `strategy` and a `descent` by what each adds to the
-`elite`, from which the `parents` and the `scale` come. All work in the unit `cube`.
+Its `breeding` draws one of the `ways`: the `moves` from `parents` of the `elite`, a restarted
+`strategy`, or a `descent`. Its `learning` credits each with what it adds to the elite, from which
+the `scale` comes too. All work in the unit `cube`, and keep their state in the `mixture`.
 """
-
-import warnings
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from r2core.algorithms.adaptive import breeding, learning  # noqa: F401 (they join the loop)
 from r2core.algorithms.adaptive.mixture import Mixture, new_mixture
-from r2core.algorithms.adaptive.scale import refit
 from r2core.algorithms.algorithm import Algorithm
+from r2core.algorithms.archive import best_within
 from r2core.algorithms.population import Population, anchor_at_ideal
 from r2core.algorithms.scaling import CEILING
 from r2core.checks import Floats, Indices, frozen
 from r2core.indicators import R2, ExactR2
-from r2core.optimal import best_subset
-from r2core.algorithms.archive import best_within
 from r2core.problems import Problem
 from r2core.weights import as_weights, sobol_weights, uniform_weights
 
-P = np.array([1e-16, .15, 4, .2, .2, 1e-5, .3, .02, .1, .5, 1., 1e-6, .01, .03, .3, 15, 2e-3, 4, .93, .08,
-  8, 2., 8, .2, 1.4, .92, 1., 40, .05, .7, 2., .1, .25, 0,0,0,0,0,0,0])
-_CANDIDATES = 1500
-SKIP = False
-LEAST = np.array([.04, .04, .03, .03, .02, .15, .15, .01])
+# The most weights that steer the search, and beyond two objectives the candidates for its result.
+_STEERING_WEIGHTS, _CANDIDATES = 512, 1500
 
 
 class AdaptiveR2(Algorithm):
-    """x"""
+    """The default algorithm, for any problem and with nothing to tune.
+
+    It keeps an archive, finds the ideal point and each objective's range, breeds in whichever ways
+    have lately paid, and restarts. Its result is the archive's best μ points by R2. It does not
+    plan by the budget, so a run can be extended at no loss.
+
+    Parameters
+    ----------
+    mu
+        How many points to return.
+    weights
+        Your preferences: a large weight on an objective asks for good values of it. By default all
+        weights count alike.
+    normalise
+        If False, the weights apply to the objectives as they are, not to parts of their ranges.
+    offspring
+        How many designs are evaluated as one batch. For more workers raise it, or evaluate
+        asynchronously.
+
+    Examples
+    --------
+    >>> from r2core import Problem, minimize
+    >>> problem = Problem(lambda x: (x @ x, 1e6 * (x - 2) @ (x - 2)), lower=[-5] * 3, upper=5)
+    >>> run = minimize(problem, AdaptiveR2(mu=5), evaluations=1000, seed=1)
+    >>> bool(np.ptp(run.X, axis=1).max() < 0.1)  # on the line from (0, 0, 0) to (2, 2, 2)
+    True
+    """
 
     keeps_archive = True
 
-    def __init__(self, mu: int = 20, weights: ArrayLike | None = None, *, normalise: bool = True, offspring: int = 4) -> None:
+    def __init__(
+        self,
+        mu: int = 20,
+        weights: ArrayLike | None = None,
+        *,
+        normalise: bool = True,
+        offspring: int = 4,
+    ) -> None:
         super().__init__(mu, offspring, None)
         self.weights = None if weights is None else frozen(as_weights(weights))
         self.normalise = bool(normalise)
 
     def _prepare(self, problem: Problem, population: Population) -> Mixture:
-        m = problem.n_objectives
-        weights = (sobol_weights(512, m) if m > 2 else uniform_weights(256)) if self.weights is None else self.weights
+        m, weights = problem.n_objectives, self.weights
+        if weights is None:
+            weights = uniform_weights(256) if m == 2 else sobol_weights(_STEERING_WEIGHTS, m)
+        self._check_objectives(weights.shape[1], problem)
+        weights = weights[np.random.default_rng(0).permutation(len(weights))[:_STEERING_WEIGHTS]]
+        self._check_utilities(len(weights))
         anchor_at_ideal(population, problem.ideal)
         population.state["ceiling"] = CEILING
-        mixture = new_mixture(problem, population, weights, LEAST, P)
+        mixture = new_mixture(problem, population, weights / weights.sum(axis=1, keepdims=True))
         mixture.state["normalise"] = self.normalise
-        mixture.state["by_member"] = P[31] if m == 2 else P[32]
-        mixture.state["by_weight"] = (0 if self.weights is None else 0.6) if m == 2 else 1 - P[32] - P[19]
+        # Only two objectives have gaps between neighbours, and those know of no preference.
+        mixture.state["by_member"] = 0.1 if m == 2 else 0.25
+        mixture.state["by_weight"] = 1 if m > 2 else 0 if self.weights is None else 0.6
         return mixture
 
     def _choose(self, population: Population, front: Floats, members: Floats) -> Indices:
+        from r2core.optimal import best_subset
+
         m, rows = front.shape[1], np.arange(len(front))
-        if SKIP: return rows[:self.mu]
+        points = ((front - population.anchor) * population.scale).clip(0, CEILING)
         if m > 2 and len(front) > _CANDIDATES:
-            is_member = np.isin(front[:, 0], members[:, 0])
-            rows = np.union1d(best_within(front, _CANDIDATES)[0], rows[is_member][: _CANDIDATES])
-        if self.weights is not None:
-            indicator = R2(self.weights, np.zeros(m))
+            known = {member.tobytes() for member in members}
+            rows = np.flatnonzero([point.tobytes() in known for point in front])
+            rows = np.union1d(rows, best_within(front, _CANDIDATES)[0])
+        if self.weights is None and m == 2:
+            indicator: R2 | ExactR2 = ExactR2((0, 0))
         else:
-            indicator = ExactR2((0, 0)) if m == 2 else R2(sobol_weights(2048, m), np.zeros(m))
-        points = ((front[rows] - population.anchor) * population.scale).clip(0, CEILING)
-        return rows[best_subset(points, min(self.mu, len(rows)), indicator).indices]
+            weights = sobol_weights(2048, m) if self.weights is None else self.weights
+            indicator = R2(weights, np.zeros(m))
+        return rows[best_subset(points[rows], min(self.mu, len(rows)), indicator).indices]

@@ -1,16 +1,25 @@
 """The unit cube in which the search moves, as `Space` defines it, in compiled code."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from r2core.algorithms.randomness import draw, exp, log
 from r2core.checks import Floats, Indices
-from r2core.jit import inner, stay_a_call
+from r2core.jit import inner
 from r2core.problems.variables import INTEGER, LOGARITHMIC
 
 
+class Cube(NamedTuple):
+    kinds: Indices
+    lower: Floats
+    upper: Floats
+    free: Indices  # the variables that can vary
+
+
 @inner
-def to_unit(kinds: Indices, lower: Floats, upper: Floats, x: Floats, u: Floats) -> None:
-    stay_a_call()
+def to_unit(cube: Cube, x: Floats, u: Floats) -> None:
+    kinds, lower, upper, _ = cube
     for j in range(len(u)):
         if kinds[j] >= INTEGER or lower[j] == upper[j]:
             u[j] = (x[j] - lower[j] + 0.5) / (upper[j] - lower[j] + 1)
@@ -21,9 +30,9 @@ def to_unit(kinds: Indices, lower: Floats, upper: Floats, x: Floats, u: Floats) 
 
 
 @inner
-def from_unit(kinds: Indices, lower: Floats, upper: Floats, u: Floats, x: Floats) -> None:
+def from_unit(cube: Cube, u: Floats, x: Floats) -> None:
     """What lies outside the cube lands on its nearest face."""
-    stay_a_call()
+    kinds, lower, upper, _ = cube
     for j in range(len(u)):
         if not 0 < u[j] < 1:
             x[j] = upper[j] if u[j] > 0 else lower[j]
@@ -39,7 +48,6 @@ def from_unit(kinds: Indices, lower: Floats, upper: Floats, u: Floats, x: Floats
 @inner
 def fingerprint(u: Floats) -> int:
     """The same for designs that differ by rounding alone, as a rule."""
-    stay_a_call()
     bits = np.uint64(0)
     for value in u:
         bits = draw(bits, int(value * 2.0**42 + 0.3))

@@ -11,7 +11,7 @@ import numpy as np
 from r2core.algorithms.adaptive.dice import Dice, below
 from r2core.checks import Floats, Indices
 from r2core.indicators import fill_utilities
-from r2core.jit import inner, stay_a_call
+from r2core.jit import inner
 
 _MOST_OF_TWO, _MOST_NUMBERS, _SPARE = 16_384, 2**21, 300
 # On the front's scale: how far its ends reach out, and beyond what no area counts.
@@ -141,7 +141,6 @@ def _admit_to_table(elite: Elite) -> float:
 @inner
 def contest(elite: Elite, slot: int) -> float:
     """Give a member the weights for which it is best, and return by how much R2 falls."""
-    stay_a_call()
     for j in range(len(elite.point)):
         # From a little beyond the ideal point, so that passing it counts.
         elite.point[j] = (elite.F[slot, j] - elite.ideal[j]) * elite.scale[j] + 1e-3
@@ -164,7 +163,6 @@ def _is_no_worse(F: Floats, slot: int, other: int) -> bool:
 
 @inner
 def _remove(order: Indices, size: Indices, position: int) -> None:
-    stay_a_call()
     slot = order[position]
     size[0] -= 1
     for i in range(position, size[0]):

@@ -1,11 +1,14 @@
 """Which members of the elite breed. They are named by their positions in its order."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from r2core.algorithms.adaptive.dice import Dice, below, log_uniform, uniform
 from r2core.algorithms.adaptive.elite import Elite
 from r2core.checks import Floats
-from r2core.jit import inner, stay_a_call
+from r2core.jit import inner
 
 
 @inner
@@ -28,14 +31,15 @@ def best_for(elite: Elite, weight: Floats) -> int:
 
 
 @inner
-def in_a_gap(elite: Elite, tries: Floats, dice: Dice, draws: int) -> int:
+def in_a_gap(elite: Elite, members: NDArray[Any], dice: Dice) -> int:
     """Of a few members on two objectives, the one with most room, less for each try in vain."""
     F, order, size = elite.F, elite.order, elite.size[0]
     best, most = 0, -1.0
-    for _ in range(draws):
+    for _ in range(12):
         position = below(dice, size)
         left, right = order[max(position - 1, 0)], order[min(position + 1, size - 1)]
-        room = (F[right, 0] - F[left, 0]) * (F[left, 1] - F[right, 1]) / (1 + tries[order[position]])
+        room = (F[right, 0] - F[left, 0]) * (F[left, 1] - F[right, 1])
+        room /= 5 + members[order[position]].tries
         best, most = (position, room) if room > most else (best, most)
     return best
 
@@ -60,7 +64,6 @@ def any_reach(elite: Elite, dice: Dice) -> float:
 @inner
 def near(elite: Elite, position: int, reach: float, dice: Dice) -> int:
     """Return another member, if there is one, from among about the `reach` nearest."""
-    stay_a_call()
     F, order, size = elite.F, elite.order, elite.size[0]
     if size == 1:
         return position
@@ -76,3 +79,16 @@ def near(elite: Elite, position: int, reach: float, dice: Dice) -> int:
             distance += abs(F[order[other], j] - F[order[position], j]) * elite.scale[j]
         best, least = (other, distance) if distance < least else (best, least)
     return best
+
+
+@inner
+def region_of(elite: Elite, slot: int, count: int) -> int:
+    """On two objectives, one of `count` sectors; on more, the objective that is worst."""
+    region, total, largest = 0, 1e-300, 0.0
+    for j in range(len(elite.ideal)):
+        distance = max(elite.F[slot, j] - elite.ideal[j], 0.0) * elite.scale[j]
+        region, largest = (j, distance) if distance > largest else (region, largest)
+        total += distance
+    if len(elite.ideal) > 2:
+        return region
+    return min(int(count * (largest if region else total - largest) / total), count - 1)

@@ -10,13 +10,14 @@ from r2core.jit import inner
 
 # A range below this part of its values' size is rounding.
 _NOISE = 1e-11
+_NO_VOLUME = 1e-16
 # Points lie alone if they are so many times as far out as all the others, and those are not few.
 # The farther they are, the more they must gain: at 3,000 times, they are penalties.
 _LONELY, _COMPANY, _BARELY_IF_LONELY = 30, 5, 1 / 3000
 
 
 @inner
-def refit(elite: Elite, spreads: Floats, normalise: bool, P: Floats) -> None:
+def refit(elite: Elite, spreads: Floats, normalise: bool) -> None:
     """Renew the elite's ideal point and scale. `spreads` stand in for ranges that are nil."""
     F, front, spans = elite.F, elite.order[: elite.size[0]], elite.point
     for j in range(len(spans)):
@@ -30,7 +31,7 @@ def refit(elite: Elite, spreads: Floats, normalise: bool, P: Floats) -> None:
         nearer = spans[j]
         while nearer > noise:
             spans[j] = nearer
-            nearer = _without_far_half(F, front, elite.ideal, spans, j, elite.marked, P)
+            nearer = _without_far_half(F, front, elite.ideal, spans, j, elite.marked)
         span = spans[j] if spans[j] > noise else spreads[j]
         elite.scale[j] = 1 / span if span > noise else elite.scale[j]
     if len(spans) > 2:
@@ -41,7 +42,7 @@ def refit(elite: Elite, spreads: Floats, normalise: bool, P: Floats) -> None:
 
 @inner
 def _without_far_half(
-    F: Floats, front: Indices, ideal: Floats, spans: Floats, own: int, marked: Indices, P: Floats
+    F: Floats, front: Indices, ideal: Floats, spans: Floats, own: int, marked: Indices
 ) -> float:
     """Return the range that is left, if the far points are barely better in the others; else 0."""
     middle, nearer, count, outside = ideal[own] + spans[own] / 2, 0.0, 0, -1
@@ -53,8 +54,8 @@ def _without_far_half(
             nearer, marked[own] = F[slot, own] - ideal[own], slot
     if not 0 < nearer < spans[own]:
         return 0.0
-    # A sliver this thin in each other objective has next to no volume.
-    barely = exp(log(P[0]) / (len(spans) - 1))
+    # They add a sliver, as thin as `barely` in each other objective.
+    barely = exp(log(_NO_VOLUME) / (len(spans) - 1))
     is_lonely = spans[own] > _LONELY * nearer and count >= _COMPANY
     if is_lonely:
         barely = max(barely, spans[own] / nearer * _BARELY_IF_LONELY)

@@ -1,5 +1,6 @@
-"""An evolution strategy on one weighted goal, restarted with ever more children: the way out of
-local fronts. It is CMA-ES in the form of Beyer and Sendhoff, which needs no decomposition.
+"""The way out of local fronts: CMA-ES on one weighted goal, restarted with ever more children.
+
+It has the form of Beyer and Sendhoff's MA-ES, which needs no decomposition of a matrix.
 """
 
 import math
@@ -26,6 +27,8 @@ from r2core.checks import Floats
 from r2core.jit import inner
 
 _MOST_CHILDREN = 400
+# A run ends when its children differ by this little, or by this part of their lag behind the elite.
+_CONVERGED, _HOPELESS = 1e-6, 0.01
 _STATE = np.dtype(
     # `children` is 0 between two runs. `generation` never repeats.
     [(name, np.int64) for name in ("children", "returned", "generation", "runs", "stagnant")]
@@ -57,11 +60,11 @@ def new_strategy(n: int, m: int) -> Strategy:
 
 
 @inner
-def sample(strategy: Strategy, elite: Elite, dice: Dice, z: Floats, u: Floats, P: Floats) -> int:
+def sample(strategy: Strategy, elite: Elite, dice: Dice, z: Floats, u: Floats) -> int:
     """Write a child and its draws, and return its generation."""
     state = strategy.state[0]
     if not state.children:
-        _restart(strategy, elite, dice, P)
+        _restart(strategy, elite, dice)
     fill_normal(dice, z)
     transform(strategy.shape, z, u)
     multiply(u, state.sigma)
@@ -70,9 +73,7 @@ def sample(strategy: Strategy, elite: Elite, dice: Dice, z: Floats, u: Floats, P
 
 
 @inner
-def take(
-    strategy: Strategy, generation: int, z: Floats, f: Floats, violation: float, P: Floats
-) -> None:
+def take(strategy: Strategy, generation: int, z: Floats, f: Floats, violation: float) -> None:
     """Learn from a child. The first ones to return make up their generation."""
     state = strategy.state[0]
     if generation != state.generation or not state.children:
@@ -83,7 +84,7 @@ def take(
     strategy.merits[state.returned] = min(merit, 1e300)
     state.returned += 1
     if state.returned == state.children:
-        _judge(strategy, P)
+        _judge(strategy)
         _update(strategy)
         state.returned, state.generation = 0, state.generation + 1
 
@@ -98,7 +99,7 @@ def _merit(strategy: Strategy, f: Floats) -> float:
 
 
 @inner
-def _restart(strategy: Strategy, elite: Elite, dice: Dice, P: Floats) -> None:
+def _restart(strategy: Strategy, elite: Elite, dice: Dice) -> None:
     state, n = strategy.state[0], len(strategy.mean)
     column = below(dice, elite.columns.shape[1])
     for j in range(len(strategy.weights)):
@@ -106,20 +107,20 @@ def _restart(strategy: Strategy, elite: Elite, dice: Dice, P: Floats) -> None:
         strategy.weights[j] = weight * elite.scale[j]
     copy(elite.ideal, strategy.origin)
     # A sum is smooth, but only a corner reaches into a concave front.
-    state.corner = 0.95 if state.runs and uniform(dice) < P[6] else 0.0
+    state.corner = 0.95 if state.runs and uniform(dice) < 0.3 else 0.0
     best, state.rival = elite.order[0], np.inf
     for slot in elite.order[: elite.size[0]]:
         merit = _merit(strategy, elite.F[slot])
         if merit < state.rival:
             best, state.rival = slot, merit
     copy(elite.U[best], strategy.mean)
-    state.sigma = log_uniform(dice, P[7], 0.2) if state.runs else P[8]
-    if state.runs and uniform(dice) < P[9]:
+    state.sigma = log_uniform(dice, 0.02, 0.2) if state.runs else 0.1
+    if state.runs and uniform(dice) < 0.5:
         state.sigma = 0.2
         for j in range(n):
             strategy.mean[j] = 0.1 + 0.8 * uniform(dice)
     least = 4 + 3 * log(float(n))
-    children = least * log_uniform(dice, 1.0, 1 + P[10] * state.runs)
+    children = least * log_uniform(dice, 1.0, 1 + 3 * state.runs)
     state.children = int(min(children, len(strategy.merits)))
     state.returned, state.stagnant, state.record = 0, 0, np.inf
     state.runs, state.generation = state.runs + 1, state.generation + 1
@@ -128,7 +129,7 @@ def _restart(strategy: Strategy, elite: Elite, dice: Dice, P: Floats) -> None:
 
 
 @inner
-def _judge(strategy: Strategy, P: Floats) -> None:
+def _judge(strategy: Strategy) -> None:
     """End a run that has converged, stagnates, or cannot catch up with the elite."""
     state, best, worst = strategy.state[0], np.inf, -np.inf
     for merit in strategy.merits[: state.children]:
@@ -136,7 +137,10 @@ def _judge(strategy: Strategy, P: Floats) -> None:
     state.stagnant = 0 if best < state.record else state.stagnant + 1
     state.record = min(state.record, best)
     patience = 10 + 30 * len(strategy.mean) / state.children
-    if worst - best <= max(P[11], P[12] * (best - state.rival)) or state.stagnant > patience:
+    if (
+        worst - best <= max(_CONVERGED, _HOPELESS * (best - state.rival))
+        or state.stagnant > patience
+    ):
         state.children = 0
 
 
