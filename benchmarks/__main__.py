@@ -8,7 +8,10 @@ import re
 from importlib.metadata import version
 from pathlib import Path
 
-SECTIONS = ("search", "indicators", "exact", "subsets", "surfaces", "startup", "files", "pipeline")
+SECTIONS = (
+    *("search", "simulations", "engineering", "coco", "textbook"),
+    *("indicators", "exact", "subsets", "surfaces", "startup", "files", "pipeline"),
+)
 RESULTS = Path(__file__).parents[1] / "docs/benchmarks.md"
 
 
@@ -21,8 +24,6 @@ def main() -> None:
     if not set(chosen) <= set(SECTIONS):
         parser.error(f"the sections are {', '.join(SECTIONS)}")
     os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
-    old = RESULTS.read_text() if RESULTS.exists() else ""
-    texts = dict(re.findall(r"^## (\w+)\n\n(.*?)\n*(?=^## |\Z)", old, re.S | re.M))
     for name in chosen:
         lines = ["| Work | r2core | Compared with | Ratio | Target | Met |", "|---" * 6 + "|"]
         print(f"\n## {name}", *lines, sep="\n")
@@ -30,6 +31,9 @@ def main() -> None:
         for row in importlib.import_module(f"benchmarks.{name}").rows(**options):
             lines.append(str(row))
             print(row, flush=True)
+        texts = dict(
+            re.findall(r"^## (\w+)\n\n(.*?)\n*(?=^## |\Z)", RESULTS.read_text(), re.S | re.M)
+        )
         texts[name.title()] = "\n".join(lines)
         sections = [f"## {s.title()}\n\n{texts[s.title()]}" for s in SECTIONS if s.title() in texts]
         RESULTS.write_text("\n\n".join([_heading(), *sections]) + "\n")
@@ -40,6 +44,7 @@ def _heading() -> str:
     cpuinfo = Path("/proc/cpuinfo")
     named = cpuinfo.exists() and re.search(r"model name\s*: (.*)", cpuinfo.read_text())
     packages = ("numba", "numpy", "cma", "moocore", "pymoo", "jmetalpy", "pygmo", "snakemake")
+    packages += ("optuna", "coco-experiment")
     return (
         "# Benchmark results\n\n"
         "Written by `make bench`; [Performance](performance.md) has the method.\n"

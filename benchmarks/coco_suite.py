@@ -14,17 +14,13 @@ TARGETS = 10.0 ** -np.linspace(0, 5, 51)
 Solver = Callable[[Problem, int, int], object]
 
 
-def shares(
-    solve: Solver, suite: str, n: int, instance: int, budgets: Sequence[int], functions: str
-) -> np.ndarray:
+def shares(solve: Solver, suite: str, n: int, instance: int, budgets: Sequence[int]) -> np.ndarray:
     """The share of the targets reached, for each function and each budget per variable.
 
     `solve` takes a problem, a budget and a seed. Real variables lie in [−5, 5].
     """
     cocoex.log_level("error")
-    chosen = cocoex.Suite(
-        suite, f"instances: {instance}", f"dimensions: {n} function_indices: {functions}"
-    )
+    chosen = cocoex.Suite(suite, f"instances: {instance}", f"dimensions: {n}")
     rows = []
     for number, theirs in enumerate(chosen):
         with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):

@@ -4,7 +4,11 @@ import statistics
 import time
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
 from typing import Any, TypeVar
+
+import numpy as np
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -41,6 +45,16 @@ def side_by_side(
                 times[key].append(time.perf_counter() - start)
                 results[key].append(result)
     return {key: statistics.median(values) for key, values in times.items()}, results
+
+
+def kept(library: str, name: str, compute: Callable[[], np.ndarray]) -> np.ndarray:
+    """A peer's quality depends on its version and seed alone, and takes long, so it is kept."""
+    file = Path(__file__).parents[1] / f".cache/benchmarks/{library}-{version(library)}-{name}.npy"
+    if not file.exists():
+        result = compute()
+        file.parent.mkdir(parents=True, exist_ok=True)
+        np.save(file, result)
+    return np.load(file)
 
 
 def faster(work: str, ours: float, peer: str, theirs: float, target: float | None) -> Row:

@@ -1,13 +1,8 @@
-"""Tanabe and Ishibuchi's engineering problems, as jMetalPy has them, and what peers reach there.
-
-A peer's points depend on its version and seed alone, and take minutes, so they are kept on disk.
-"""
+"""Tanabe and Ishibuchi's engineering problems, as jMetalPy has them, and what peers reach there."""
 
 import functools
 import warnings
 from collections.abc import Callable
-from importlib.metadata import version
-from pathlib import Path
 from types import SimpleNamespace
 
 import moocore
@@ -19,11 +14,12 @@ from pymoo.algorithms.moo.nsga3 import NSGA3
 from pymoo.core.problem import Problem as PymooProblem
 from pymoo.optimize import minimize as pymoo_minimize
 
-from r2core import Problem, uniform_weights
+from benchmarks.measure import kept
+from r2core import R2, Problem, best_subset, sobol_weights, uniform_weights
 
 # RE91 is noisy.
 NAMES = tuple(f"RE{k}" for k in (21, 22, 23, 24, 25, 31, 32, 33, 34, 35, 36, 37, 41, 42, 61))
-CACHE = Path(__file__).parents[1] / ".cache/benchmarks"
+PEERS = ("NSGA-II", "NSGA-III")
 _PENALTY = 1e30
 
 
@@ -39,11 +35,38 @@ def problem(name: str) -> Problem:
     return Problem(function, theirs.lower_bound, theirs.upper_bound, m, name=name)
 
 
+@functools.cache
+def _scale(name: str) -> tuple[np.ndarray, np.ndarray]:
+    """The published nadir points disagree with the fronts, so long runs give the scale."""
+    F = moocore.filter_dominated(np.vstack([peer_points(p, name, 20_000, 0) for p in PEERS]))
+    return F.min(axis=0), np.ptp(F, axis=0)
+
+
+def scaled(name: str, F: np.ndarray) -> np.ndarray:
+    ideal, spans = _scale(name)
+    return np.maximum((F - ideal) / spans, 0)
+
+
+def scores(points: np.ndarray) -> np.ndarray:
+    """R2 and hypervolume of the best 20 of some scaled points."""
+    m = points.shape[1]
+    r2 = R2(sobol_weights(1024, m), np.zeros(m))
+    if len(points) > 20:
+        points = points[best_subset(points, 20, r2).indices]
+    return np.array([r2(points), moocore.hypervolume(points, np.full(m, 1.1))])
+
+
+def peer_scores(peer: str, name: str, budget: int, seed: int) -> np.ndarray:
+    def compute() -> np.ndarray:
+        return scores(scaled(name, peer_points(peer, name, budget, seed)))
+
+    return kept(_library(peer), f"{peer}-{name}-{budget}-{seed}-scores", compute)
+
+
 def peer_points(peer: str, name: str, budget: int, seed: int) -> np.ndarray:
     """The non-dominated ones of all that "NSGA-II", "NSGA-III" or "TPE" has evaluated."""
-    library = "optuna" if peer == "TPE" else "pymoo"
-    file = CACHE / f"{library}-{version(library)}-{peer}-{name}-{budget}-{seed}.npy"
-    if not file.exists():
+
+    def compute() -> np.ndarray:
         ours, seen = problem(name), []
 
         def evaluate(x: np.ndarray) -> list[float] | None:
@@ -53,14 +76,16 @@ def peer_points(peer: str, name: str, budget: int, seed: int) -> np.ndarray:
                 return None
             return seen[-1].tolist()
 
+        solve = _tpe if peer == "TPE" else functools.partial(_nsga, peer)
         with warnings.catch_warnings(action="ignore"):
-            (_tpe if peer == "TPE" else functools.partial(_nsga, peer))(
-                ours, evaluate, budget, seed
-            )
-        F = np.array([f for f in seen if np.isfinite(f).all()])
-        CACHE.mkdir(parents=True, exist_ok=True)
-        np.save(file, moocore.filter_dominated(F))
-    return np.load(file)
+            solve(ours, evaluate, budget, seed)
+        return moocore.filter_dominated([f for f in seen if np.isfinite(f).all()])
+
+    return kept(_library(peer), f"{peer}-{name}-{budget}-{seed}", compute)
+
+
+def _library(peer: str) -> str:
+    return "optuna" if peer == "TPE" else "pymoo"
 
 
 def _nsga(peer: str, ours: Problem, evaluate: Callable, budget: int, seed: int) -> None:

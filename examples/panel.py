@@ -10,7 +10,7 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from r2core import R2, R2EMOA, Choice, Integer, Problem, Real, minimize, uniform_weights
+from r2core import Choice, Integer, Problem, Real, minimize
 
 SOLVER = [sys.executable, "-S", str(Path(__file__).with_name("panel_solver.py").resolve())]
 
@@ -48,14 +48,12 @@ if __name__ == "__main__":
     with ThreadPoolExecutor(4) as pool:
         run = minimize(
             panel,
-            R2EMOA(R2(uniform_weights(100)), mu=10, normalise=True),
             evaluations=int(sys.argv[1]) if sys.argv[1:] else 400,
             seed=1,
             on_failure="skip",
             executor=pool,
             asynchronous=True,
             checkpoint="panel.csv",
-            archive=True,
             stop=[600, "stalled"],
             progress=True,
         )

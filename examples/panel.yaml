@@ -12,4 +12,4 @@ seeds: 3
 schemes: [weight]
 n_weights: [500]
 evaluations: 300
-algorithms: [r2emoa, smsemoa]
+algorithms: [adaptiver2, r2emoa]

@@ -79,6 +79,8 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> object:
+        if name == "optuna":
+            return importlib.import_module("r2core.optuna")
         if name not in __all__:
             raise AttributeError(f"module 'r2core' has no attribute {name!r}")
         # Cheapest first: reading files needs no compiler.

@@ -156,8 +156,9 @@ class Engine:
         self["pending"] = 0
         return number, self.population.X[self.population.members[self["size"]]].copy()
 
-    def absorb(self, number: int, x: Floats, values: Any) -> None:
+    def absorb(self, number: int, x: Floats, values: Any, is_free: bool = False) -> None:
         """Take in one evaluated design, and select."""
+        self._free, self["budget"] = self._free + is_free, self["budget"] + is_free
         population = self.population
         slot = population.members[self["size"] + self["told"]]
         population.number[slot], population.X[slot], population.F[slot] = number, x, values
@@ -205,7 +206,7 @@ class Engine:
         X, best = X[rows], np.column_stack([F[rows], np.zeros(len(rows))])
         # Where the front has fewer than μ points, other members make up the number.
         taken = {x.tobytes() for x in X}
-        others = np.lexsort((values[:, -1], [x.tobytes() in taken for x in members]))
+        others = np.lexsort((values[:, -1], np.array([x.tobytes() in taken for x in members])))
         others = others[: len(members) - len(rows)]
         return np.vstack([X, members[others]]), np.vstack([best, values[others]])
 

@@ -8,6 +8,7 @@ _ALGORITHMS = {
     "cmaes": "CMA-ES",
     "r2emoa": "R2-EMOA",
     "smsemoa": "SMS-EMOA",
+    "adaptiver2": "AdaptiveR2",
     "moead": "MOEA/D",
     "msops": "MSOPS",
     "nsga2": "NSGA-II",

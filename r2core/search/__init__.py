@@ -7,19 +7,24 @@ of `stopping` ends it in a `result`. pymoo's algorithms have a loop of their own
 """
 
 from r2core.search.journal import Journal
+from r2core.search.ledger import Ledger
 from r2core.search.minimize import minimize
 from r2core.search.pymoo_algorithm import PymooAlgorithm
 from r2core.search.result import IdealMovedWarning, Result, SearchError
 from r2core.search.search import Search
+from r2core.search.start import MAX_EVALUATIONS, Start
 from r2core.search.stopping import Stalled
 
 __all__ = [
+    "MAX_EVALUATIONS",
     "IdealMovedWarning",
     "Journal",
+    "Ledger",
     "PymooAlgorithm",
     "Result",
     "Search",
     "SearchError",
     "Stalled",
+    "Start",
     "minimize",
 ]

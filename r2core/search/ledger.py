@@ -2,14 +2,16 @@
 
 from collections import deque
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
-from r2core.algorithms import Engine
+from r2core.algorithms import Algorithm, Engine
 from r2core.checks import Floats
-from r2core.problems import Outcome
+from r2core.problems import Outcome, Problem
 from r2core.search.failures import Failures
 from r2core.search.journal import Entry, Journal
+from r2core.search.start import Start
 from r2core.search.steering import Steering
 from r2core.search.stopping import Rules
 
@@ -21,9 +23,24 @@ class Ledger:
     """Designs go out in batches, until the first `draw`. From then on they are *loose*."""
 
     def __init__(
-        self, engine: Engine, steering: Steering, failures: Failures, rules: Rules, budget: int
+        self,
+        problem: Problem,
+        algorithm: Algorithm,
+        start: Start,
+        budget: int,
+        seed: int | list[int] | None,
+        *,
+        on_failure: str,
+        stop: Any = None,
+        archive_limit: int = 0,
     ) -> None:
-        self.engine, self.failures, self.rules = engine, failures, rules
+        mu, random = algorithm.mu, np.random.default_rng(seed)
+        self.failures, self.rules = Failures(on_failure, problem.space), Rules(stop, mu)
+        start = start.population(problem, mu, random)
+        self.engine = Engine(
+            problem, algorithm, start.X, start.known, budget, random, archive_limit
+        )
+        steering = Steering(problem, start, mu, int(random.integers(2**63)))
         self.interruption: str | None = None
         self.journal: Journal | None = None
         self.is_loose = False
@@ -89,6 +106,19 @@ class Ledger:
             self.journal = self.journal if self.journal.is_wanted else None
         self._take(number, outcome)
 
+    def amend(self, number: int, x: Floats) -> None:
+        """Note what was evaluated in place of an open design."""
+        if not np.array_equal(self.out[number], x):
+            self._steering.exchange(self.out[number], x)
+            self.out[number][:] = x
+
+    def adopt(self, x: Floats, outcome: Outcome) -> None:
+        """Take the outcome of a design that was never handed out. No journal gets it."""
+        self._loosen()
+        self._steering.exchange(x, x)
+        self._steering.learn(-1, x, outcome)
+        self.engine.absorb(-1, x, (*outcome.objectives, outcome.violation), is_free=True)
+
     def settle(self) -> None:
         """Select, if a batch is complete, and look whether the search has stalled."""
         engine = self.engine
@@ -115,9 +145,7 @@ class Ledger:
                 self.open()
             if number in self.out:
                 # Another version or processor may breed a little differently; the row is the truth.
-                if not np.array_equal(self.out[number], x):
-                    self._steering.exchange(self.out[number], x)
-                    self.out[number][:] = x
+                self.amend(number, x)
                 self._take(number, outcome)
                 self.settle()
         self.recall()

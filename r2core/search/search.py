@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from r2core.algorithms import AdaptiveR2, Algorithm, Engine, default_limit
+from r2core.algorithms import AdaptiveR2, Algorithm, default_limit
 from r2core.checks import Floats, as_count
 from r2core.problems import Evaluator, Problem
 from r2core.search.driver import drive_serially, drive_workers
-from r2core.search.failures import Failures
 from r2core.search.identity import identity
 from r2core.search.journal import Entry, Journal
 from r2core.search.ledger import Ledger
@@ -27,8 +26,6 @@ from r2core.search.result import (
     by_first_objective,
 )
 from r2core.search.start import MAX_EVALUATIONS, Start
-from r2core.search.steering import Steering
-from r2core.search.stopping import Rules
 from r2core.search.telling import Teller
 from r2core.search.workers import Workers
 
@@ -76,20 +73,24 @@ class Search:
             _archive_limit(archive or algorithm.keeps_archive, problem),
         )
         seed = None if seed is None else as_count(seed, "seed", 0)
-        failures, rules = Failures(on_failure, problem.space), Rules(stop, mu)
         journal, entries = None, list[Entry]()
         if checkpoint is not None:
             journal = checkpoint if isinstance(checkpoint, Journal) else Journal(checkpoint)
             seed, entries = journal.open(problem, identity(problem, algorithm, start), seed)
-        random = np.random.default_rng(seed)
-        start = start.population(problem, mu, random)
-        engine = Engine(problem, algorithm, start.X, start.known, budget, random, limit)
-        steering = Steering(problem, start, mu, int(random.integers(2**63)))
-        self._ledger = Ledger(engine, steering, failures, rules, budget)
+        self._ledger = Ledger(
+            problem,
+            algorithm,
+            start,
+            budget,
+            seed,
+            on_failure=on_failure,
+            stop=stop,
+            archive_limit=limit,
+        )
         self._ledger.replay(entries)
         self._ledger.journal = journal
         self._evaluator, self._columns = Evaluator(problem), Columns.of(problem)
-        self._teller = Teller(problem, failures.are_skipped)
+        self._teller = Teller(problem, self._ledger.failures.are_skipped)
         self._wants_archive = bool(archive)
         self._warned: set[str] = set()
 
@@ -182,10 +183,11 @@ class Search:
         if not (callback is None or callable(callback)):
             raise ValueError(f"callback must be a function of the search, not {callback!r}")
         pool = None if executor is None else Workers(executor, workers, evaluator)
-        if pool is not None and not asynchronous and ledger.engine.algorithm.offspring == 1:
+        batch = ledger.engine.algorithm.offspring
+        if pool is not None and not asynchronous and batch < pool.count:
             warnings.warn(
-                "a generation of one child keeps one worker busy; give the algorithm more "
-                "`offspring`, or pass asynchronous=True",
+                f"offspring={batch} keeps only {batch} of {pool.count} workers busy; raise it, or "
+                "pass asynchronous=True",
                 stacklevel=3,
             )
         ledger.resume()

@@ -1,6 +1,5 @@
 """What a search starts from: designs that were given, some with their values, and random ones."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -84,7 +83,7 @@ def _best_first(values: Floats, mu: int) -> Indices:
     import moocore
 
     from r2core.indicators import R2
-    from r2core.optimal import GreedyWarning, select_subset
+    from r2core.optimal import best_subset
     from r2core.weights import uniform_weights
 
     F, violation = values[:, :-1], values[:, -1]
@@ -94,7 +93,7 @@ def _best_first(values: Floats, mu: int) -> Indices:
         front = feasible[ranks[feasible] == ranks[feasible].min()]
         spans, m = np.ptp(F[front], axis=0), F.shape[1]
         points = (F[front] - F[front].min(axis=0)) / np.where(spans > 0, spans, 1)
-        with warnings.catch_warnings(action="ignore", category=GreedyWarning):
-            best = select_subset(points, min(mu, len(front)), R2(uniform_weights(500, m), [0] * m))
+        r2 = R2(uniform_weights(500 if m == 2 else 120, m), np.zeros(m))
+        best = best_subset(points, min(mu, len(front)), r2).indices
         ranks[front[best]] = -1
     return np.lexsort((ranks, violation))

@@ -65,6 +65,7 @@ _ALGORITHMS = {
     "r2emoa": lambda k: r2core.R2EMOA(r2core.ExactR2(), offspring=k, normalise=True),
     "smsemoa": lambda k: r2core.SMSEMOA(offspring=k),
     "moead": lambda k: r2core.MOEAD(_WEIGHTS, neighbours=4, offspring=k),
+    "adaptive": lambda k: r2core.AdaptiveR2(10, offspring=k),
     "msops": lambda k: r2core.MSOPS(_WEIGHTS, offspring=k),
 }
 

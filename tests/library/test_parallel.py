@@ -55,7 +55,7 @@ def test_a_batch_is_under_way_at_once_and_a_batch_of_one_warns():
     problem = unit(lambda x: (together.wait(), line(x))[1])
     with ThreadPoolExecutor(5) as pool:
         assert minimize(problem, SMSEMOA(5, offspring=5), 20, executor=pool).evaluations == 20
-        with pytest.warns(UserWarning, match="one worker busy"):
+        with pytest.warns(UserWarning, match="only 1 of 5 workers busy"):
             minimize(unit(), SMSEMOA(), 20, executor=pool)
 
 

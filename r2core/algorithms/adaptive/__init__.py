@@ -1,8 +1,9 @@
 """AdaptiveR2, the default algorithm.
 
 Its `breeding` draws one of the `ways`: the `moves` from `parents` of the `elite`, a restarted
-`strategy`, or a `descent`. Its `learning` credits each with what it adds to the elite, from which
-the `scale` comes too. All work in the unit `cube`, and keep their state in the `mixture`.
+`strategy`, or a `descent`. At first a `model` picks among the moves. Its `learning` credits each
+way with what it adds to the elite, from which the `scale` comes too. All work in the unit `cube`,
+and keep their state in the `mixture`.
 """
 
 import numpy as np
@@ -77,8 +78,9 @@ class AdaptiveR2(Algorithm):
         population.state["ceiling"] = CEILING
         mixture = new_mixture(problem, population, weights / weights.sum(axis=1, keepdims=True))
         mixture.state["normalise"] = self.normalise
-        # Only two objectives have gaps between neighbours, and those know of no preference.
         mixture.state["by_member"] = 0.1 if m == 2 else 0.25
+        mixture.state["by_rim"] = max(0.08, 0.025 * m)
+        # The rest breed in gaps, which only two objectives have, and which know of no preference.
         mixture.state["by_weight"] = 1 if m > 2 else 0 if self.weights is None else 0.6
         return mixture
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from r2core.algorithms.adaptive import descent, moves, parents, strategy, ways
+from r2core.algorithms.adaptive import descent, model, moves, parents, strategy, ways
 from r2core.algorithms.adaptive.cube import fingerprint, from_unit, to_unit
 from r2core.algorithms.adaptive.dice import below, fill_normal, log_uniform, uniform
 from r2core.algorithms.adaptive.mixture import FIRST_SIGMA, VOID, Mixture
@@ -15,10 +15,10 @@ from r2core.checks import Floats
 from r2core.jit import inner
 from r2core.problems.variables import CHOICE
 
-_ATTEMPTS = 20
+_ATTEMPTS, _CANDIDATES = 20, 24
 # So many descents, beyond one for each objective, get nearly all the children that they can take.
 _EARLY_DESCENTS, _EARLY_SHARE = 4, 0.85
-_BY_RIM = 0.08
+_MODELLED_SHARE = 0.85  # The rest get their chance where the model is wrong.
 
 
 @breeding_of(Mixture)
@@ -57,6 +57,7 @@ def _propose(mixture: Mixture, population: Population, row: int, u: Floats) -> N
         return
     can_descend = mixture.ways.least[ways.DESCENT] > 0 and not descent.is_waiting(mixture.descent)
     is_early = mixture.descent.state[0].runs <= len(elite.ideal) + _EARLY_DESCENTS
+    is_modelled = state.is_feasible and population.state[0].evaluations < len(mixture.model.U)
     age = population.state[0].evaluations / len(u)
     ticket.way = ways.choose(mixture.ways, ways.DESCENT + can_descend, age, dice)
     if ticket.way == ways.DESCENT or (can_descend and is_early and uniform(dice) < _EARLY_SHARE):
@@ -64,8 +65,27 @@ def _propose(mixture: Mixture, population: Population, row: int, u: Floats) -> N
     elif ticket.way == ways.STRATEGY:
         ticket.detail = strategy.sample(mixture.strategy, elite, dice, mixture.draws[row], u)
         ticket.sigma = mixture.strategy.state[0].sigma
+    elif is_modelled and uniform(dice) < _MODELLED_SHARE:
+        _vary_likeliest(mixture, population, row, u)
     else:
         _vary(mixture, population, row, u)
+
+
+@inner
+def _vary_likeliest(mixture: Mixture, population: Population, row: int, u: Floats) -> None:
+    """The dice are a counter, so winding it back breeds the best of the candidates again."""
+    dice, recent = mixture.dice, mixture.recent
+    best, most, end = dice[1], -np.inf, dice[1]
+    for left in range(_CANDIDATES, -1, -1):
+        end, dice[1] = dice[1], dice[1] if left else best
+        mixture.tickets[row].way = ways.choose(mixture.ways, ways.STRATEGY, 0.0, dice)
+        _vary(mixture, population, row, u)
+        from_unit(mixture.cube, u, mixture.scratch[1])
+        to_unit(mixture.cube, mixture.scratch[1], u)
+        if left and recent[fingerprint(u) % len(recent)] != fingerprint(u):
+            promise = model.promise(mixture.model, mixture.elite, u)
+            best, most = (end, promise) if promise > most else (best, most)
+    dice[1] = end
 
 
 @inner
@@ -117,9 +137,9 @@ def _choose_parent(mixture: Mixture, population: Population) -> int:
         member = population.F[population.members[below(dice, population.state[0].mu)]]
         for j in range(m):
             weight[j] = 1 / (max(member[j] - elite.ideal[j], 0.0) * elite.scale[j] + 1e-9)
-    elif lot < state.by_member + _BY_RIM + state.by_weight:
-        rim = 2 if m == 2 else 2 * m
-        column = count - 1 - below(dice, rim if lot < state.by_member + _BY_RIM else count)
+    elif lot < state.by_member + state.by_rim + state.by_weight:
+        rim = 2 * m if 2 < m < 5 else m  # Beyond four, only the corners are hard to find.
+        column = count - 1 - below(dice, rim if lot < state.by_member + state.by_rim else count)
         for j in range(m):
             weight[j] = elite.columns[j, column]
     else:

@@ -46,7 +46,7 @@ def from_unit(cube: Cube, u: Floats, x: Floats) -> None:
 
 
 @inner
-def fingerprint(u: Floats) -> int:
+def fingerprint(u: Floats) -> np.int64:
     """The same for designs that differ by rounding alone, as a rule."""
     bits = np.uint64(0)
     for value in u:

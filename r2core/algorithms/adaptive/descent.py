@@ -108,10 +108,11 @@ def observe(descent: Descent, probe: int, u: Floats, f: Floats) -> None:
 
 @inner
 def _begin(descent: Descent, elite: Elite, dice: Dice) -> None:
-    """The middle of the front first, then its ends, then anywhere."""
+    """The middle of the front first, then its ends (or corners, if it has many), then anywhere."""
     state, m, column = descent.state[0], len(descent.weights), below(dice, elite.columns.shape[1])
     for j in range(m):
-        planned = 1 / m if state.runs == 0 else 1.0 if j == state.runs - 1 else 0.03
+        is_sought = (j == state.runs - 1) == (m < 5)
+        planned = 1 / m if state.runs == 0 else 1.0 if is_sought else 0.03 if m < 5 else 0.0
         weight = planned if state.runs <= m else elite.columns[j, column]
         descent.weights[j] = weight * elite.scale[j]
     best, least = elite.order[0], np.inf

@@ -28,6 +28,8 @@ class Elite(NamedTuple):
     # Objectives are seen as (f − ideal) × scale. Both are renewed now and then.
     ideal: Floats
     scale: Floats
+    # Utilities count from so far beyond the ideal point, so that passing it is a gain.
+    margin: Floats
     # Beyond two objectives: a column for each weight, its best utility, and whose that is.
     columns: Floats
     best: Floats
@@ -50,6 +52,7 @@ def new_elite(weights: Floats, n: int) -> Elite:
         np.zeros((slots, m)),
         np.zeros(m),
         np.ones(m),
+        np.zeros(1),
         weights.T.copy(),
         np.full(count, np.inf),
         np.zeros(count, np.intp),
@@ -142,8 +145,7 @@ def _admit_to_table(elite: Elite) -> float:
 def contest(elite: Elite, slot: int) -> float:
     """Give a member the weights for which it is best, and return by how much R2 falls."""
     for j in range(len(elite.point)):
-        # From a little beyond the ideal point, so that passing it counts.
-        elite.point[j] = (elite.F[slot, j] - elite.ideal[j]) * elite.scale[j] + 1e-3
+        elite.point[j] = (elite.F[slot, j] - elite.ideal[j]) * elite.scale[j] + elite.margin[0]
     fill_utilities(elite.columns, elite.point, elite.utilities)
     gain = 0.0
     for w in range(len(elite.best)):

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from r2core.algorithms.adaptive import descent, moves, strategy, ways
+from r2core.algorithms.adaptive import descent, model, moves, strategy, ways
 from r2core.algorithms.adaptive.cube import fingerprint, to_unit
-from r2core.algorithms.adaptive.elite import DOMINATED, admit
+from r2core.algorithms.adaptive.elite import DOMINATED, admit, contest
 from r2core.algorithms.adaptive.mixture import FIRST_SIGMA, VOID, Mixture
 from r2core.algorithms.adaptive.scale import refit
 from r2core.algorithms.adaptive.vectors import copy, fill
@@ -28,6 +28,13 @@ def _survive(selection: Mixture, population: Population) -> bool:
             spread = selection.highest[j] - selection.lowest[j]
             selection.vector[j] = spread if own.is_feasible else elite.F[elite.order[0], 0]
         refit(elite, selection.vector, own.normalise or not own.is_feasible)
+        # Wide at first, when reaching the front's ends matters most.
+        elite.margin[0] = 1e-3 + 80 / (50 + state.evaluations)
+        if len(elite.ideal) > 2 or state.evaluations < len(selection.model.U):
+            fill(elite.best, np.inf)
+            for slot in elite.order[: elite.size[0]]:
+                contest(elite, slot)
+        selection.model.counts[1] = -1  # Its fit was on the old scale.
         copy(elite.scale, population.scale)
         state.stale = True
         place_all(population)
@@ -63,6 +70,10 @@ def _learn(mixture: Mixture, population: Population, slot: int) -> None:
         descent.observe(mixture.descent, ticket.detail, u, mixture.vector)
         counts &= is_trial  # A probe is too like its origin to be worth breeding from.
     gain = admit(elite, mixture.dice) if counts else DOMINATED
+    if population.birth[slot] < len(mixture.model.U):
+        model.include(mixture.model, u, values, violation == 0)
+        if gain != DOMINATED and len(f) == 2:
+            contest(elite, free)
     member.birth, member.tries = population.birth[slot], 0.0
     member.sigma = ticket.sigma if way >= 0 else FIRST_SIGMA
     if way < 0:

@@ -9,6 +9,7 @@ from r2core.algorithms.adaptive.cube import Cube
 from r2core.algorithms.adaptive.descent import Descent, new_descent
 from r2core.algorithms.adaptive.dice import Dice
 from r2core.algorithms.adaptive.elite import Elite, new_elite
+from r2core.algorithms.adaptive.model import MODELLED, Model, new_model
 from r2core.algorithms.adaptive.strategy import Strategy, new_strategy
 from r2core.algorithms.adaptive.vectors import MAX_MATRIX
 from r2core.algorithms.adaptive.ways import LEAST_SHARES, Ways, new_ways
@@ -23,8 +24,8 @@ _REGIONS = 8
 
 _STATE = np.dtype(
     [(name, np.int64) for name in ("refit_at", "soundings")]
-    # The chances that a parent is chosen for a member of the population, and for a weight.
-    + [(name, np.float64) for name in ("by_member", "by_weight")]
+    # The chances that a parent is chosen for a member, for the front's rim, and for a weight.
+    + [(name, np.float64) for name in ("by_member", "by_rim", "by_weight")]
     + [(name, np.bool_) for name in ("has_begun", "is_feasible", "normalise")],
     align=True,
 )
@@ -46,6 +47,7 @@ class Mixture(NamedTuple):
     elite: Elite
     strategy: Strategy
     descent: Descent
+    model: Model
     ways: Ways
     members: NDArray[Any]
     # Per region of the front, the shape of a step.
@@ -81,6 +83,7 @@ def new_mixture(problem: Problem, population: Population, weights: Floats) -> Mi
         elite,
         new_strategy(n, m),
         new_descent(reals, n, m),
+        new_model(MODELLED * (n <= MAX_MATRIX), n, m),
         new_ways(least),
         np.zeros(len(elite.order), _MEMBER),
         np.tile(np.eye(n * (n <= MAX_MATRIX)), (_REGIONS if m == 2 else m, 1, 1)),

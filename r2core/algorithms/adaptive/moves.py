@@ -78,6 +78,8 @@ def jump(cube: Cube, dice: Dice, u: Floats) -> None:
     kind, span = cube.kinds[j], cube.upper[j] - cube.lower[j]
     if kind == CHOICE:
         u[j] = (u[j] + (1 + below(dice, int(span))) / (span + 1)) % 1
+    elif uniform(dice) < 0.15:
+        u[j] = sign  # to a bound, where designs are often best
     elif uniform(dice) < 0.2:
         u[j] = uniform(dice)
     elif kind == INTEGER:

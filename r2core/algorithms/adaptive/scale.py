@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from r2core.algorithms.adaptive.elite import Elite, contest
-from r2core.algorithms.adaptive.vectors import fill
+from r2core.algorithms.adaptive.elite import Elite
 from r2core.algorithms.randomness import exp, log
 from r2core.checks import Floats, Indices
 from r2core.jit import inner
@@ -34,10 +33,6 @@ def refit(elite: Elite, spreads: Floats, normalise: bool) -> None:
             nearer = _without_far_half(F, front, elite.ideal, spans, j, elite.marked)
         span = spans[j] if spans[j] > noise else spreads[j]
         elite.scale[j] = 1 / span if span > noise else elite.scale[j]
-    if len(spans) > 2:
-        fill(elite.best, np.inf)
-        for slot in front:
-            contest(elite, slot)
 
 
 @inner

@@ -32,7 +32,8 @@ class Ways(NamedTuple):
 
 
 def new_ways(least: dict[str, float]) -> Ways:
-    return Ways(np.array([*least.values()], float), *np.zeros((2, len(least))), np.zeros(1))
+    shares = np.array([*least.values()], float)
+    return Ways(shares, np.zeros_like(shares), np.zeros_like(shares), np.zeros(1))
 
 
 @inner

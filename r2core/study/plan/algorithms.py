@@ -131,6 +131,11 @@ def _msops(s: Setting) -> Any:
     return r2core.MSOPS(weights, s.mu, s.problem.ideal, variation=s.variation)
 
 
+@_algorithm("adaptiver2", normalise=True)
+def _adaptiver2(s: Setting) -> Any:
+    return r2core.AdaptiveR2(s.mu, normalise=s.normalise)
+
+
 def _from_pymoo(s: Setting) -> Any:
     name, ours = s.entry.name, ("cmaes", *RECIPES)
     try:

@@ -57,7 +57,11 @@ def search(job: Job) -> Variables:
     if run.failures:
         errors = [failure.error[:_ERROR_LENGTH] for failure in run.failures[:_MAX_ERRORS]]
         job.notes["errors"] = json.dumps(errors)
-    return {"maximise": (("objective",), problem.maximise), **_stored(run, job["mu"], budget)}
+    stored = {"maximise": (("objective",), problem.maximise), **_stored(run, job["mu"], budget)}
+    if entry.archive and run.archive:
+        stored["archive_points"] = ("archived", "objective"), run.archive.F
+        stored["archive_x"] = ("archived", "variable"), run.archive.X
+    return stored
 
 
 def _stored(run: Result, mu: int, budget: int) -> Variables:
@@ -80,7 +84,4 @@ def _stored(run: Result, mu: int, budget: int) -> Variables:
     # NetCDF would take an empty dimension for an unlimited one.
     if run.failures:
         stored["failed_x"] = ("failure", "variable"), [failure.x for failure in run.failures]
-    if run.archive:
-        stored["archive_points"] = ("archived", "objective"), run.archive.F
-        stored["archive_x"] = ("archived", "variable"), run.archive.X
     return stored

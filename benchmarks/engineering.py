@@ -1,0 +1,97 @@
+"""The default algorithm on engineering problems, beside NSGA-II, NSGA-III and TPE."""
+
+import warnings
+from collections.abc import Iterator
+
+import moocore
+import numpy as np
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.optimize import minimize as pymoo_minimize
+from pymoo.problems import get_problem
+from pymoo.problems.multi import Carside
+from scipy.stats import rankdata
+
+from benchmarks import re_suite
+from benchmarks.measure import Row, kept
+from r2core import Problem, Search, minimize
+
+SEEDS = range(1, 6)
+BUDGETS = (250, 1000, 5000)
+
+
+def rows() -> Iterator[Row]:
+    warnings.simplefilter("ignore")
+    yield from _re_suite()
+    for name in ("osy", "tnk", "welded_beam", "carside", "bnh", "truss2d"):
+        yield _constrained(name)
+
+
+def _re_suite() -> Iterator[Row]:
+    table, ranks = [], []
+    for name in re_suite.NAMES:
+        *ours, archived = np.median([_ours(name, seed) for seed in SEEDS], axis=0)
+        *peers, tpe = (
+            np.median([re_suite.peer_scores(peer, name, budget, s) for s in SEEDS], axis=0)
+            for peer, budget in (("NSGA-II", 5000), ("NSGA-III", 5000), ("TPE", 250))
+        )
+        best = min(r2 for r2, _ in peers)
+        table.append([r2 / best for r2, _ in (*ours, archived, tpe)])
+        ranks.append(rankdata([-volume for _, volume in (ours[-1], *peers)]))
+        *own, from_archive, theirs = table[-1]
+        figures = " / ".join(f"{ratio:.3f}" for ratio in own) + f"; archive {from_archive:.3f}"
+        work = f"{name}: R2 at 250 / 1,000 / 5,000, over the better NSGA's at 5,000"
+        yield Row(work, figures, f"TPE at 250: {theirs:.3f}")
+    early, middle, late, archived, tpe = np.transpose(table)
+    for work, count, target in (
+        ("At 5,000, within 0.2% of the better NSGA, or ahead", (late <= 1.002).sum(), 15),
+        (
+            "The same for the archive's best 20, chosen as the peers' are",
+            (archived <= 1.002).sum(),
+            15,
+        ),
+        ("At 1,000, within 1% of the better NSGA at 5,000", (middle <= 1.01).sum(), 11),
+        ("At 250, ahead of TPE", (early < tpe).sum(), 12),
+    ):
+        yield Row(work, f"{count} of 15", target=f"≥ {target}", met=bool(count >= target))
+    own, *theirs = np.mean(ranks, axis=0)
+    others = "NSGA-II: {:.2f}, NSGA-III: {:.2f}".format(*theirs)
+    work = "At 5,000, mean rank by hypervolume"
+    yield Row(work, f"{own:.2f}", others, target="the best", met=bool(own < min(theirs)))
+
+
+def _ours(name: str, seed: int) -> list[np.ndarray]:
+    """The scores of the result at each budget, and of the last archive."""
+    search, sets = Search(re_suite.problem(name), None, 20, seed, on_failure="skip"), []
+    for budget in BUDGETS:
+        search.extend(budget - max(search.evaluations, 20))
+        run = search.run()
+        sets.append(run.F[run.violation == 0])
+    return [re_suite.scores(re_suite.scaled(name, F)) for F in (*sets, run.archive.F)]
+
+
+def _constrained(name: str, budget: int = 5000) -> Row:
+    theirs = Carside() if name == "carside" else get_problem(name)
+
+    def nsga2(evaluations: int, seed: int) -> np.ndarray:
+        def compute() -> np.ndarray:
+            seen = []
+
+            def note(algorithm: NSGA2) -> None:
+                seen.extend(each.F for each in algorithm.off if each.feas)
+
+            pymoo_minimize(theirs, NSGA2(100), ("n_eval", evaluations), seed=seed, callback=note)
+            return moocore.filter_dominated(seen)
+
+        return kept("pymoo", f"NSGA-II-{name}-{evaluations}-{seed}", compute)
+
+    front = nsga2(20_000, 0)
+
+    def r2(F: np.ndarray) -> float:
+        return re_suite.scores(np.maximum((F - front.min(axis=0)) / np.ptp(front, axis=0), 0))[0]
+
+    runs = [minimize(Problem.from_pymoo(theirs), evaluations=budget, seed=seed) for seed in SEEDS]
+    ours = np.median([r2(run.F[run.violation == 0]) for run in runs])
+    peer = np.median([r2(nsga2(budget, seed)) for seed in SEEDS])
+    work = f"{name}, with constraints: R2 at {budget:,}"
+    ratio = f"{ours / peer:.3f}"
+    return Row(work, f"{ours:.5f}", f"NSGA-II: {peer:.5f}", ratio, "< 1", bool(ours < peer))
