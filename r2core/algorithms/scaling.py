@@ -14,7 +14,7 @@ from r2core.checks import Floats, Indices
 from r2core.jit import inlined, inner
 
 # Of two points almost on an axis, the one nearer the ideal point is the corner.
-_WEIGHT_OF_DISTANCE = 0.03
+WEIGHT_OF_DISTANCE = 0.03
 # Magnitudes are counted by their binary exponent, from that of rounding noise on.
 _BIAS, _NOISE = 1023, 1023 - 48
 # Penalties lie this many exponents above all else, and more for each that they span themselves.
@@ -128,7 +128,7 @@ def _off_axis(population: Population, point: Floats, own: int) -> float:
     for j in range(len(population.anchor)):
         distance = max(point[j] - population.anchor[j], 0.0) * population.scale[j]
         along, across = (distance, across) if j == own else (along, across + distance)
-    return across / along + _WEIGHT_OF_DISTANCE * along if along > 0 else np.inf
+    return across / along + WEIGHT_OF_DISTANCE * along if along > 0 else np.inf
 
 
 @inlined

@@ -7,6 +7,7 @@ import numpy as np
 from r2core.algorithms.adaptive import descent, model, moves, parents, strategy, ways
 from r2core.algorithms.adaptive.cube import fingerprint, from_unit, to_unit
 from r2core.algorithms.adaptive.dice import below, fill_normal, log_uniform, uniform
+from r2core.algorithms.adaptive.elite import MANY
 from r2core.algorithms.adaptive.mixture import FIRST_SIGMA, VOID, Mixture
 from r2core.algorithms.adaptive.vectors import add, copy, fill, transform
 from r2core.algorithms.loop import breeding_of
@@ -138,8 +139,10 @@ def _choose_parent(mixture: Mixture, population: Population) -> int:
         for j in range(m):
             weight[j] = 1 / (max(member[j] - elite.ideal[j], 0.0) * elite.scale[j] + 1e-9)
     elif lot < state.by_member + state.by_rim + state.by_weight:
-        rim = 2 * m if 2 < m < 5 else m  # Beyond four, only the corners are hard to find.
+        rim = 2 * m if 2 < m < MANY else m
         column = count - 1 - below(dice, rim if lot < state.by_member + state.by_rim else count)
+        if m > 2:
+            return parents.position_of(elite, elite.owner[column])
         for j in range(m):
             weight[j] = elite.columns[j, column]
     else:

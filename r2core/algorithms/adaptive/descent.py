@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from r2core.algorithms.adaptive.dice import Dice, below
-from r2core.algorithms.adaptive.elite import Elite
+from r2core.algorithms.adaptive.elite import MANY, Elite
 from r2core.algorithms.adaptive.vectors import (
     add,
     add_outer,
@@ -111,8 +111,8 @@ def _begin(descent: Descent, elite: Elite, dice: Dice) -> None:
     """The middle of the front first, then its ends (or corners, if it has many), then anywhere."""
     state, m, column = descent.state[0], len(descent.weights), below(dice, elite.columns.shape[1])
     for j in range(m):
-        is_sought = (j == state.runs - 1) == (m < 5)
-        planned = 1 / m if state.runs == 0 else 1.0 if is_sought else 0.03 if m < 5 else 0.0
+        is_sought = (j == state.runs - 1) == (m < MANY)
+        planned = 1 / m if state.runs == 0 else 1.0 if is_sought else 0.03 if m < MANY else 0.0
         weight = planned if state.runs <= m else elite.columns[j, column]
         descent.weights[j] = weight * elite.scale[j]
     best, least = elite.order[0], np.inf

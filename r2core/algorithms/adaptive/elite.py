@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from r2core.algorithms.adaptive.dice import Dice, below
+from r2core.algorithms.scaling import WEIGHT_OF_DISTANCE
 from r2core.checks import Floats, Indices
 from r2core.indicators import fill_utilities
 from r2core.jit import inner
@@ -17,6 +18,9 @@ _MOST_OF_TWO, _MOST_NUMBERS, _SPARE = 16_384, 2**21, 300
 # On the front's scale: how far its ends reach out, and beyond what no area counts.
 _MARGIN, _HORIZON = 0.1, 1.5
 DOMINATED = -1.0
+# From so many objectives on, the front's corners are hard to find, and a range that misses one
+# weighs more and shrinks further. The last columns then go to the points nearest to each axis.
+MANY = 5
 
 
 class Elite(NamedTuple):
@@ -126,6 +130,9 @@ def _admit_to_table(elite: Elite) -> float:
             order[kept], order[position] = order[position], order[kept]
             kept += 1
     elite.size[0] = kept
+    for column in range(-F.shape[1], 0):  # A corner's point may just have gone.
+        if _is_no_worse(F, slot, elite.owner[column]):
+            elite.best[column] = np.inf
     gain = contest(elite, slot)
     if kept == len(order):
         for other in order:
@@ -145,14 +152,27 @@ def _admit_to_table(elite: Elite) -> float:
 def contest(elite: Elite, slot: int) -> float:
     """Give a member the weights for which it is best, and return by how much R2 falls."""
     for j in range(len(elite.point)):
-        elite.point[j] = (elite.F[slot, j] - elite.ideal[j]) * elite.scale[j] + elite.margin[0]
-    fill_utilities(elite.columns, elite.point, elite.utilities)
+        elite.point[j] = (elite.F[slot, j] - elite.ideal[j]) * elite.scale[j]
+    rate_point(elite)
     gain = 0.0
     for w in range(len(elite.best)):
         if elite.utilities[w] <= elite.best[w]:
-            gain += min(elite.best[w] - elite.utilities[w], 1.0)
+            gain += min(elite.best[w] - elite.utilities[w], 1.0) * (elite.best[w] < np.inf)
             elite.best[w], elite.owner[w] = elite.utilities[w], slot
     return gain / len(elite.best)
+
+
+@inner
+def rate_point(elite: Elite) -> None:
+    """Fill in the utilities of the elite's `point`, which is on its scale."""
+    point, m, total = elite.point, len(elite.point), 0.0
+    for j in range(m):
+        total += max(point[j], 0.0)
+        point[j] += elite.margin[0]
+    fill_utilities(elite.columns, point, elite.utilities)
+    for j in range(m if m >= MANY else 0):
+        along = max(point[j] - elite.margin[0], 1e-100)
+        elite.utilities[j - m] = (total - along) / along + WEIGHT_OF_DISTANCE * along
 
 
 @inner

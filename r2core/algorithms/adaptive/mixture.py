@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from r2core.algorithms.adaptive.cube import Cube
 from r2core.algorithms.adaptive.descent import Descent, new_descent
 from r2core.algorithms.adaptive.dice import Dice
-from r2core.algorithms.adaptive.elite import Elite, new_elite
+from r2core.algorithms.adaptive.elite import MANY, Elite, new_elite
 from r2core.algorithms.adaptive.model import MODELLED, Model, new_model
 from r2core.algorithms.adaptive.strategy import Strategy, new_strategy
 from r2core.algorithms.adaptive.vectors import MAX_MATRIX
@@ -70,7 +70,8 @@ def new_mixture(problem: Problem, population: Population, weights: Floats) -> Mi
     if not 0 < len(reals) <= MAX_MATRIX or problem.equalities is not None:
         least["descent"], reals = 0, reals[:0]
     # The front's ends and corners keep its scale, whatever the weights prefer.
-    rim = np.vstack([np.eye(m) + 1e-9, 1 - np.eye(m) + 1e-3][: 1 + (m > 2)])
+    ends, corners = np.eye(m) + 1e-9, 1 - np.eye(m) + 1e-3
+    rim = ends if m == 2 else corners if m >= MANY else np.vstack([ends, corners])
     elite = new_elite(np.vstack([weights, rim / rim.sum(axis=1, keepdims=True)]), n)
     tickets = np.zeros(max(min(4096, 2**20 // n), 2 * len(population.members)), _TICKET)
     tickets["number"] = VOID

@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from r2core.algorithms.adaptive.elite import Elite
+from r2core.algorithms.adaptive.elite import Elite, rate_point
 from r2core.algorithms.adaptive.vectors import add, copy, dot
 from r2core.algorithms.randomness import exp, log
 from r2core.checks import Floats, Indices
-from r2core.indicators import fill_utilities
 from r2core.jit import inner
 
 MODELLED = 400
@@ -63,11 +62,11 @@ def promise(model: Model, elite: Elite, u: Floats) -> float:
     doubt = _OPTIMISM * _compare(model, u)
     for j in range(len(elite.point)):
         level = model.means[j] + dot(model.likeness[: model.counts[0]], model.factors[j])
-        elite.point[j] = exp(min(max(level - doubt, -9.0), 9.0)) - _OFFSET + elite.margin[0]
-    fill_utilities(elite.columns, elite.point, elite.utilities)
+        elite.point[j] = exp(min(max(level - doubt, -9.0), 9.0)) - _OFFSET
+    rate_point(elite)
     gain, lead = 0.0, -np.inf
     for w in range(len(elite.best)):
-        gain += max(elite.best[w] - elite.utilities[w], 0.0)
+        gain += min(max(elite.best[w] - elite.utilities[w], 0.0), 1.0)
         lead = max(lead, elite.best[w] - elite.utilities[w])
     return gain if gain > 0 else lead
 

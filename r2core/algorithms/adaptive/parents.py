@@ -31,6 +31,14 @@ def best_for(elite: Elite, weight: Floats) -> int:
 
 
 @inner
+def position_of(elite: Elite, slot: int) -> int:
+    position = elite.size[0] - 1
+    while position and elite.order[position] != slot:
+        position -= 1
+    return position
+
+
+@inner
 def in_a_gap(elite: Elite, members: NDArray[Any], dice: Dice) -> int:
     """Of a few members on two objectives, the one with most room, less for each try in vain."""
     F, order, size = elite.F, elite.order, elite.size[0]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from r2core.algorithms.adaptive.elite import Elite
+from r2core.algorithms.adaptive.elite import MANY, Elite
 from r2core.algorithms.randomness import exp, log
 from r2core.checks import Floats, Indices
 from r2core.jit import inner
@@ -11,7 +11,7 @@ from r2core.jit import inner
 _NOISE = 1e-11
 _NO_VOLUME = 1e-16
 # Points lie alone if they are so many times as far out as all the others, and those are not few.
-# The farther they are, the more they must gain: at 3,000 times, they are penalties.
+# The farther they are, the more they must gain, or they are taken for penalties.
 _LONELY, _COMPANY, _BARELY_IF_LONELY = 30, 5, 1 / 3000
 
 
@@ -32,6 +32,13 @@ def refit(elite: Elite, spreads: Floats, normalise: bool) -> None:
             spans[j] = nearer
             nearer = _without_far_half(F, front, elite.ideal, spans, j, elite.marked)
         span = spans[j] if spans[j] > noise else spreads[j]
+        if len(spans) >= MANY and len(front) > 100:
+            # Nearly all are non-dominated, however poor. So the winners count most, but not alone:
+            # they would shun an objective whose range is too small, and make it smaller.
+            reach = span / 2
+            for slot in elite.owner:
+                reach = max(reach, F[slot, j] - elite.ideal[j])
+            span = min(span, reach)
         elite.scale[j] = 1 / span if span > noise else elite.scale[j]
 
 
@@ -50,10 +57,11 @@ def _without_far_half(
     if not 0 < nearer < spans[own]:
         return 0.0
     # They add a sliver, as thin as `barely` in each other objective.
-    barely = exp(log(_NO_VOLUME) / (len(spans) - 1))
+    barely = min(exp(log(_NO_VOLUME) / (len(spans) - 1)), 0.01)
     is_lonely = spans[own] > _LONELY * nearer and count >= _COMPANY
     if is_lonely:
-        barely = max(barely, spans[own] / nearer * _BARELY_IF_LONELY)
+        # A corner of the front may lie alone too, but it gains a whole range in the others.
+        barely = max(barely, min(spans[own] / nearer * _BARELY_IF_LONELY, 0.8 / (len(spans) - 1)))
     for far in front:
         is_matched = F[far, own] <= middle
         for slot in front[: 0 if is_matched else len(front)]:
