@@ -54,6 +54,7 @@ def test_only_corrected_experiments_have_a_new_fingerprint(old, release):
 
 def test_new_keys_and_a_new_format_change_no_fingerprint(old, release, monkeypatch):
     monkeypatch.setattr(revisions, "CORRECTIONS", [])
+    monkeypatch.setattr("r2core.study.plan.study.MERGE_REVISION", 1)
     monkeypatch.setattr(netcdf, "FORMAT_VERSION", netcdf.FORMAT_VERSION + 1)
     for title, then, study in planned(release):
         assert (study.fingerprint == then["data"]) == (title != "many_objectives"), title
