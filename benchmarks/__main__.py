@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 SECTIONS = (
-    *("search", "simulations", "engineering", "coco", "textbook"),
+    *("search", "simulations", "engineering", "coco", "mixint", "textbook"),
     *("indicators", "exact", "subsets", "surfaces", "startup", "files", "pipeline"),
 )
 RESULTS = Path(__file__).parents[1] / "docs/benchmarks.md"

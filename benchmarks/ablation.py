@@ -49,7 +49,7 @@ def main() -> None:
         def solve(problem: Problem, budget: int, seed: int, algorithm: Without = algorithm) -> Any:
             return minimize(problem, algorithm, budget, seed, on_failure="skip").archive.F
 
-        coco = shares(solve, "bbob-biobj", 10, 2, [100, 1000]).mean(axis=0)
+        coco = shares(solve, 10, 2, [100, 1000])
         logs = [
             np.mean([_engineering(solve, name, b) for name in re_suite.NAMES]) for b in (250, 1000)
         ]

@@ -14,8 +14,13 @@ TARGETS = 10.0 ** -np.linspace(0, 5, 51)
 Solver = Callable[[Problem, int, int], object]
 
 
-def shares(solve: Solver, suite: str, n: int, instance: int, budgets: Sequence[int]) -> np.ndarray:
-    """The share of the targets reached, for each function and each budget per variable.
+def shares(solve: Solver, n: int, instance: int, budgets: Sequence[int]) -> np.ndarray:
+    """The share of bbob-biobj's targets that is reached at each budget per variable."""
+    return (gaps(solve, "bbob-biobj", n, instance, budgets)[..., None] <= TARGETS).mean(axis=(0, 2))
+
+
+def gaps(solve: Solver, suite: str, n: int, instance: int, budgets: Sequence[int]) -> np.ndarray:
+    """The hypervolume that is missing, for each function and each budget per variable.
 
     `solve` takes a problem, a budget and a seed. Real variables lie in [−5, 5].
     """
@@ -24,12 +29,13 @@ def shares(solve: Solver, suite: str, n: int, instance: int, budgets: Sequence[i
     rows = []
     for number, theirs in enumerate(chosen):
         with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-            theirs.observe_with(cocoex.Observer("bbob-biobj", "log_nondominated: none"))
+            observer = cocoex.Observer("bbob-biobj", "log_nondominated: none")  # must stay alive
+            theirs.observe_with(observer)
             solve(_adapted(theirs), max(budgets) * n, 100 * instance + number)
             theirs.free()
             logs = [np.loadtxt(f, comments="%", ndmin=2)[:, :2] for f in Path().rglob("*_hyp.dat")]
-        counts, gaps = np.vstack(logs).T
-        rows.append([(gaps[counts <= b * n].min() <= TARGETS).mean() for b in budgets])
+        counts, missing = np.vstack(logs).T
+        rows.append([missing[counts <= b * n].min() for b in budgets])
     return np.array(rows)
 
 

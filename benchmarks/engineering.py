@@ -22,7 +22,7 @@ BUDGETS = (250, 1000, 5000)
 def rows() -> Iterator[Row]:
     warnings.simplefilter("ignore")
     yield from _re_suite()
-    for name in ("osy", "tnk", "welded_beam", "carside", "bnh", "truss2d"):
+    for name in ("osy", "tnk", "welded_beam", "carside"):
         yield _constrained(name)
 
 
@@ -80,7 +80,7 @@ def _constrained(name: str, budget: int = 5000) -> Row:
                 seen.extend(each.F for each in algorithm.off if each.feas)
 
             pymoo_minimize(theirs, NSGA2(100), ("n_eval", evaluations), seed=seed, callback=note)
-            return moocore.filter_dominated(seen)
+            return moocore.filter_dominated(np.array(seen))
 
         return kept("pymoo", f"NSGA-II-{name}-{evaluations}-{seed}", compute)
 

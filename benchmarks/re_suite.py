@@ -79,7 +79,7 @@ def peer_points(peer: str, name: str, budget: int, seed: int) -> np.ndarray:
         solve = _tpe if peer == "TPE" else functools.partial(_nsga, peer)
         with warnings.catch_warnings(action="ignore"):
             solve(ours, evaluate, budget, seed)
-        return moocore.filter_dominated([f for f in seen if np.isfinite(f).all()])
+        return moocore.filter_dominated(np.array([f for f in seen if np.isfinite(f).all()]))
 
     return kept(_library(peer), f"{peer}-{name}-{budget}-{seed}", compute)
 

@@ -36,7 +36,7 @@ def rows() -> Iterator[Row]:
         # AdaptiveR2 tries the centre first, which is optimal unless the bounds are moved.
         upper = np.where(np.arange(built.n_variables) < m - 1, 1, 1.3)
         yield _beside_r2emoa(f"{name.upper()} off centre", Problem(built.function, 0, upper, m))
-    for name in ("wfg1", "wfg4", "wfg6", "wfg8", "wfg9"):
+    for name in ("wfg1", "wfg4", "wfg9"):
         theirs = get_pymoo_problem(name, n_var=12, n_obj=3)
         yield _beside_r2emoa(name.upper(), Problem.from_pymoo(theirs), 3000)
 

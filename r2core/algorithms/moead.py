@@ -78,7 +78,10 @@ def _mate(
 def _survive(selection: Subproblems, population: Population) -> bool:
     state = population.state[0]
     for child in range(state.mu, state.size):
-        for slot in selection.neighbours[population.number[child] % state.mu]:
+        # A design that came with its values was bred for no weight, and is offered to all.
+        number = population.number[child]
+        rivals = selection.neighbours[number % state.mu]
+        for slot in rivals if number >= 0 else population.members[: state.mu]:
             if _improves(population, selection.weights[slot], child, slot):
                 for array in (population.X, population.F, population.points):
                     for j in range(array.shape[1]):

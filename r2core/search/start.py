@@ -53,6 +53,7 @@ class Start:
         X = problem.space.from_unit(random.random((mu, problem.n_variables)))
         if len(self.known) > mu:
             order = _best_first(self.known * np.append(1 - 2.0 * problem.maximise, 1), mu)
+            order = np.append(order, order[:mu])  # Once more, for MOEA/D to give each its weight.
             return Start(self.X[order], self.known[order])
         return Start(np.vstack([self.X, X[len(self.X) :]]), self.known)
 

@@ -8,6 +8,7 @@ from pymoo.problems import get_problem as get_pymoo_problem
 
 from r2core import (
     R2,
+    R2EMOA,
     AdaptiveR2,
     ExactR2,
     Problem,
@@ -18,6 +19,7 @@ from r2core import (
     optimal_distribution,
     restrict_weights,
     select_subset,
+    sobol_weights,
     uniform_weights,
 )
 
@@ -104,10 +106,12 @@ def test_no_segment_is_lost_and_the_optimum_is_near(name):
 @pytest.mark.parametrize(("name", "m"), [("dtlz4", 3), ("dtlz2", 15)])
 def test_many_objectives_do_not_collapse(name, m):
     problem = get_problem(name, n_objectives=m)
+    r2, ratios = R2(sobol_weights(128, m), np.zeros(m)), []
     for seed in range(3):
-        run = minimize(problem, AdaptiveR2(2 * m, uniform_weights(120, m)), 4000, seed)
+        run = minimize(problem, AdaptiveR2(2 * m, r2.weights), 700 * m, seed)
         assert run.archive.F.max(axis=0).min() > 0.7
-        assert np.median(np.linalg.norm(run.F, axis=1)) < 1.05
+        ratios.append(r2(run.F) / r2(minimize(problem, R2EMOA(r2, 2 * m), 700 * m, seed).F))
+    assert np.median(ratios) < 1.2  # R2-EMOA is given the true scale.
 
 
 def test_weights_say_where_the_points_go():

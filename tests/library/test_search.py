@@ -252,7 +252,7 @@ def test_a_run_that_is_interrupted_while_it_selects_ends_the_same(assert_same, l
                 raise KeyboardInterrupt
             return super()._losses(points)
 
-    stops, problem = [], Problem(lambda x: (x[0], x[1], 2 - x.sum()), [0, 0], [1, 1], 3)
+    stops, problem = [], Problem(lambda x: (*x, 3 - x.sum()), 0, [1] * 3, 4)
     search = Search(problem, Interrupted(), 60, seed=1)
     with pytest.raises(KeyboardInterrupt):
         search.run()

@@ -63,12 +63,12 @@ def _learn(mixture: Mixture, population: Population, slot: int) -> None:
     if way == ways.STRATEGY:
         strategy.take(mixture.strategy, ticket.detail, mixture.draws[row], f, violation)
     elif way == ways.DESCENT:
-        is_trial = ticket.detail == descent.TRIAL
+        is_trial, was_moved = ticket.detail == descent.TRIAL, mark != ticket.fingerprint
         copy(f, mixture.vector)
-        if mark != ticket.fingerprint or (is_trial and not counts):
+        if was_moved or (is_trial and not counts):
             fill(mixture.vector, np.nan)
         descent.observe(mixture.descent, ticket.detail, u, mixture.vector)
-        counts &= is_trial  # A probe is too like its origin to be worth breeding from.
+        counts &= is_trial or was_moved  # A probe is too like its origin to breed from.
     gain = admit(elite, mixture.dice) if counts else DOMINATED
     if population.birth[slot] < len(mixture.model.U):
         model.include(mixture.model, u, values, violation == 0)
