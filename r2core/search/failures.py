@@ -20,7 +20,7 @@ class Failures:
             raise unknown("on_failure", on_failure, ("raise", "skip"))
         self.are_skipped, self._space = on_failure == "skip", space
         self._failed: dict[int, Failure] = {}
-        self._reported = 0
+        self._reported = self._excused = 0
 
     def __len__(self) -> int:
         return len(self._failed)
@@ -38,7 +38,8 @@ class Failures:
 
     def check_hope(self, evaluations: int, budget: int) -> None:
         """Raise the first error if the first evaluations have all failed."""
-        if len(self) == evaluations >= max(min(_PATIENCE, budget), 1):
+        if len(self) == evaluations >= max(min(self._excused + _PATIENCE, budget), 1):
+            self._excused = evaluations  # Whoever runs the search again has mended the cause.
             first = self.listed()[0].error
             raise ValueError(f"all of the first {evaluations} evaluations failed; first, {first}")
 

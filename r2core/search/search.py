@@ -144,7 +144,7 @@ class Search:
         that are refused change nothing, so you can tell again.
         """
         ledger = self._ledger
-        if X is None and not ledger.is_loose:
+        if not ledger.is_loose and (X is None or not ledger.out):
             self.ask()
         elif X is None and len(ledger.out) != 1:
             raise ValueError(f"{len(ledger.out)} designs are out: say with `X` which these are")

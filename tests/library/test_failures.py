@@ -104,8 +104,10 @@ def test_a_function_that_always_fails_ends_the_search_with_its_first_error(budge
     def broken(x):
         raise OSError(f"no licence {next(numbers)}")
 
-    with pytest.raises(SearchError, match=f"first {tried} evaluations failed.*no licence 0"):
-        minimize(unit(broken), SMSEMOA(), budget, seed=1, on_failure="skip")
+    search = Search(unit(broken), SMSEMOA(), budget, seed=1, on_failure="skip")
+    for count in (tried, min(2 * tried, budget)):
+        with pytest.raises(SearchError, match=f"first {count} evaluations failed.*no licence 0"):
+            search.run()
 
 
 def test_failed_members_are_never_mistaken_for_points():

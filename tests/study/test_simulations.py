@@ -149,6 +149,7 @@ def test_a_slow_search_goes_on_after_an_error_and_for_a_larger_budget_but_not_if
 def test_the_worked_example_runs_as_a_study(bench, root):
     shutil.copytree(root / "examples", "examples")
     entry = {"name": "examples/panel.py:panel", "on_failure": "skip", "normalise": True}
-    runs = bench.merged(problems=[entry], evaluations=15, seeds=1)["r2emoa"]
+    data = bench.merged(problems=[entry], evaluations=15, seeds=1, algorithms=["adaptiver2"])
+    runs = data["adaptiver2"]
     assert np.isfinite(runs.value).all()
     assert json.loads(runs.attrs["names"])["panel"]["objectives"] == ["cost", "deflection"]

@@ -29,6 +29,7 @@ class Job:
     start: str | Path | None
     notes: dict[str, str] = field(default_factory=dict)
     earlier_seconds: float = 0.0
+    journal: Path | None = None
 
     def __getitem__(self, setting: str) -> Any:
         return self.experiment.settings[setting]

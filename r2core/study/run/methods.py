@@ -28,7 +28,7 @@ from r2core.study.plan import (
 )
 from r2core.study.run.job import Job
 from r2core.study.run.search import search
-from r2core.study.store import SET, Variables, read_run, warning_kind, write_run
+from r2core.study.store import SET, Variables, close_journal, read_run, warning_kind, write_run
 
 _MAX_WARNINGS = 10
 _WARNING_LENGTH = 500
@@ -62,6 +62,8 @@ def run_experiment(
         **job.notes,
     }
     write_run(job.output, experiment.fingerprint, {**variables, "run_time": ((), run_time)}, attrs)
+    if job.journal:
+        close_journal(job.journal, job["evaluations"])
 
 
 @contextmanager

@@ -19,7 +19,7 @@ from r2core.study.plan import (
     starting_designs,
 )
 from r2core.study.run.job import Job
-from r2core.study.store import SET, Variables, close_journal, journal_of
+from r2core.study.store import SET, Variables, journal_of
 
 _MAX_ERRORS, _ERROR_LENGTH = 100, 500
 
@@ -50,7 +50,7 @@ def search(job: Job) -> Variables:
         ) from error
     if journal:
         job.earlier_seconds = journal.replayed_seconds
-        close_journal(journal.path, budget)
+        job.journal = journal.path
     job.notes["stop_reason"] = str(run.stop_reason)
     if names := names_of(problem):
         job.notes["names"] = json.dumps({experiment.key["problem"]: names})
