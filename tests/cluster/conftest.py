@@ -19,7 +19,7 @@ import yaml
 from r2core.cli import main
 
 # Only a failing test waits this long. It allows for a loaded machine and a cold numba cache.
-DEADLINE = 300
+DEADLINE = 600
 PROBLEMS = ("ant", "bee", "cat", "dog", "eel")
 CONFIG = {
     "problems": [f"traps.py:{name}" for name in PROBLEMS],
