@@ -108,9 +108,9 @@ def test_many_objectives_do_not_collapse(name, m):
     problem = get_problem(name, n_objectives=m)
     r2, ratios = R2(sobol_weights(128, m), np.zeros(m)), []
     for seed in range(3):
-        run = minimize(problem, AdaptiveR2(2 * m, r2.weights), 700 * m, seed)
+        run = minimize(problem, AdaptiveR2(2 * m, r2.weights), 10_000, seed)
         assert run.archive.F.max(axis=0).min() > 0.7
-        ratios.append(r2(run.F) / r2(minimize(problem, R2EMOA(r2, 2 * m), 700 * m, seed).F))
+        ratios.append(r2(run.F) / r2(minimize(problem, R2EMOA(r2, 2 * m), 10_000, seed).F))
     assert np.median(ratios) < 1.2  # R2-EMOA is given the true scale.
 
 
