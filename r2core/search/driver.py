@@ -36,8 +36,6 @@ def drive_serially(
             X = np.array([*designs.values()])
             for number, outcome in zip(designs, evaluator.outcomes(X), strict=True):
                 ledger.enter(number, outcome)
-                if ledger.is_loose:
-                    ledger.settle()
                 if ledger.rules.is_late and not evaluator.vectorised:
                     break
         rate = (engine.evaluations - before) / max(time.perf_counter() - began, 1e-9)

@@ -157,6 +157,7 @@ class Ledger:
             self.failures.add(number, x, outcome.error)
         if self.is_loose:
             self.engine.absorb(number, x, values)
+            self.settle()
         else:
             self.engine.fill(number, values)
 

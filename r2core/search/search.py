@@ -152,8 +152,6 @@ class Search:
         outcomes = self._teller.outcomes(self._evaluator, designs, F, constraints, equalities)
         for number, outcome in outcomes.items():
             ledger.enter(number, outcome)
-            if ledger.is_loose:
-                ledger.settle()
         with self._keeping_result():
             self._look()
 

@@ -28,7 +28,9 @@ class Steering:
         self.has_values = bool(np.isfinite(start.known[:, -1]).any())
         self._follower = None if problem.equalities is None else Follower(space, problem.tolerance)
         self._news: list[tuple[int, Floats, Outcome]] = []
-        self._seen = {_key(x) for x in start.X[: len(start.known)]} if space.is_declared else None
+        self._seen = (
+            {design_key(x) for x in start.X[: len(start.known)]} if space.is_declared else None
+        )
         self.unseen = space.size - len(self._seen or ())
         self._swept = 0
 
@@ -45,8 +47,8 @@ class Steering:
     def exchange(self, planned: Floats, actual: Floats) -> None:
         """Note that another design was evaluated in place of the one that was handed out."""
         if self._seen is not None:
-            self._seen.discard(_key(planned))
-            self._seen.add(_key(actual))
+            self._seen.discard(design_key(planned))
+            self._seen.add(design_key(actual))
 
     def steer(self, number: int, x: Floats | None) -> Floats:
         """Return the design to evaluate in place of `x`, which is None if none could be bred."""
@@ -62,7 +64,7 @@ class Steering:
             x = self._follower.steer(number, x)
         if self._seen is not None:
             x = self._unseen_near(x, self._seen)
-            self._seen.add(_key(x))
+            self._seen.add(design_key(x))
         return x
 
     def _anywhere(self) -> Floats:
@@ -71,10 +73,10 @@ class Steering:
     def _unseen_near(self, x: Floats, seen: set[bytes]) -> Floats:
         """Walk from a known design, one variable a step; if that finds nothing new, look afar."""
         for _ in range(_WALK):
-            if _key(x) not in seen:
+            if design_key(x) not in seen:
                 return x
             x = self._neighbour(x)
-        while _key(x) in seen and self._swept < min(self._space.size, 10**15):
+        while design_key(x) in seen and self._swept < min(self._space.size, 10**15):
             x = self._anywhere() if self._space.size == math.inf else self._next_in_sweep()
         return x
 
@@ -104,5 +106,6 @@ class Steering:
         return x
 
 
-def _key(x: Floats) -> bytes:
+def design_key(x: Floats) -> bytes:
+    """The same for equal designs, and for no others."""
     return (x + 0.0).tobytes()  # −0 is 0

@@ -9,6 +9,7 @@ from r2core.checks import Floats, RowError, as_floats
 from r2core.problems import Evaluator, Outcome, Problem
 from r2core.search.failures import ADVICE
 from r2core.search.ledger import Designs
+from r2core.search.steering import design_key
 
 
 class Teller:
@@ -25,10 +26,10 @@ class Teller:
         """Return the designs that the rows of `X` are, in their order."""
         numbers: dict[bytes, list[int]] = {}
         for number, x in out.items():
-            numbers.setdefault((x + 0.0).tobytes(), []).append(number)
+            numbers.setdefault(design_key(x), []).append(number)
         found = []
         for row, x in enumerate(self._space.encode(X, "X")):
-            if not (twins := numbers.get((x + 0.0).tobytes())):
+            if not (twins := numbers.get(design_key(x))):
                 raise RowError(row, "of X was not asked for, or is told already; keep every digit")
             found.append(twins.pop(0))
         return {number: out[number] for number in found}
