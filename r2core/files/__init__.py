@@ -7,14 +7,15 @@
 3. meaning (`meaning/`): which columns are objectives or labels, and which rows count;
 4. sets (`sets.py`): a `PointSet` for each combination of labels.
 
-A module in `formats/` adds what one tool's files say beyond that. `names.py` knows the names of
+A module in `formats/` adds what one tool's files say beyond that, and `parts.py` takes each table
+of a workbook or the like along steps 3 and 4. `names.py` knows the names of
 columns, `options.py` holds what the user has settled, and `write.py` is the way back.
 
 Users may rely on `read_sets`, `read_weights`, `PointSet` and `FileNotice`. The other names serve
 the commands and the study.
 """
 
-from r2core.files.names import names_a_run, pick_columns, plain, same_objectives
+from r2core.files.names import counts_evaluations, names_a_run, pick_columns, plain, same_objectives
 from r2core.files.options import FileNotice
 from r2core.files.read import read_columns, read_sets, read_weights
 from r2core.files.sets import PointSet
@@ -24,6 +25,7 @@ from r2core.files.write import label_heading, objective_headings, write_rows
 __all__ = [
     "FileNotice",
     "PointSet",
+    "counts_evaluations",
     "display_name",
     "label_heading",
     "names_a_run",

@@ -45,6 +45,11 @@ def names_a_run(label: str) -> bool:
     return bool(re.fullmatch(_RUN, label))
 
 
+def counts_evaluations(name: str) -> bool:
+    """Whether this plain name is that of a count of evaluations."""
+    return bool(re.fullmatch(r"(n_)?(eval|evaluation|nfe)s?", name))
+
+
 def role_of(name: str) -> Role | None:
     """The role of a column with this name, if the name tells."""
     word = plain(name) or name.strip().removeprefix("#")

@@ -5,21 +5,25 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from r2core.checks import Floats
 from r2core.files import formats, source
 from r2core.files.cells.lines import split_lines
 from r2core.files.cells.table import Table
 from r2core.files.cells.values import parse_objectives
-from r2core.files.formats import records
+from r2core.files.formats import frame, records
 from r2core.files.names import plain
 from r2core.files.options import FileNotice, Options
+from r2core.files.parts import parts_to_sets
 from r2core.files.sets import PointSet, table_to_sets, wanted_sets
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def read_sets(
-    path: str | os.PathLike[str],
+    path: "str | os.PathLike[str] | pd.DataFrame",
     *,
     columns: Sequence[str | int] | None = None,
     group_by: Sequence[str | int] | None = None,
@@ -30,15 +34,15 @@ def read_sets(
     skip: int = 0,
     encoding: str | None = None,
 ) -> list[PointSet]:
-    """Read the sets of objective vectors in a file.
+    """Read the sets of objective vectors in a file or a DataFrame.
 
     The format is told from the content; the manual's "Reading files" lists them all. The limits
-    are 512 MiB after decompression and, for text, 20 million cells.
+    are 512 MiB after decompression and, for tables, 20 million cells.
 
     Parameters
     ----------
     path
-        The file, or ``"-"`` for standard input.
+        The file, ``"-"`` for standard input, or a pandas DataFrame.
     columns, group_by
         The objectives, and the columns that tell sets apart (``[]`` makes all rows one set), by
         name, by number from 1, or as a range like ``"3-5"``.
@@ -60,7 +64,11 @@ def read_sets(
     choices = _words(columns), _words(group_by), conditions
     options = Options(name, *choices, delimiter, decimal, header, skip, encoding)
     with _reading(options):
-        if not (sets := _read(source.load(path), options)):
+        if isinstance(path, str | os.PathLike):
+            sets = _read(source.load(path), options)
+        else:
+            sets = _to_sets(frame.read(path, options), options) if len(path) else []
+        if not sets:
             raise ValueError("there are no points")
         if empty := sum(len(each) == 0 for each in sets):
             options.notice(f"{empty:,} of {len(sets):,} sets have no usable point")
@@ -73,7 +81,7 @@ def read_columns(
     """Return those of the named columns that a table has. A missing number is NaN."""
     options = Options(source.display_name(path), None, None, {}, None, None, True, 0, None)
     with _reading(options):
-        table = _table(source.decode(source.load(path), options), options)
+        table = _only_table(source.load(path), options)
         # A name that stands for itself goes before one that is only similar.
         places = {plain(name): c for c, name in enumerate(table.names) if plain(name)}
         places |= {name.strip(): c for c, name in enumerate(table.names)}
@@ -134,10 +142,25 @@ def _read(data: bytes, options: Options) -> list[PointSet]:
                 count = f"this array has {len(sets)} sets (see --where)"
                 raise ValueError(f"--group-by is for text; {count}")
             return sets
-    table = _table(source.decode(data, options), options)
+    for container in formats.CONTAINERS:
+        if data.startswith(container.MAGIC):
+            return parts_to_sets(container.read(data, options), _to_sets, options)
+    return _to_sets(_table(source.decode(data, options), options), options)
+
+
+def _to_sets(table: Table, options: Options) -> list[PointSet]:
     for tool in formats.TABLES:
         table = tool.explain(table, options)
     return table_to_sets(table, options)
+
+
+def _only_table(data: bytes, options: Options) -> Table:
+    for container in formats.CONTAINERS:
+        if data.startswith(container.MAGIC):
+            if len(parts := container.read(data, options)) != 1:
+                raise ValueError(f"holds {len(parts)} tables, not one")
+            return parts[0][1](options)
+    return _table(source.decode(data, options), options)
 
 
 def _table(text: str, options: Options) -> Table:

@@ -18,7 +18,14 @@ from r2core.files.meaning.rows import (
     wanted_label,
     wanted_rows,
 )
-from r2core.files.names import names_a_run, numbered_names, pick_columns, plain
+from r2core.files.names import (
+    Role,
+    counts_evaluations,
+    names_a_run,
+    numbered_names,
+    pick_columns,
+    plain,
+)
 from r2core.files.options import Options
 from r2core.text import listed, quoted
 
@@ -41,6 +48,8 @@ class PointSet:
         Each point's line in a text file, or its position in an array or JSON list, from 1.
     maximise
         Which objectives are maximised, if the file says so.
+    evaluations
+        At which evaluation each point was found, if the file says so.
     """
 
     points: Floats
@@ -48,6 +57,7 @@ class PointSet:
     columns: tuple[str, ...]
     lines: Indices = field(repr=False)
     maximise: tuple[bool, ...] | None = None
+    evaluations: Floats | None = field(default=None, repr=False)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -86,10 +96,10 @@ def table_to_sets(table: Table, options: Options) -> list[PointSet]:
     if len(labels) > 2 and (sizes == 1).all() and options.group_by is None:
         options.notice("every set has a single point; --group-by none makes them one set")
     members = np.split(np.argsort(groups, kind="stable"), np.cumsum(sizes)[:-1])
-    sets = [
-        PointSet(points[rows], label, names, table.lines[rows], maximise)
-        for rows, label in zip(members, labels, strict=False)
-    ]
+    counts, sets = _evaluations(table), []
+    for rows, label in zip(members, labels, strict=False):
+        own = None if counts is None else counts[rows]
+        sets.append(PointSet(points[rows], label, names, table.lines[rows], maximise, own))
     return wanted_sets(sets, on_labels)
 
 
@@ -128,6 +138,16 @@ def wanted_sets(sets: list[PointSet], where: Labels) -> list[PointSet]:
         label = found[wanted_label(name, value, found)]
         sets = [each for each in sets if each.labels.get(plain(name)) == label]
     return sets
+
+
+def _evaluations(table: Table) -> Floats | None:
+    for column in table.others():
+        name = plain(table.names[column])
+        if table.roles[column] is Role.TRIAL or counts_evaluations(name):
+            cells = [cell.strip().removesuffix(".0") for cell in table.cells[column]]
+            if all(map(str.isdecimal, cells)):
+                return np.array(cells, float) + (name == "number")  # Optuna counts from 0.
+    return None
 
 
 def _group(table: Table, options: Options) -> tuple[Indices, list[Labels]]:

@@ -7,8 +7,10 @@ import os
 import re
 import sys
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from r2core.files.options import Options
 from r2core.text import printable
@@ -18,13 +20,6 @@ MAX_CELLS = 20_000_000
 STDIN = "-"
 
 _DECOMPRESSORS: dict[bytes, Callable] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\x00": lzma.open}
-_UNREADABLE = {
-    b"PK\x03\x04": "a zip archive (.xlsx, .ods, .npz); save the table as CSV or .npy",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the table as CSV",
-    b"BZh9": "compressed with bzip2; unpack it, or use gzip or xz",
-    b"PAR1": "a Parquet file; save the table as CSV",
-    b"MATLAB 5": "a MATLAB file; save the points with writematrix",
-}
 # Byte-order marks, of which UTF-32's begins like UTF-16's, and then text without a mark.
 _ENCODINGS = {
     rb"\xff\xfe\0\0|\0\0\xfe\xff": "utf-32",
@@ -37,8 +32,16 @@ _ESCAPED_AS_CP1252 = {
 }
 
 
-def display_name(path: str | os.PathLike[str]) -> str:
+class _TooLargeError(ValueError):
+    pass
+
+
+def display_name(path: Any) -> str:
     """The file's name in messages."""
+    if hasattr(path, "iloc") and hasattr(path, "columns"):
+        return "the DataFrame"
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"expected a file's path or a DataFrame, not {type(path).__name__}")
     return "standard input" if path == STDIN else printable(os.fspath(path))
 
 
@@ -63,7 +66,7 @@ def load(path: str | os.PathLike[str]) -> bytes:
 def check_bytes(count: int) -> None:
     """Refuse more than `MAX_BYTES`."""
     if count > MAX_BYTES:
-        raise ValueError(
+        raise _TooLargeError(
             f"larger than the limit of {MAX_BYTES / 2**20:g} MiB (after decompression); split it"
         )
 
@@ -71,14 +74,24 @@ def check_bytes(count: int) -> None:
 def check_cells(count: int) -> None:
     """Refuse more than `MAX_CELLS`: short cells take far more room in memory than in a file."""
     if count > MAX_CELLS:
-        raise ValueError(f"more than the limit of {MAX_CELLS:,} cells or lines; split it")
+        raise _TooLargeError(f"more than the limit of {MAX_CELLS:,} cells or lines; split it")
+
+
+@contextmanager
+def refusing_damage(what: str) -> Iterator[None]:
+    """Other libraries' readers meet a damaged file with any kind of error."""
+    try:
+        yield
+    except (_TooLargeError, ImportError):
+        raise
+    except Exception:
+        raise ValueError(f"{what} is damaged, cut short or locked by a password") from None
 
 
 def decode(data: bytes, options: Options) -> str:
     """The text in `data`, with no byte-order marks and with plain line ends."""
-    for magic, kind in _UNREADABLE.items():
-        if data.startswith(magic):
-            raise ValueError(f"this is {kind}")
+    if data.startswith(b"BZh9"):
+        raise ValueError("this is compressed with bzip2; unpack it, or use gzip or xz")
     marked = (name for start, name in _ENCODINGS.items() if re.match(start, data))
     encoding = options.encoding or next(marked, None)
     try:

@@ -8,7 +8,7 @@ from statistics import mode
 import numpy as np
 
 from r2core.files.cells.lines import Lines, split_cells
-from r2core.files.cells.table import Table
+from r2core.files.cells.table import NoPointsError, Table
 from r2core.files.cells.values import looks_missing, looks_numeric, to_number
 from r2core.files.names import Role, role_of
 from r2core.files.options import DELIMITERS, WHITESPACE, Options
@@ -79,7 +79,7 @@ def _find_layout(lines: Lines, options: Options) -> tuple[str, int, list[str], i
         row for row in rows if _count_numbers(row) and len(row) >= 2
     ]
     if not data:
-        raise ValueError(
+        raise NoPointsError(
             "there are no points: no row has two numbers (if anything but commas, "
             "semicolons, tabs or spaces separates them, give --delimiter)"
         )
@@ -126,7 +126,7 @@ def _find_layout(lines: Lines, options: Options) -> tuple[str, int, list[str], i
 
 def _sample(lines: Lines) -> list[str]:
     if not lines.rows:
-        raise ValueError("there are no points")
+        raise NoPointsError("there are no points")
     sample, size = [], 0
     for line in lines.rows[:_SAMPLE_ROWS]:
         size += len(line)

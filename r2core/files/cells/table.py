@@ -1,7 +1,7 @@
 """A file cut into cells, with what is known so far about their meaning."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from itertools import chain, compress
 from typing import Any
@@ -12,6 +12,10 @@ from r2core.checks import Indices
 from r2core.files.names import Role, plain, role_of
 from r2core.files.source import check_cells
 from r2core.text import listed, quoted
+
+
+class NoPointsError(ValueError):
+    """What was read is no table of numbers at all."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,7 @@ class Table:
 
     @classmethod
     def of(
-        cls, names: list[str], rows: Iterable[Sequence[str]], lines: Indices, **facts: Any
+        cls, names: list[str], rows: Iterable[Iterable[str]], lines: Indices, **facts: Any
     ) -> "Table":
         """The table of these rows, each as long as `names`."""
         check_cells(len(names) * len(lines))

@@ -6,7 +6,7 @@ import numpy as np
 
 from r2core.files.cells.lines import Lines
 from r2core.files.cells.table import Table
-from r2core.files.names import numbered_names
+from r2core.files.names import Role, numbered_names
 from r2core.files.options import Options
 from r2core.text import quoted
 
@@ -21,7 +21,7 @@ def read(lines: Lines, options: Options) -> Table | None:
         return None
     if legend and not count:
         raise ValueError("this COCO log holds no objective vectors; read the run's .adat archive")
-    names = ["", *numbered_names(int(count[1]) if count else 2)]
+    names = ["evaluations", *numbered_names(int(count[1]) if count else 2)]
 
     def cells(number: int, line: str) -> list[str]:
         row = line.split()[: len(names)]
@@ -38,4 +38,5 @@ def read(lines: Lines, options: Options) -> Table | None:
     blocks = np.searchsorted(list(instances), lines.numbers)
     if instances and blocks.all():
         labels, blocks = labels[1:], blocks - 1
-    return Table.of(names, lines.cut(cells), lines.numbers, blocks=blocks, block_labels=labels)
+    table = Table.of(names, lines.cut(cells), lines.numbers, blocks=blocks, block_labels=labels)
+    return table.with_roles({"evaluations": Role.TRIAL})

@@ -43,16 +43,23 @@ def read(document: Any, options: Options) -> Table:
         if not alike or (names and set(row) != set(names)):
             raise ValueError(f"record {number} has other fields than the first")
     keys = names or range(len(rows[0]))
-    cells = ([_cell(row[key]) for key in keys] for row in rows)
-    table = Table.of(names or [""] * len(keys), cells, np.arange(len(rows)) + 1, row_word="record")
+    columns = [[row[key] for row in rows] for key in keys]
+    return from_columns(names or [""] * len(keys), columns, "record", options)
+
+
+def from_columns(names: list[str], columns: list[list], row_word: str, options: Options) -> Table:
+    """The table of these values, with those fields spread out that hold objectives or the like."""
+    cells = zip(*(map(_cell, column) for column in columns), strict=True)
+    lines = np.arange(len(columns[0]) if columns else 0) + 1
+    table = Table.of(names, cells, lines, row_word=row_word)
     # In Optuna's trials the objectives are `values`, which elsewhere can mean anything.
-    is_trial = "state" in table.names
-    for name in names or ():
+    is_trial = "state" in names
+    for name, values in zip(names, columns, strict=True):
         word = plain(name)
         role = Role.OBJECTIVE if is_trial and word == "values" else _FIELDS.get(word)
         is_wanted = any(plain(column).startswith(word) for column in options.columns or ())
-        if role or is_wanted or (is_trial and word == "system_attrs"):
-            table = _spread(table, name, [row[name] for row in rows], role, options)
+        if name and (role or is_wanted or (is_trial and word == "system_attrs")):
+            table = _spread(table, name, values, role, options)
     variables = {"x|variables|params|user_attrs": Role.VARIABLE}
     return table.with_roles(variables) if table.objectives else table
 
@@ -70,7 +77,7 @@ def _spread(table: Table, name: str, values: list, role: Role | None, options: O
     added = added.with_roles({".*": role}) if role else added
     if role is Role.OBJECTIVE and not table.objectives:
         if odd := [n for n, each in enumerate(items, 1) if 0 < len(each) < len(keys)]:
-            raise ValueError(f"record {odd[0]} has fewer objectives than others")
+            raise ValueError(f"{table.row_word} {odd[0]} has fewer objectives than others")
         objectives = [len(table.names) + number for number in range(len(keys))]
         table = replace(table, objectives=objectives, logs_failures=True)
     if options.columns and name in options.columns:
