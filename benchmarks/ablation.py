@@ -1,17 +1,22 @@
 """Switch off each part of AdaptiveR2 in turn, and print the table of docs/method.md."""
 
+import sys
 import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from benchmarks import re_suite
-from benchmarks.coco_suite import shares
-from r2core import R2, AdaptiveR2, Hypervolume, Problem, get_problem, minimize, sobol_weights
+from benchmarks.coco_suite import TARGETS, gaps
+from r2core import R2, AdaptiveR2, Choice, Problem, get_problem, minimize, sobol_weights
 from r2core.algorithms.adaptive.mixture import Mixture
 from r2core.algorithms.adaptive.model import new_model
 from r2core.algorithms.adaptive.ways import LEAST_SHARES
+
+# A problem, a budget and a seed give the archive's objectives.
+Solver = Callable[[Problem, int, int], np.ndarray]
 
 
 class Without(AdaptiveR2):
@@ -26,7 +31,7 @@ class Without(AdaptiveR2):
         if self.part in LEAST_SHARES:
             mixture.ways.least[[*LEAST_SHARES].index(self.part)] = 0
         elif self.part == "adapted shares":
-            mixture.ways.least[:] = (mixture.ways.least > 0) / 6
+            mixture.ways.least[:] /= mixture.ways.least.sum()
         elif self.part == "model":
             return mixture._replace(model=new_model(0, problem.n_variables, problem.n_objectives))
         return mixture
@@ -34,54 +39,70 @@ class Without(AdaptiveR2):
     def _choose(self, population: Any, front: np.ndarray, members: np.ndarray) -> np.ndarray:
         return np.arange(1)
 
+    def solve(self, problem: Problem, budget: int, seed: int) -> np.ndarray:
+        return minimize(problem, self, budget, seed, on_failure="skip").archive.F
 
-def main() -> None:
+
+def _coco(n: int, instances: tuple[int, ...], budget: int, solve: Solver) -> np.ndarray:
+    missing = np.hstack([gaps(solve, "bbob-biobj", n, i, [budget]) for i in instances])
+    return (missing[..., None] > TARGETS).mean(axis=2)
+
+
+def _engineering(budget: int, solve: Solver) -> np.ndarray:
+    def score(name: str, seed: int) -> float:
+        return _log_r2(re_suite.scaled(name, solve(re_suite.problem(name), budget, seed)))
+
+    # RE31 and RE32 vary a hundredfold with the seed, and would drown all the others.
+    names = [name for name in re_suite.NAMES if name not in ("RE31", "RE32")]
+    return np.array([[score(name, seed) for seed in range(1, 9)] for name in names])
+
+
+def _dtlz3(solve: Solver) -> np.ndarray:
+    built = get_problem("dtlz3")
+    moved = Problem(built.function, 0, [1] + [1.3] * (built.n_variables - 1))
+    return np.array([_log_r2(solve(moved, 15_000, seed)) for seed in range(1, 41)])
+
+
+def _choices(solve: Solver) -> np.ndarray:
+    """Forty parts, each made in one of five ways at random costs."""
+    costs = np.random.default_rng(1).random((40, 5, 2))
+    costs -= costs.min(axis=1, keepdims=True)
+    variables = {f"x{j}": Choice(range(5)) for j in range(40)}
+    problem = Problem.from_variables(lambda d: costs[range(40), [*d.values()]].sum(0), variables)
+    return np.array([_log_r2(solve(problem, 1500, seed)) for seed in range(1, 13)])
+
+
+def _log_r2(points: np.ndarray) -> float:
+    return np.log(R2(sobol_weights(256, points.shape[1]), np.zeros(points.shape[1]))(points))
+
+
+# Each gives a loss for each run: a share of targets that is missed, or the logarithm of R2.
+COLUMNS: dict[str, Callable[[Solver], np.ndarray]] = {
+    "COCO, 1,000n": partial(_coco, 10, (1, 6, 7), 1000),
+    "COCO, 10,000n": partial(_coco, 5, (1,), 10_000),
+    "RE, 250": partial(_engineering, 250),
+    "RE, 1,000": partial(_engineering, 1000),
+    "DTLZ3": _dtlz3,
+    "Choices": _choices,
+}
+
+
+def main(parts: list[str]) -> None:
     warnings.simplefilter("ignore")
-    dtlz3 = get_problem("dtlz3")
-    moved = Problem(dtlz3.function, 0, [1] + [1.3] * (dtlz3.n_variables - 1))
-    print(
-        "| Without | COCO, 100n | COCO, 1,000n | RE, 250 | RE, 1,000 | DTLZ3 | Spheres |\n"
-        + "|---" * 7
-        + "|"
-    )
-    base = None
-    for part in ("nothing", *LEAST_SHARES, "model", "adapted shares"):
-        algorithm = Without(part)
-
-        def solve(problem: Problem, budget: int, seed: int, algorithm: Without = algorithm) -> Any:
-            return minimize(problem, algorithm, budget, seed, on_failure="skip").archive.F
-
-        coco = shares(solve, 10, 2, [100, 1000])
-        logs = [
-            np.mean([_engineering(solve, name, b) for name in re_suite.NAMES]) for b in (250, 1000)
-        ]
-        logs.append(np.mean([np.log(_r2(solve(moved, 15_000, seed))) for seed in range(1, 10)]))
-        logs.append(_spheres(solve))
-        base = logs if base is None else base
-        cells = [
-            *(f"{s:.3f}" for s in coco),
-            *(f"{r:.2f}" for r in np.exp(np.subtract(logs, base))),
-        ]
+    print(f"| Without | {' | '.join(COLUMNS)} |\n{'|---' * (len(COLUMNS) + 1)}|")
+    whole = [column(Without("nothing").solve) for column in COLUMNS.values()]
+    for part in parts or (*LEAST_SHARES, "model", "adapted shares"):
+        losses = (column(Without(part).solve) for column in COLUMNS.values())
+        cells = (_change(100 * (own - base)) for own, base in zip(losses, whole, strict=True))
         print(f"| {part} | {' | '.join(cells)} |", flush=True)
 
 
-def _engineering(solve: Callable[..., np.ndarray], name: str, budget: int) -> float:
-    sets = (solve(re_suite.problem(name), budget, seed) for seed in range(1, 6))
-    return np.mean([np.log(_r2(re_suite.scaled(name, F))) for F in sets])
-
-
-def _spheres(solve: Callable[..., np.ndarray]) -> float:
-    """The logarithm of the hypervolume that is missing from a smooth front after a long run."""
-    a, b = np.random.default_rng(1).random((2, 10))
-    size = (a - b) @ (a - b)
-    problem = Problem(lambda x: ((x - a) @ (x - a) / size, (x - b) @ (x - b) / size), 0, [1] * 10)
-    volumes = [Hypervolume((1, 1))(solve(problem, 30_000, seed)) for seed in range(1, 4)]
-    return np.log(5 / 6 - np.array(volumes)).mean()
-
-
-def _r2(points: np.ndarray) -> float:
-    return R2(sobol_weights(256, points.shape[1]), np.zeros(points.shape[1]))(points)
+def _change(differences: np.ndarray) -> str:
+    """The mean and its standard error; in bold if it is over twice that."""
+    mean, error = differences.mean(), differences.std(ddof=1) / np.sqrt(differences.size)
+    text = f"{mean:+.1f} ± {error:.1f}".replace("-", "−")
+    return f"**{text}**" if abs(mean) > 2 * error else text
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

@@ -15,7 +15,7 @@ from benchmarks import re_suite
 from benchmarks.measure import Row, kept
 from r2core import Problem, Search, minimize
 
-SEEDS = range(1, 6)
+SEEDS, CONSTRAINED_SEEDS = range(1, 6), range(1, 16)
 BUDGETS = (250, 1000, 5000)
 
 
@@ -84,14 +84,17 @@ def _constrained(name: str, budget: int = 5000) -> Row:
 
         return kept("pymoo", f"NSGA-II-{name}-{evaluations}-{seed}", compute)
 
-    front = nsga2(20_000, 0)
+    # A single run, however long, may miss a part of the front; on osy it does.
+    peers = [nsga2(budget, seed) for seed in CONSTRAINED_SEEDS]
+    front = moocore.filter_dominated(np.vstack([nsga2(20_000, 0), *peers]))
 
     def r2(F: np.ndarray) -> float:
         return re_suite.scores(np.maximum((F - front.min(axis=0)) / np.ptp(front, axis=0), 0))[0]
 
-    runs = [minimize(Problem.from_pymoo(theirs), evaluations=budget, seed=seed) for seed in SEEDS]
+    problem = Problem.from_pymoo(theirs)
+    runs = [minimize(problem, evaluations=budget, seed=seed) for seed in CONSTRAINED_SEEDS]
     ours = np.median([r2(run.F[run.violation == 0]) for run in runs])
-    peer = np.median([r2(nsga2(budget, seed)) for seed in SEEDS])
+    peer = np.median([r2(F) for F in peers])
     work = f"{name}, with constraints: R2 at {budget:,}"
     ratio = f"{ours / peer:.3f}"
     return Row(work, f"{ours:.5f}", f"NSGA-II: {peer:.5f}", ratio, "< 1", bool(ours < peer))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from r2core.checks import Floats, Indices
+from r2core.indicators import on_front
 from r2core.jit import inlined
 
 _MAX_POINTS, _MAX_NUMBERS = 100_000, 2**23
@@ -85,9 +86,7 @@ def best_within(F: Floats, limit: int) -> tuple[Indices, bool]:
         rows = rows[np.append(True, heights[1:] < np.minimum.accumulate(heights)[:-1])]
         rows = rows[np.append(np.diff(F[:, 0].take(rows)) > 0, True)]
     elif len(rows):
-        import moocore
-
-        rows = rows[moocore.is_nondominated(F[rows])]
+        rows = rows[on_front(F[rows])]
     return (rows, False) if len(rows) <= limit else (rows[_thinned(F[rows], limit)], True)
 
 

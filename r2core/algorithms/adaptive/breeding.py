@@ -53,7 +53,7 @@ def _breed(selection: Mixture, population: Population, _: Any, __: Any, child: i
 def _propose(mixture: Mixture, population: Population, row: int, u: Floats) -> None:
     state, ticket, elite, dice = mixture.state[0], mixture.tickets[row], mixture.elite, mixture.dice
     if elite.marked[-1] >= 0 and uniform(dice) < 3 / (20 + state.soundings):
-        ticket.way, state.soundings = ways.LINE, state.soundings + 1
+        ticket.way, state.soundings = ways.JUMP, state.soundings + 1
         moves.into_gap(elite, dice, u)
         return
     can_descend = mixture.ways.least[ways.DESCENT] > 0 and not descent.is_waiting(mixture.descent)
@@ -103,16 +103,12 @@ def _vary(mixture: Mixture, population: Population, row: int, u: Floats) -> None
         fill_normal(dice, mixture.draws[row])
         transform(mixture.shapes[ticket.detail], mixture.draws[row], mixture.scratch[1])
         add(u, ticket.sigma, mixture.scratch[1])
-    elif way == ways.LINE:
-        moves.along_line(elite, parent, dice, u)
     elif way == ways.MEAN:
         moves.amid_neighbours(elite, parent, dice, u)
-    elif way == ways.STRETCH:
-        moves.within_stretch(elite, parent, dice, u)
     elif way == ways.JUMP:
         moves.jump(cube, dice, u)
     else:
-        reach = parents.any_reach(elite, dice) if way == ways.DIFFERENCE else float(elite.size[0])
+        reach = parents.any_reach(elite, dice)
         for mate in (mixture.scratch[1], mixture.scratch[2]):
             # A small elite has too little variety, so the population helps out.
             member = below(dice, population.state[0].mu)
@@ -120,12 +116,9 @@ def _vary(mixture: Mixture, population: Population, row: int, u: Floats) -> None
                 copy(elite.U[elite.order[parents.near(elite, parent, reach, dice)]], mate)
             else:
                 to_unit(cube, population.X[population.members[member]], mate)
-        if way == ways.DIFFERENCE:
-            moves.by_difference(mixture.scratch[1], mixture.scratch[2], dice, u)
-        else:
-            moves.by_crossing(mixture.scratch[1], dice, u)
+        moves.by_difference(mixture.scratch[1], mixture.scratch[2], dice, u)
     # Options have no order to move along.
-    for j in range(len(u) if way < ways.CROSSING else 0):
+    for j in range(len(u) if way != ways.JUMP else 0):
         u[j] = elite.U[slot, j] if cube.kinds[j] == CHOICE else u[j]
 
 

@@ -3,25 +3,13 @@
 import math
 
 from r2core.algorithms.adaptive.cube import Cube
-from r2core.algorithms.adaptive.dice import Dice, below, log_uniform, normal, uniform
+from r2core.algorithms.adaptive.dice import Dice, below, log_uniform, uniform
 from r2core.algorithms.adaptive.elite import Elite
-from r2core.algorithms.adaptive.parents import any_reach, near, next_to
+from r2core.algorithms.adaptive.parents import any_reach, near
 from r2core.algorithms.adaptive.vectors import add, add_outer, copy, dot, fill, multiply, transform
 from r2core.checks import Floats
 from r2core.jit import inner
 from r2core.problems.variables import CHOICE, INTEGER
-
-
-@inner
-def along_line(elite: Elite, parent: int, dice: Dice, u: Floats) -> None:
-    """Go towards a neighbour, which fills the front; or away from it, which extends it."""
-    is_end = len(elite.ideal) == 2 and (parent == 0 or parent == elite.size[0] - 1)
-    if uniform(dice) < (0.7 if is_end else 0.15):
-        other, share = near(elite, parent, any_reach(elite, dice), dice), -log_uniform(dice, 0.1, 2)
-    else:
-        other, share = next_to(elite, parent, dice), 0.3 + 0.4 * uniform(dice)
-    multiply(u, 1 - share)
-    add(u, share, elite.U[elite.order[other]])
 
 
 @inner
@@ -31,17 +19,6 @@ def into_gap(elite: Elite, dice: Dice, u: Floats) -> None:
     copy(elite.U[elite.marked[-1]], u)
     multiply(u, 1 - share)
     add(u, share, elite.U[elite.order[below(dice, elite.size[0])]])
-
-
-@inner
-def within_stretch(elite: Elite, parent: int, dice: Dice, u: Floats) -> None:
-    """Take a Gaussian step with the covariance of a few neighbours."""
-    reach, count = any_reach(elite, dice), 4
-    size = log_uniform(dice, 0.2, 1.0) / math.sqrt(count)
-    for _ in range(count):
-        factor = size * normal(dice)
-        add(u, factor, elite.U[elite.order[near(elite, parent, reach, dice)]])
-        add(u, -factor, elite.U[elite.order[parent]])
 
 
 @inner
@@ -59,16 +36,6 @@ def by_difference(one: Floats, other: Floats, dice: Dice, u: Floats) -> None:
     factor, chance = 0.3 + 0.7 * uniform(dice), 1.0 if uniform(dice) < 0.5 else uniform(dice)
     for j in range(len(u)):
         u[j] += factor * (one[j] - other[j]) * (uniform(dice) < chance)
-
-
-@inner
-def by_crossing(mate: Floats, dice: Dice, u: Floats) -> None:
-    """Take some variables from a mate."""
-    chance = 0.5 * uniform(dice)
-    for j in range(len(u)):
-        u[j] = mate[j] if uniform(dice) < chance else u[j]
-    j = below(dice, len(u))
-    u[j] = mate[j]
 
 
 @inner

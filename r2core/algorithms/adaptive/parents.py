@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from r2core.algorithms.adaptive.dice import Dice, below, log_uniform, uniform
+from r2core.algorithms.adaptive.dice import Dice, below, log_uniform
 from r2core.algorithms.adaptive.elite import Elite
 from r2core.checks import Floats
 from r2core.jit import inner
@@ -50,18 +50,6 @@ def in_a_gap(elite: Elite, members: NDArray[Any], dice: Dice) -> int:
         room /= 5 + members[order[position]].tries
         best, most = (position, room) if room > most else (best, most)
     return best
-
-
-@inner
-def next_to(elite: Elite, position: int, dice: Dice) -> int:
-    """Return a nearest neighbour; on two objectives, more likely the one across the wider gap."""
-    F, order, size = elite.F, elite.order, elite.size[0]
-    if F.shape[1] > 2 or position == 0 or position == size - 1:
-        return near(elite, position, 1.0 if F.shape[1] == 2 else 3.0, dice)
-    left, own, right = order[position - 1], order[position], order[position + 1]
-    before = (F[own, 0] - F[left, 0]) * (F[left, 1] - F[own, 1])
-    after = (F[right, 0] - F[own, 0]) * (F[own, 1] - F[right, 1])
-    return position - 1 if uniform(dice) * (before + after) < before else position + 1
 
 
 @inner

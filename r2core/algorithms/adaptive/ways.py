@@ -10,17 +10,14 @@ from r2core.checks import Floats
 from r2core.jit import inner
 
 LEAST_SHARES = {
-    "step": 0.04,
-    "line": 0.04,
-    "mean": 0.04,
-    "stretch": 0.03,
-    "difference": 0.03,
-    "crossing": 0.02,
+    "step": 0.12,
+    "mean": 0.06,
+    "difference": 0.14,
     "jump": 0.12,
     "strategy": 0.14,
-    "descent": 0.01,
+    "descent": 0.04,
 }
-STEP, LINE, MEAN, STRETCH, DIFFERENCE, CROSSING, JUMP, STRATEGY, DESCENT = range(len(LEAST_SHARES))
+STEP, MEAN, DIFFERENCE, JUMP, STRATEGY, DESCENT = range(len(LEAST_SHARES))
 
 
 class Ways(NamedTuple):
