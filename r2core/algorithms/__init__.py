@@ -6,7 +6,7 @@ breeds it by `variation`, cuts it back by the algorithm's selection, and may fil
 
 from r2core.algorithms.adaptive import AdaptiveR2
 from r2core.algorithms.algorithm import MAX_POPULATION, MAX_UTILITIES, Algorithm
-from r2core.algorithms.archive import default_limit
+from r2core.algorithms.archive import best_within, default_limit
 from r2core.algorithms.emoa import MAX_SMS_OBJECTIVES, R2EMOA, SMSEMOA
 from r2core.algorithms.engine import Engine
 from r2core.algorithms.history import History, Recorder, checkpoints
@@ -28,6 +28,7 @@ __all__ = [
     "History",
     "Recorder",
     "Variation",
+    "best_within",
     "checkpoints",
     "default_limit",
 ]

@@ -1,14 +1,14 @@
 """From results to what a reader sees: tables, figures and the report.
 
-Other packages use the four functions below and nothing else. Imports run down this list, so what
+Other packages use the functions below and nothing else. Imports run down this list, so what
 serves any study knows nothing of the paper's claims and numbered figures.
 
-contents            which tables and figures a study gets, and their order
+contents            which tables and figures a study gets, and the questions that they answer
 paper               what belongs to Brockhoff, Wagner and Trautmann's paper alone
-report              the page around any tables and figures
+report, summary     the page around any tables and figures; its opening sentences
 tables, figures     those of any study, each a function of `Results`
 drawing             the style, the layout and the axes, and pictures of any sets
-geometry            where points lie on a front
+geometry, standings where points lie on a front; which algorithm is ahead
 results             the merged datasets, with whatever is absent read as empty
 statistics, names   rank tests; how things are called
 
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from r2core.checks import Floats
     from r2core.problems import Front
 
-__all__ = ["write_figures", "write_plot", "write_report", "write_tables"]
+__all__ = ["write_all", "write_figures", "write_plot", "write_report", "write_tables"]
 
 
 def write_tables(data_dir: str | PathLike[str], out_dir: str | PathLike[str]) -> None:
@@ -56,19 +56,20 @@ def write_figures(data_dir: str | PathLike[str], out_dir: str | PathLike[str]) -
 
 def write_report(results_dir: str | PathLike[str], out_file: str | PathLike[str]) -> None:
     """Write one self-contained HTML page from `results_dir`'s `data/` and `figures/`."""
-    from r2core.analysis.contents import all_plots, all_tables
-    from r2core.analysis.paper import NOTES
-    from r2core.analysis.report import page
+    from r2core.analysis.contents import report
     from r2core.analysis.results import Results
 
-    results = Results.load(Path(results_dir, "data"))
-    images = [
-        (plot, Path(results_dir, "figures", f"{plot.name}.png").read_bytes())
-        for plot in all_plots(results)
-    ]
-    html = page(results, all_tables(results), images, NOTES)
+    html = report(Results.load(Path(results_dir, "data")), Path(results_dir, "figures"))
     Path(out_file).parent.mkdir(parents=True, exist_ok=True)
     Path(out_file).write_text(html, encoding="utf-8")
+
+
+def write_all(results_dir: str | PathLike[str]) -> None:
+    """Write `tables/`, `figures/` and `report.html` beside `results_dir`'s `data/`."""
+    folder = Path(results_dir)
+    write_tables(folder / "data", folder / "tables")
+    write_figures(folder / "data", folder / "figures")
+    write_report(folder, folder / "report.html")
 
 
 def write_plot(

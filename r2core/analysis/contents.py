@@ -1,31 +1,111 @@
-"""What a study gets, in the report's order.
+"""What a study gets, and under which question the report shows it.
 
 A table is a function from `Results` to `Table`, and a figure a function that yields `Plot`s. Each
 list imports its own, so that tables do not pay for matplotlib.
 """
 
+import re
+from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+from r2core.analysis.report import Question, page
 from r2core.analysis.results import Results
+from r2core.analysis.summary import summary
 from r2core.analysis.tables.base import Table
 
 if TYPE_CHECKING:
     from r2core.analysis.drawing.sheet import Plot
 
+QUESTIONS = (
+    Question("designs", "Which design should I choose?", ["best_front designs"]),
+    Question("gaps", "How close does each algorithm come?", ["figure_10_gaps comparison"]),
+    Question(
+        "chance",
+        "Could the differences be chance?",
+        ["critical_difference friedman_ranks rank_sum_tests"],
+    ),
+    Question("indicators", "What do other indicators say?", ["indicators hypervolume"]),
+    Question("speed", "How soon do they get there?", ["targets", "convergence"]),
+    Question(
+        "places",
+        "Where on the front do they differ?",
+        [
+            "attainment_differences populations figure_11_populations",
+            "scatter_3d parallel_coordinates centre_or_extremes",
+        ],
+    ),
+    Question("preferences", "What do preferences change?", ["preferences"]),
+    Question(
+        "weights",
+        "What does the number of weights change?",
+        ["gaps_by_weights", "r2emoa_positions"],
+    ),
+    Question(
+        "optima",
+        "Where do the optimal points lie?",
+        [
+            "figure_04_connected_fronts figure_05_disconnected_fronts optima",
+            "figure_08_r2_and_hv_connected figure_09_r2_and_hv_disconnected",
+            "figure_06_r2_contributions figure_07_hv_contributions figure_02_flat_optimum",
+        ],
+    ),
+    Question(
+        "atlas",
+        "What changes with more points?",
+        ["atlas_density atlas_points atlas_excerpt", "atlas_3d"],
+    ),
+    Question("claims", "Does the paper stand up?", ["claims", "baseline"]),
+    Question("setting", "What was measured, and from where?", ["problems"]),
+)
+
+
+def report(results: Results, figures: Path) -> str:
+    """Return the page, with the images from the folder `figures`."""
+    from r2core.analysis.paper.tables import verdicts
+
+    tables, plots = all_tables(results), all_plots(results)
+    claims = [sentence for t in tables if t.name == "claims" for sentence in verdicts(t)]
+    if claims:
+        plots = [_numbered(plot) for plot in plots]
+    else:
+        tables = [table for table in tables if table.name != "claims"]
+        plots = [plot for plot in plots if plot.name != "figure_02_flat_optimum"]
+    # Without searches, what is known of the optima is the answer.
+    sentences = summary(results) or [f for t in tables if t.name != "claims" for f in t.findings]
+    images = {plot.name: (figures / f"{plot.name}.png").read_bytes() for plot in plots}
+    return page(results, [*sentences, *claims], QUESTIONS, tables, plots, images)
+
+
+def _numbered(plot: "Plot") -> "Plot":
+    number = re.match(r"figure_0?(\d+)_", plot.name)
+    return replace(plot, title=f"Figure {number[1]}: {plot.title}") if number else plot
+
 
 def all_tables(results: Results) -> list[Table]:
     """Return the tables for which the study has data."""
     from r2core.analysis.paper import tables as paper
-    from r2core.analysis.tables import atlas, comparison, optima, placement, problems
+    from r2core.analysis.tables import (
+        atlas,
+        comparison,
+        designs,
+        indicators,
+        optima,
+        placement,
+        problems,
+    )
 
     makers = (
         paper.claims,
+        designs.designs,
         comparison.gaps,
         comparison.pairwise_tests,
         comparison.friedman_ranks,
         placement.centre_or_extremes,
         placement.preferences,
-        comparison.hypervolumes,
+        indicators.indicators,
+        indicators.hypervolumes,
+        indicators.targets,
         paper.baseline,
         optima.gaps_by_weights,
         optima.optima,
@@ -37,8 +117,17 @@ def all_tables(results: Results) -> list[Table]:
 
 
 def all_plots(results: Results) -> list["Plot"]:
-    """Return the figures for which the study has data, yet to be drawn."""
-    from r2core.analysis.figures import atlas, atlas_3d, gaps, many_objectives, populations
+    """Return the figures for which the study has data, yet to be drawn; the first opens it."""
+    from r2core.analysis.figures import (
+        atlas,
+        atlas_3d,
+        attainment,
+        designs,
+        gaps,
+        many_objectives,
+        populations,
+        ranks,
+    )
     from r2core.analysis.paper.figures import (
         contributions,
         distributions,
@@ -48,7 +137,12 @@ def all_plots(results: Results) -> list["Plot"]:
     )
 
     makers = (
-        flat_optimum.figure_2,
+        ranks.overview,
+        designs.best_front,
+        ranks.critical_difference,
+        ranks.indicators,
+        gaps.targets,
+        attainment.differences,
         positions.figures_4_and_5,
         contributions.figures_6_and_7,
         distributions.figures_8_and_9,
@@ -64,5 +158,6 @@ def all_plots(results: Results) -> list["Plot"]:
         atlas.density,
         atlas.points,
         atlas_3d.best_sets,
+        flat_optimum.figure_2,
     )
     return [page for make in makers for plot in make(results) for page in plot.pages()]

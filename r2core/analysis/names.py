@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from decimal import Decimal
 
 _ALGORITHMS = {
     "cmaes": "CMA-ES",
@@ -84,6 +85,15 @@ def small(number: float) -> str:
     if math.isinf(number):
         return "∞" if number > 0 else "-∞"
     return re.sub(r"e\+?(-?)0*(\d)", r"e\1\2", f"{number:.2e}") if number else "0"
+
+
+def percent(share: float) -> str:
+    """Write a share with two significant digits.
+
+    >>> percent(0.0000123), percent(1), percent(12.34)
+    ('0.0012%', '100%', '1,200%')
+    """
+    return f"{Decimal(f'{100 * share:.2g}'):,f}%"
 
 
 def listing(words: Iterable[str]) -> str:

@@ -1,27 +1,46 @@
 """The report: one HTML page that needs no network, no script and no other file."""
 
+from __future__ import annotations
+
 import base64
 import json
+import re
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import jinja2
 
 from r2core.analysis import names
-from r2core.analysis.drawing.sheet import Plot
 from r2core.analysis.results import Results
 from r2core.analysis.tables.base import Table
 
-# A longer table starts folded, so that the figures are not buried.
-_LONG = 40
+if TYPE_CHECKING:
+    from r2core.analysis.drawing.sheet import Plot
+
+_MOST_SENTENCES = 5
+# What follows a name in those of its further figures.
+_SEQUEL = r"(_m\d+|_problem_\d+)?(_\d+)?"
+
+
+@dataclass(frozen=True)
+class Question:
+    """A section. Each of its `rows` names, between spaces, figures and the tables beside them."""
+
+    anchor: str
+    text: str
+    rows: Sequence[str]
 
 
 def page(
     results: Results,
+    sentences: Sequence[str],
+    questions: Sequence[Question],
     tables: Sequence[Table],
-    images: Sequence[tuple[Plot, bytes]],
-    notes: Mapping[str, str],
+    plots: Sequence[Plot],
+    images: Mapping[str, bytes],
 ) -> str:
-    """Return the report. `notes` is our own HTML, to open the "findings" and the "figures"."""
+    """Return the report. It opens with the `sentences`, beside the first of the `plots`."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("r2core.analysis", "."),
         autoescape=True,
@@ -29,26 +48,42 @@ def page(
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    sections = [(each, rows) for each in questions if (rows := _rows(each, tables, plots[1:]))]
     return environment.get_template("report.html.j2").render(
+        title="R2 study" if results.is_study else "R2 comparison",
         design=_design(results),
         missing=results.missing,
-        notes=notes,
-        tables=tables,
-        long=_LONG,
-        figures=[(plot, base64.b64encode(png).decode()) for plot, png in images],
-        config=results.attrs["config"],
+        sentences=sentences[:_MOST_SENTENCES],
+        opening=plots[:1],
+        sections=sections,
+        images={name: base64.b64encode(png).decode() for name, png in images.items()},
+        settings=results.attrs["config" if results.is_study else "command"],
+        is_study=results.is_study,
         versions=json.loads(results.attrs["versions"]),
     )
 
 
-def _design(results: Results) -> str:
-    config = results.config
-    parts = [
-        names.listing(map(names.problem_name, results.problems)),
-        f"μ = {results.mu}",
-        names.plural(config.seeds, "seed")
-        + f" ({config.cmaes_seeds:,} for CMA-ES)" * (config.cmaes_seeds != config.seeds),
+def _rows(
+    question: Question, tables: Sequence[Table], plots: Sequence[Plot]
+) -> list[tuple[list[Plot], list[Table]]]:
+    rows = [
+        (
+            [plot for name in row for plot in plots if re.fullmatch(name + _SEQUEL, plot.name)],
+            [table for name in row for table in tables if table.name == name],
+        )
+        for row in map(str.split, question.rows)
     ]
-    if results.gaps and len(results.array("comparison", "evaluations")):
-        parts.append(names.plural(config.evaluations, "evaluation") + " a run")
+    return [row for row in rows if any(row)]
+
+
+def _design(results: Results) -> str:
+    problems = list(map(names.problem_name, results.problems))
+    parts = [names.listing(problems) if len(problems) <= 6 else f"{len(problems)} problems"]
+    parts += [f"{names.plural(results.mu, 'point')} a set"] * (results.mu > 0)
+    if results.is_study:
+        config = results.config
+        own = f" ({config.cmaes_seeds:,} for CMA-ES)" * (config.cmaes_seeds != config.seeds)
+        parts.append(names.plural(config.seeds, "seed") + own)
+        if results.histories:
+            parts.append(names.plural(config.evaluations, "evaluation") + " a run")
     return " · ".join(parts)

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from r2core.analysis.names import PLAIN_SCHEMES, count
 from r2core.checks import Floats
-from r2core.indicators import R2, ExactR2, Hypervolume
+from r2core.indicators import R2, ExactR2, Hypervolume, front_of
 from r2core.problems import Front, get_problem
 from r2core.study.config import Config, parse_config
 from r2core.study.plan import scheme_weights
@@ -32,6 +32,7 @@ _FAMILIES = (
     "comparison",
     "atlas",
 )
+_ON_CURVE, _ON_SURFACE = 1000, 5000
 
 
 @dataclass(frozen=True)
@@ -96,6 +97,14 @@ class Results:
         runs = (_unpadded(run[:, :width]) for run in self.array(family, "points", **at))
         return [points for points in runs if len(points)]
 
+    def runs(self, problem: str, scheme: str, algorithm: str) -> list[Floats]:
+        """Return the set of each run in the comparison, an empty one if it is infeasible."""
+        at, width = {"problem": problem, "algorithm": algorithm}, self.n_objectives(problem)
+        exists = ~np.isnan(self.array("comparison", "value", scheme=scheme, **at))
+        return [
+            _unpadded(run[:, :width]) for run in self.array("comparison", "points", **at)[exists]
+        ]
+
     def ranked_sets(self, family: str, judge: str | None = None, **at: Any) -> list[Floats]:
         """Return each run's set, best first; in the comparison, by the scheme `judge`."""
         width = self.n_objectives(at["problem"])
@@ -107,6 +116,11 @@ class Results:
     def attrs(self) -> dict[Any, Any]:
         """The study's config text, versions and the like."""
         return self.datasets["problems"].attrs
+
+    @property
+    def is_study(self) -> bool:
+        """Whether there is a `config`; the files that `r2core compare` read have none."""
+        return "config" in self.attrs
 
     @cached_property
     def config(self) -> Config:
@@ -124,7 +138,7 @@ class Results:
 
     @property
     def mu(self) -> int:
-        """The size of the sets."""
+        """The size of the sets; 0 if they are scored whole."""
         return int(self.attrs["mu"])
 
     @property
@@ -163,7 +177,27 @@ class Results:
 
     def names(self, problem: str, what: str) -> list[str]:
         """Return the names of a problem's "objectives" or "variables"; none if it has none."""
-        return list(json.loads(self.attrs.get("names", "{}")).get(problem, {}).get(what, ()))
+        return list(self._names.get(problem, {}).get(what, ()))
+
+    @cached_property
+    def _names(self) -> dict[str, dict[str, Any]]:
+        return dict(json.loads(self.attrs.get("names", "{}")))
+
+    def objectives(self, problem: str) -> list[str]:
+        """Return the objectives' names, or f1, f2, …"""
+        numbered = [f"f{number + 1}" for number in range(self.n_objectives(problem))]
+        return self.names(problem, "objectives") or numbered
+
+    def decode(self, problem: str, x: Floats) -> dict[str, Any]:
+        """Return a design's variables by name, as the user gave them; none if they are unknown."""
+        values = x[~np.isnan(x)].tolist()
+        named = self.names(problem, "variables") or [f"x{j + 1}" for j in range(len(values))]
+        design = dict(zip(named, values, strict=False))
+        for name in self.names(problem, "integers") if design else ():
+            design[name] = int(design[name])
+        for name in self.names(problem, "choices") if design else ():
+            design[name] = self._names[problem]["choices"][name][int(design[name])]
+        return design
 
     def vector(self, variable: str, problem: str, **at: Any) -> Floats:
         """Return a problem's `ideal`, `maximise` or the like, one entry for each objective."""
@@ -199,6 +233,21 @@ class Results:
         parts = map(_unpadded, np.split(samples, np.flatnonzero(np.isnan(samples[:, 0]))))
         f1, f2 = _unpadded(samples).T
         return Front(partial(np.interp, xp=f1, fp=f2), [p[[0, -1], 0] for p in parts if len(p)])
+
+    def best_front(self, problem: str) -> Floats:
+        """Return a sample of the true front, or else the non-dominated points of all runs."""
+        if front := self.fronts.get(problem):
+            return np.vstack(front.sample(_ON_CURVE))
+        if self.reference_kind(problem) == "best_found":
+            name = self.text("problems", "builtin", problem=problem)
+            surface = get_problem(name, n_objectives=self.n_objectives(problem)).surface
+            assert surface is not None
+            return surface.sample(_ON_SURFACE)
+        if len(stored := self.points("problems", "best_front", problem=problem)):
+            return stored
+        points = self.array("comparison", "points", problem=problem)
+        points = points.reshape(-1, points.shape[-1])[:, : self.n_objectives(problem)]
+        return front_of(_unpadded(points), self.vector("maximise", problem) > 0)
 
     @property
     def problems_by_shape(self) -> dict[str, list[str]]:
@@ -243,6 +292,34 @@ class Results:
                     at = {"problem": problem, "scheme": scheme, "algorithm": algorithm}
                     if len(sample := self._gaps("comparison", **at)):
                         found.setdefault((problem, scheme), {})[algorithm] = sample
+        return found
+
+    @cached_property
+    def first_schemes(self) -> dict[str, str]:
+        """For each problem of the comparison, the first scheme that scores it."""
+        first: dict[str, str] = {}
+        for problem, scheme in self.gaps:
+            first.setdefault(problem, scheme)
+        return first
+
+    @property
+    def compared_algorithms(self) -> list[str]:
+        """Those that have a gap on some problem."""
+        ran = {algorithm for samples in self.gaps.values() for algorithm in samples}
+        return [a for a in self.labels("comparison", "algorithm") if a in ran]
+
+    @cached_property
+    def histories(self) -> dict[tuple[str, str], dict[str, Floats]]:
+        """Like `gaps`, at each checkpoint: a row for each run whose course is known."""
+        found: dict[tuple[str, str], dict[str, Floats]] = {}
+        for (problem, scheme), samples in self.gaps.items():
+            at = {"problem": problem, "scheme": scheme}
+            for algorithm in samples:
+                runs = self.array("comparison", "history", algorithm=algorithm, **at)
+                if runs.size and len(runs := _unpadded(runs)):
+                    reference = self.number("comparison", "reference", **at)
+                    gaps = np.where(np.isinf(runs), np.inf, runs - reference)
+                    found.setdefault((problem, scheme), {})[algorithm] = gaps
         return found
 
     def gaps_by_weights(self, family: str, problem: str, scheme: str) -> dict[float, Floats]:

@@ -5,6 +5,8 @@ ranks last: dropping it would flatter the algorithm that failed.
 """
 
 import math
+from collections.abc import Mapping, Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -120,6 +122,13 @@ def holm(p_values: ArrayLike) -> Floats:
     return np.minimum(adjusted, 1)
 
 
+def pairwise(samples: Mapping[str, Floats]) -> list[tuple[str, str, RankSum, float]]:
+    """Test all pairs of samples; each comes with its p-value after Holm's correction."""
+    tests = [(a, b, rank_sum(samples[a], samples[b])) for a, b in combinations(samples, 2)]
+    adjusted = holm([test.p for *_, test in tests])
+    return [(*each, p) for each, p in zip(tests, adjusted.tolist(), strict=True)]
+
+
 def friedman(scores: ArrayLike) -> Friedman:
     """Rank three or more columns within each row. One row gives ranks but no test (NaN)."""
     ranks = stats.rankdata(scores, axis=1)
@@ -130,3 +139,25 @@ def friedman(scores: ArrayLike) -> Friedman:
     else:
         statistic, p = stats.friedmanchisquare(*ranks.T)
     return Friedman(ranks.mean(axis=0), float(statistic), float(p))
+
+
+def critical_difference(algorithms: int, problems: int) -> float:
+    """By how much two mean ranks must differ in Nemenyi's test; NaN for one problem."""
+    if problems < 2:
+        return math.nan
+    quantile = stats.studentized_range.ppf(1 - ALPHA, algorithms, np.inf)
+    return float(quantile * math.sqrt(algorithms * (algorithms + 1) / (12 * problems)))
+
+
+def level_groups(ranks: Sequence[float], difference: float) -> list[tuple[int, int]]:
+    """The first and last of each longest stretch of rising ranks that spans less than that.
+
+    >>> level_groups([1, 1.5, 2.4, 4], 1)
+    [(0, 1), (1, 2)]
+    """
+    groups: list[tuple[int, int]] = []
+    for first, rank in enumerate(ranks):
+        last = int(np.searchsorted(ranks, rank + difference)) - 1
+        if last > max(first, groups[-1][1] if groups else 0):
+            groups.append((first, last))
+    return groups

@@ -16,6 +16,7 @@ COMMANDS = {
     "select": "keep the best k points of each set",
     "optimum": "compute a certified optimal distribution on a built-in front",
     "plot": "draw fronts and attainment surfaces",
+    "compare": "write a report that compares the algorithms in your files",
     "init": "write a new study into a folder",
     "status": "show a study's done, failed and missing experiments",
     "doctor": "try a Slurm profile with one worker, before a study",
@@ -39,6 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     args, unplaced = parser.parse_known_args(words[1:])
     if unplaced:  # files on both sides of a flag, or a mistake
         args = (parser.parse_args if name == "step" else parser.parse_intermixed_args)(words[1:])
+    args.words = words
     try:
         return int(module.run(args) or 0)
     except BrokenPipeError:

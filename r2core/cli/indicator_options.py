@@ -1,4 +1,4 @@
-"""The options that choose an indicator, shared by `score`, `select` and `optimum`."""
+"""The options that choose an indicator, which the commands share."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from r2core.cli.normalising import normalised, note_dwarfing
 from r2core.cli.output import note
 from r2core.text import listed, quoted
 
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 _DEFAULT_WEIGHTS = "500"
 # The paper's reference point, which suits the built-in problems only.
 _BUILT_IN_REFERENCE = 11.0
+# With --normalise it lies a tenth of the ranges beyond the worst values.
+_REFERENCE_BEYOND = 1.1
 _APPLIES_TO = {
     "ideal": ("r2", "r2-exact"),
     "space": ("r2", "r2-exact"),
@@ -27,15 +30,16 @@ _APPLIES_TO = {
 }
 
 
-def add_indicator_arguments(parser: argparse.ArgumentParser) -> None:
+def add_indicator_arguments(parser: argparse.ArgumentParser, with_hypervolume: bool = True) -> None:
     """Offer `--indicator` and its parameters."""
     group = parser.add_argument_group("indicator")
     group.add_argument(
         "--indicator",
         type=str.lower,
-        choices=("r2", "r2-exact", "hv"),
+        choices=("r2", "r2-exact", *["hv"] * with_hypervolume),
         default="r2",
-        help="R2 over a set of weights (default), R2 over all weights, or hypervolume",
+        help="R2 over a set of weights (default), R2 over all weights"
+        + ", or hypervolume" * with_hypervolume,
     )
     group.add_argument(
         "--ideal",
@@ -71,18 +75,50 @@ def count(text: str) -> int:
 
 def anchor(args: argparse.Namespace, names: Sequence[str], problem: Problem | None) -> list[float]:
     """The ideal point for R2, the reference point for hypervolume."""
-    flag = "reference" if args.indicator == "hv" else "ideal"
-    point = getattr(args, flag)
+    flag = _anchor_flag(args)
+    if (point := anchor_of(args, flag, names, problem)) is None:
+        remedy = ", or --normalise" * hasattr(args, "normalise")
+        raise ValueError(
+            f"{args.indicator} needs --{flag}, a value for each of {listed(names)}{remedy}"
+        )
+    return point
+
+
+def anchor_of(
+    args: argparse.Namespace, flag: str, names: Sequence[str], problem: Problem | None
+) -> list[float] | None:
+    """The "ideal" or the "reference" point, if it is given or the problem has one."""
+    point: list[float] | None = getattr(args, flag)
     if point is None and problem is not None and problem.ideal is not None:
         return list(problem.ideal) if flag == "ideal" else [_BUILT_IN_REFERENCE] * len(names)
-    if point is None:
-        raise ValueError(f"{args.indicator} needs --{flag}, a value for each of {listed(names)}")
-    if len(point) != len(names):
+    if point is not None and len(point) != len(names):
         raise ValueError(
             f"--{flag} has {len(point)} value{'s' * (len(point) > 1)}, "
             f"but there are {len(names)} objectives: {listed(names)}"
         )
     return point
+
+
+def scoring(
+    args: argparse.Namespace, inputs: list[Input], maximise: list[bool], problem: Problem | None
+) -> tuple[list[Input], Indicator]:
+    """The sets on the scale that the options ask for, and the indicator for them."""
+    from r2core import ExactR2
+
+    names, is_volume = inputs[0].set.columns, args.indicator == "hv"
+    if not args.normalise:
+        point = anchor(args, names, problem)
+        indicator = build_indicator(args, point, maximise)
+        (_note_empty_volumes if is_volume else note_beaten_ideal)(inputs, point, maximise)
+        if not (is_volume or problem):
+            note_dwarfing(inputs, maximise)
+        return inputs, indicator
+    indicator = build_indicator(args, [0.0] * len(names), maximise)
+    if (origin := anchor_of(args, _anchor_flag(args), names, None)) is not None:
+        (_note_empty_volumes if is_volume else note_beaten_ideal)(inputs, origin, maximise)
+        if not is_volume:
+            refuse_beaten_ideal(inputs, ExactR2(origin, maximise))
+    return normalised(inputs, maximise, origin, _REFERENCE_BEYOND * is_volume), indicator
 
 
 def build_indicator(
@@ -103,28 +139,43 @@ def build_indicator(
     return ExactR2(point, maximise=maximise, space="angle" if args.space == "angle" else "weight")
 
 
-def note_odd_anchor(
-    args: argparse.Namespace, inputs: Sequence[Input], point: list[float], maximise: list[bool]
-) -> None:
-    """Point out what usually means a wrong ideal or reference, or a forgotten `--maximise`."""
-    import numpy as np
-
-    sizes = [len(each.set) for each in inputs]
-    points = np.concatenate([each.set.points for each in inputs])
-    better = np.where(maximise, points > point, points < point)
-    if args.indicator == "hv":
-        owners = np.repeat(np.arange(len(inputs)), sizes)
-        outside = np.setdiff1d(owners, owners[better.all(axis=1)])
-        if len(outside):
-            more = f" and {len(outside) - 1:,} more sets" if len(outside) > 1 else ""
-            note(f"{inputs[outside[0]]}{more}: no point is better than --reference; see --maximise")
-        return
+def note_beaten_ideal(inputs: Sequence[Input], ideal: list[float], maximise: list[bool]) -> None:
+    """Point out what usually means a wrong ideal point, or a forgotten `--maximise`."""
+    better = _is_better(inputs, ideal, maximise)
     for name, beyond in zip(inputs[0].set.columns, better.sum(axis=0), strict=True):
         if beyond:
             note(
-                f"{beyond:,} of {len(points):,} points are better than the ideal in "
+                f"{beyond:,} of {len(better):,} points are better than the ideal in "
                 f"{quoted(name)}; see --ideal and --maximise"
             )
+
+
+def refuse_beaten_ideal(inputs: Sequence[Input], indicator: Indicator) -> None:
+    """Name a point that beats the ideal in every objective, while it is in its file's units."""
+    for each in filter(lambda each: len(each.set), inputs):
+        with each.named_in_errors():
+            indicator.anchored(each.set.points)
+
+
+def _note_empty_volumes(inputs: Sequence[Input], point: list[float], maximise: list[bool]) -> None:
+    import numpy as np
+
+    owners = np.repeat(np.arange(len(inputs)), [len(each.set) for each in inputs])
+    outside = np.setdiff1d(owners, owners[_is_better(inputs, point, maximise).all(axis=1)])
+    if len(outside):
+        more = f" and {len(outside) - 1:,} more sets" if len(outside) > 1 else ""
+        note(f"{inputs[outside[0]]}{more}: no point is better than --reference; see --maximise")
+
+
+def _is_better(inputs: Sequence[Input], point: list[float], maximise: list[bool]) -> np.ndarray:
+    import numpy as np
+
+    points = np.concatenate([each.set.points for each in inputs])
+    return np.where(maximise, points > point, points < point)
+
+
+def _anchor_flag(args: argparse.Namespace) -> str:
+    return "reference" if args.indicator == "hv" else "ideal"
 
 
 def _weights(args: argparse.Namespace, n_objectives: int) -> np.ndarray:

@@ -1,11 +1,12 @@
-"""The files that `score`, `select` and `plot` read, and the options for reading them."""
+"""The files that the commands read, and the options for reading them."""
 
 from __future__ import annotations
 
 import argparse
 import csv
+import re
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import combinations
@@ -106,6 +107,13 @@ def word_list(text: str) -> list[str]:
 
 def read_inputs(args: argparse.Namespace) -> list[Input]:
     """All sets of all files; they must have the same objectives."""
+    inputs = read_files(args)
+    check_same_objectives(inputs)
+    return inputs
+
+
+def read_files(args: argparse.Namespace) -> list[Input]:
+    """All sets of all files."""
     from r2core.files import read_sets
 
     if not args.files and args.maximise and Path(args.maximise[0]).is_file():
@@ -116,7 +124,7 @@ def read_inputs(args: argparse.Namespace) -> list[Input]:
         raise ValueError("a file is named twice")
     if len(dict(args.where)) < len(args.where):
         raise ValueError("--where takes one value for each name")
-    inputs = [
+    return [
         Input(file, each)
         for file in args.files or ["-"]
         for each in read_sets(
@@ -131,8 +139,6 @@ def read_inputs(args: argparse.Namespace) -> list[Input]:
             encoding=args.encoding,
         )
     ]
-    _check_same_objectives(inputs)
-    return inputs
 
 
 def maximised(words: list[str] | None, inputs: Sequence[Input]) -> list[bool]:
@@ -170,7 +176,36 @@ def label_columns(inputs: Sequence[Input], with_file: bool) -> tuple[list[str], 
     return headings, rows
 
 
-def _check_same_objectives(inputs: Sequence[Input]) -> None:
+def names_a_problem(label: str) -> bool:
+    """Whether sets that differ in this label are of different problems."""
+    return bool(re.fullmatch(r"(problem|instance|function)(_name|_id)?|dimension", label))
+
+
+def by_problem(inputs: Sequence[Input]) -> dict[str, list[Input]]:
+    """The sets of each problem, by the labels in which the problems differ; else all under ""."""
+    labels = [each.set.labels for each in inputs]
+    names = dict.fromkeys(name for own in labels for name in own if names_a_problem(name))
+    telling = [name for name in names if len({own[name] for own in labels if name in own}) > 1]
+    found: dict[str, list[Input]] = {}
+    for each in inputs:
+        if lacking := [name for name in telling if name not in each.set.labels]:
+            raise ValueError(f"the sets differ in {listed(lacking)}, which {each} does not state")
+        found.setdefault(label_text(each.set.labels, telling), []).append(each)
+    return found
+
+
+def label_text(labels: Mapping[str, str], names: Sequence[str]) -> str:
+    """These labels' values; a bare number has its label's name before it.
+
+    >>> label_text({"algorithm": "ga", "size": "50", "run": "1"}, ["algorithm", "size"])
+    'ga, size 50'
+    """
+    own = {name: labels[name] for name in names if name in labels}
+    return ", ".join(f"{n} {v}" if re.fullmatch(r"[\d.]+|inf", v) else v for n, v in own.items())
+
+
+def check_same_objectives(inputs: Sequence[Input]) -> None:
+    """Refuse sets that cannot be compared."""
     from r2core.files import same_objectives
 
     firsts: dict[tuple[str, ...], Input] = {}

@@ -11,14 +11,16 @@ examples:
 from __future__ import annotations
 
 import argparse
-import re
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from r2core.analysis import write_plot
-from r2core.cli.inputs import Input, add_input_arguments, maximised, read_inputs, word_list
+from r2core.cli.inputs import Input, add_input_arguments, label_text, maximised, read_inputs
+from r2core.cli.normalising import add_normalise_argument, normalised, refuse_with_problem
 from r2core.cli.output import note, warnings_as_notes
 from r2core.cli.problem_option import problem_for
+from r2core.cli.series import add_series_argument, series_labels
 from r2core.text import listed
 
 if TYPE_CHECKING:
@@ -38,12 +40,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="default: attainment for several runs of two objectives, scatter up to three, "
         "parallel beyond",
     )
-    parser.add_argument(
-        "--series-by",
-        type=word_list,
-        metavar="LIST",
-        help="the labels that tell series apart, such as file or algorithm, or none",
-    )
+    add_series_argument(parser, "series")
+    add_normalise_argument(parser)
     parser.add_argument("--problem", metavar="NAME", help="draw this built-in problem's front too")
     parser.add_argument("--title", default="", metavar="TEXT", help="a title above the plot")
     add_input_arguments(parser)
@@ -55,42 +53,39 @@ def run(args: argparse.Namespace) -> None:
         raise ValueError(f"--output must end in .png, .pdf or .svg, not {args.output.name!r}")
     if not args.output.parent.is_dir():
         raise ValueError(f"--output: there is no folder {str(args.output.parent)!r}")
+    refuse_with_problem(args)
     inputs = read_inputs(args)
     maximise = maximised(args.maximise, inputs)
     problem = problem_for(args.problem, inputs, maximise)
+    objectives = inputs[0].set.columns
+    if args.normalise:
+        # 0 is then the best value and 1 the worst, in every objective.
+        signs = [-1 if flag else 1 for flag in maximise]
+        scaled = normalised(inputs, maximise)
+        inputs = [replace(e, set=replace(e.set, points=e.set.points * signs)) for e in scaled]
+        objectives, maximise = tuple(f"{n}, normalised" for n in objectives), [False] * len(signs)
     series = _series(inputs, args.series_by)
 
     kind = args.kind or _default_kind(series, len(maximise))
     front = None if problem is None or kind == "parallel" else problem.front
     if problem is not None and front is None:
         note("the problem's front is drawn only in a plane of two objectives")
-    write_plot(args.output, series, inputs[0].set.columns, kind, maximise, front, args.title)
+    write_plot(args.output, series, objectives, kind, maximise, front, args.title)
 
 
 def _series(inputs: list[Input], wanted: list[str] | None) -> dict[str, list[np.ndarray]]:
     """The runs of each series, under a name made of the labels in which the series differ."""
-    from r2core.files import names_a_run, plain
+    from r2core.files import names_a_run
 
     files = {each.file for each in inputs}
     short = len({Path(file).name for file in files}) == len(files)
     labels = [
         {"file": Path(each.file).name if short else each.file} | each.set.labels for each in inputs
     ]
-    known = list(dict.fromkeys(name for label in labels for name in label))
-    if wanted is None:
-        varying = [name for name in known if len({label.get(name) for label in labels}) > 1]
-        names = [name for name in varying if not names_a_run(name)]
-    elif not set(names := [plain(word) for word in wanted]) <= set(known):
-        raise ValueError(f"--series-by takes labels among {listed(known)}, not {listed(wanted)}")
-
+    names = series_labels(labels, wanted, names_a_run)
     series: dict[str, list[np.ndarray]] = {}
     for each, label in zip(inputs, labels, strict=True):
-        parts = [
-            f"{name} {label[name]}" if re.fullmatch(r"[\d.]+|inf", label[name]) else label[name]
-            for name in names
-            if name in label
-        ]
-        series.setdefault(", ".join(parts), []).append(each.set.points)
+        series.setdefault(label_text(label, names), []).append(each.set.points)
     if len(series) > _MOST_SERIES:
         raise ValueError(
             f"{len(series):,} series (by {listed(names)}) are more than the {_MOST_SERIES} that a "

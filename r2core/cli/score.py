@@ -4,6 +4,7 @@ Lower is better for R2, higher for hypervolume.
 
 examples:
   r2core score runs.csv --indicator r2-exact --ideal 0,0
+  r2core score a.xlsx b.mat --normalise     # the ideal point and the ranges from the files
   r2core score FUN*.tsv --indicator hv --reference 11,11 --format csv
   r2core score front.dat --problem zdt1     # adds the gap to the certified optimum
   r2core score trials.csv --ideal 0,1 --maximise values_1
@@ -18,6 +19,7 @@ from typing import TYPE_CHECKING
 
 from r2core.cli import indicator_options as options
 from r2core.cli.inputs import Input, add_input_arguments, label_columns, maximised, read_inputs
+from r2core.cli.normalising import add_normalise_argument, refuse_with_problem
 from r2core.cli.output import add_format_argument, note, print_rows, warnings_as_notes
 from r2core.cli.problem_option import problem_for
 
@@ -35,6 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="a built-in problem, such as zdt1: add the gap to the best set of the same size",
     )
+    add_normalise_argument(parser)
     add_format_argument(parser)
     options.add_indicator_arguments(parser)
     add_input_arguments(parser)
@@ -42,12 +45,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 @warnings_as_notes()
 def run(args: argparse.Namespace) -> None:
+    refuse_with_problem(args)
     inputs = read_inputs(args)
     maximise = maximised(args.maximise, inputs)
     problem = problem_for(args.problem, inputs, maximise)
-    point = options.anchor(args, inputs[0].set.columns, problem)
-    indicator = options.build_indicator(args, point, maximise)
-    options.note_odd_anchor(args, inputs, point, maximise)
+    inputs, indicator = options.scoring(args, inputs, maximise, problem)
     values = [_value(each, indicator) for each in inputs]
 
     names, labels = label_columns(inputs, with_file=True)

@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING
 
 from r2core.cli import indicator_options as options
 from r2core.cli.inputs import Input, add_input_arguments, label_columns, maximised, read_inputs
+from r2core.cli.normalising import add_normalise_argument
 from r2core.cli.output import add_format_argument, note, print_rows, warnings_as_notes
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-k", type=options.count, required=True, help="how many points to keep")
+    add_normalise_argument(parser)
     add_format_argument(parser)
     options.add_indicator_arguments(parser)
     add_input_arguments(parser)
@@ -36,14 +38,12 @@ def run(args: argparse.Namespace) -> None:
     inputs = read_inputs(args)
     maximise = maximised(args.maximise, inputs)
     objectives = inputs[0].set.columns
-    point = options.anchor(args, objectives, None)
-    indicator = options.build_indicator(args, point, maximise)
-    options.note_odd_anchor(args, inputs, point, maximise)
+    scaled, indicator = options.scoring(args, inputs, maximise, None)
     names, labels = label_columns(inputs, with_file=len(args.files) > 1)
     rows: list[list[str | int | float]] = [
         [*label, int(each.set.lines[index]), *each.set.points[index].tolist()]
-        for each, label in zip(inputs, labels, strict=True)
-        for index in _best(each, args.k, indicator)
+        for each, scored, label in zip(inputs, scaled, labels, strict=True)
+        for index in _best(scored, args.k, indicator)
     ]
     if small := sum(len(each.set) < args.k for each in inputs):
         note(f"{small:,} of {len(inputs):,} sets have fewer than {args.k} points and stay whole")

@@ -102,7 +102,7 @@ def _report(args: argparse.Namespace) -> None:
 
 
 def _partial_report(args: argparse.Namespace) -> None:
-    from r2core.analysis import write_figures, write_report, write_tables
+    from r2core.analysis import write_all
     from r2core.study.merge import merge_finished
     from r2core.study.workflow import study_from_argument
 
@@ -110,9 +110,7 @@ def _partial_report(args: argparse.Namespace) -> None:
     for name in ("report.html", "data", "tables", "figures"):
         discard(folder / name)
     merge_finished(study, folder / "data")
-    write_tables(folder / "data", folder / "tables")
-    write_figures(folder / "data", folder / "figures")
-    write_report(folder, folder / "report.html")
+    write_all(folder)
 
 
 _STEPS = {

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from r2core.checks import Floats, RowError, as_flags, as_floats, as_rows, as_vector, frozen
 from r2core.indicators.measure import Measure
+from r2core.indicators.running import gains_in_turn
 
 
 class Indicator(ABC):
@@ -73,6 +74,22 @@ class TchebycheffIndicator(Indicator):
     ) -> None:
         self.ideal = None if ideal is None else frozen(as_vector(ideal, "ideal", n_objectives))
         super().__init__(n_objectives if self.ideal is None else len(self.ideal), maximise)
+
+    def running(self, points: ArrayLike) -> Floats:
+        """Return the value of the first 1, 2, …, n points of two objectives, in O(n log n) time.
+
+        Examples
+        --------
+        >>> from r2core import ExactR2
+        >>> ExactR2(ideal=(0, 0)).running([(2, 2), (3, 3), (1, 3), (3, 1)]).round(3).tolist()
+        [1.5, 1.5, 1.225, 0.95]
+        """
+        rows = self.anchored(points)
+        if rows.shape[1] != 2:
+            raise ValueError(f"running values are for two objectives, not {rows.shape[1]}")
+        gains = gains_in_turn(self.measure.chain, rows)
+        # Backwards nothing is subtracted, so a poor start costs the later values no precision.
+        return np.cumsum(np.append(self._values(rows[None]), gains[:0:-1]))[::-1].copy()
 
     def anchored(self, points: ArrayLike) -> Floats:
         if self.ideal is None:

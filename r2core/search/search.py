@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from r2core.algorithms import AdaptiveR2, Algorithm, default_limit
+from r2core.algorithms import SMSEMOA, AdaptiveR2, Algorithm, default_limit
 from r2core.checks import Floats, as_count
-from r2core.problems import Evaluator, Problem
+from r2core.indicators import dwarfing, front_of
+from r2core.problems import PROBLEM_NAMES, Evaluator, Problem
 from r2core.search.driver import drive_serially, drive_workers
 from r2core.search.identity import identity
 from r2core.search.journal import Entry, Journal
@@ -91,7 +92,11 @@ class Search:
         self._ledger.journal = journal
         self._evaluator, self._columns = Evaluator(problem), Columns.of(problem)
         self._teller = Teller(problem, self._ledger.failures.are_skipped)
-        self._wants_archive = bool(archive)
+        self._wants_archive, self._maximise = bool(archive), problem.maximise
+        # The test problems' ranges are alike, whatever a run makes of them.
+        self._minds_ranges = (
+            _weighs_raw(algorithm) and str(problem.name).lower() not in PROBLEM_NAMES
+        )
         self._warned: set[str] = set()
 
     def __getstate__(self) -> dict[str, Any]:
@@ -226,6 +231,8 @@ class Search:
         X, values = engine.members() if archive is None else engine.chosen(archive.X, archive.F)
         if archive is not None and not archive.complete and self._wants_archive:
             self._warn("the archive reached its limit and was thinned out; `archive=N` sets it")
+        if reason and self._minds_ranges:
+            self._look_at_ranges(values[values[:, -1] == 0, :-1])
         return Result(
             *by_first_objective(X, values),
             engine.evaluations,
@@ -246,6 +253,13 @@ class Search:
             )
             self._warn(message, IdealMovedWarning)
 
+    def _look_at_ranges(self, F: Floats) -> None:
+        names = self._columns.objectives
+        if dwarfing(F, names) and (words := dwarfing(front_of(F, self._maximise), names)):
+            self._minds_ranges = False
+            remedy = "set `normalise`, or divide the objectives by their ranges"
+            warnings.warn(f"{words}; {remedy}", stacklevel=5)
+
     def _look(self) -> None:
         """After evaluations: select, and see whether the search must end."""
         self._settle()
@@ -264,6 +278,11 @@ class Search:
             yield
         except ValueError as error:
             raise SearchError(str(error), self.result()) from error
+
+
+def _weighs_raw(algorithm: Algorithm) -> bool:
+    """Whether an objective with a larger range counts for more. For the hypervolume it does not."""
+    return not (isinstance(algorithm, SMSEMOA) or getattr(algorithm, "normalise", False))
 
 
 def _archive_limit(archive: bool | int, problem: Problem) -> int:

@@ -1,7 +1,7 @@
 """Axes and marks that several figures share."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from numpy.typing import ArrayLike
 
-from r2core.analysis.drawing.style import BLACK, GREY, PALE, RED, series
+from r2core.analysis.drawing.style import BLACK, GREY, PALE, RED, series, shorten
 from r2core.analysis.results import Results
 from r2core.checks import Floats
 from r2core.problems import Front
@@ -31,6 +31,15 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
+def power_of_ten(power: int) -> str:
+    """Write a power of ten without mathtext, which is slow and which the house style turns off.
+
+    >>> power_of_ten(-12)
+    '10⁻¹²'
+    """
+    return "10" + str(power).translate(_SUPERSCRIPTS)
+
+
 class LogScale:
     """A logarithmic axis that also has a place for zero, for less, and for infinity.
 
@@ -39,7 +48,12 @@ class LogScale:
     Calling the scale turns values into coordinates on an ordinary axis.
     """
 
-    def __init__(self, samples: Iterable[ArrayLike], most_ticks: int = 6) -> None:
+    def __init__(
+        self,
+        samples: Iterable[ArrayLike],
+        most_ticks: int = 6,
+        tick: Callable[[int], str] = power_of_ten,
+    ) -> None:
         values = np.concatenate([np.ravel(sample) for sample in samples])
         powers = np.log10(values[(values > 0) & np.isfinite(values)])
         self._ticks: dict[float, str] = {}
@@ -48,7 +62,7 @@ class LogScale:
             low = math.floor(powers.min())
             high = max(math.ceil(powers.max()), low + 1)
             step = math.ceil((high - low) / (most_ticks - 1))
-            self._ticks = {p: power_of_ten(p) for p in range(high, low - 1, -step)}
+            self._ticks = {p: tick(p) for p in range(high, low - 1, -step)}
         # Two or three labels alone would not show that the axis is logarithmic.
         decades = range(low, high) if high - low <= 2 else ()
         self._minor = [power + math.log10(digit) for power in decades for digit in range(2, 10)]
@@ -79,22 +93,14 @@ class LogScale:
         axis.grid(True)
 
 
-def power_of_ten(power: int) -> str:
-    """Write a power of ten without mathtext, which is slow and which the house style turns off.
-
-    >>> power_of_ten(-12)
-    '10⁻¹²'
-    """
-    return "10" + str(power).translate(_SUPERSCRIPTS)
-
-
 def objective_names(results: Results, problem: str) -> list[str]:
     """Return the objectives' names, or f₁, f₂, ..., marking those that are maximised."""
     flags = results.vector("maximise", problem)
     numbered = [f"f{number}" for number in range(1, len(flags) + 1)]
-    names = results.names(problem, "objectives") or numbered
+    names = results.objectives(problem)
     return [
-        (name.translate(_SUBSCRIPTS) if names == numbered else name) + " (max)" * bool(maximised)
+        (name.translate(_SUBSCRIPTS) if names == numbered else shorten(name))
+        + " (max)" * bool(maximised)
         for name, maximised in zip(names, flags, strict=True)
     ]
 

@@ -179,6 +179,13 @@ def _parallel(figure: Figure, series: Series, titles: list[str]) -> Legend:
         opacity = float(np.clip(6 / math.sqrt(min(len(everything), _MOST_LINES)), 0.1, 0.9))
         axes.add_collection(LineCollection(lines, **look, linewidth=0.7, alpha=opacity))
         legend.append((Line2D([], [], **look), label))
+    parallel_axes(axes, titles, low, high)
+    return legend
+
+
+def parallel_axes(axes: Axes, titles: Sequence[str], low: Floats, high: Floats) -> None:
+    """Draw an upright axis from 0 to 1 for each objective, with its own range at the ends."""
+    places = np.arange(len(titles))
     axes.vlines(places, 0, 1, color=style.BLACK, linewidth=0.6)
     for place in range(len(titles)):
         axes.text(place, -0.015, f"{low[place]:.4g}", ha="center", va="top", fontsize=7)
@@ -187,7 +194,6 @@ def _parallel(figure: Figure, series: Series, titles: list[str]) -> Legend:
     axes.set_xticks(places, titles, fontsize=8, **slant)
     axes.set(xlim=(-0.3, len(titles) - 0.7), ylim=(-0.06, 1.06), yticks=[], frame_on=False)
     axes.tick_params(length=0)
-    return legend
 
 
 def _panels(figure: Figure, count: int) -> list[Axes]:

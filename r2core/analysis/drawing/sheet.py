@@ -50,6 +50,11 @@ class Plot:
     row_labels: bool = False
     projection: str | None = None
 
+    @property
+    def is_wide(self) -> bool:
+        """Whether it takes a page's full width."""
+        return min(self.columns, len(self.panels)) > 1
+
     def pages(self) -> Iterator["Plot"]:
         """Yield the plot in parts of readable height, NAME, NAME_2, ...; none if it is empty."""
         step = _MOST_ROWS * self.columns
@@ -74,7 +79,7 @@ class Plot:
         """Return the figure; call it within `house_style`."""
         columns = min(self.columns, len(self.panels))
         rows = math.ceil(len(self.panels) / columns)
-        full_width = _WIDTH if columns > 1 else 0.65 * _WIDTH
+        full_width = _WIDTH if self.is_wide else 0.65 * _WIDTH
         between = 0.1 if self.row_labels else self.left
         width = (full_width - self.left - (columns - 1) * between) / columns - _RIGHT
 

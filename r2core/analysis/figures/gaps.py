@@ -1,6 +1,6 @@
-"""Gaps to the reference: at the end, over the search, and by |Λ|."""
+"""Gaps to the reference: at the end, over the search, as targets reached, and by |Λ|."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any
 
@@ -12,6 +12,7 @@ from r2core.analysis.drawing.axes import LogScale, algorithm_look
 from r2core.analysis.drawing.sheet import Panel, Plot, columns_for, room_for
 from r2core.analysis.drawing.style import BLACK, series, shorten
 from r2core.analysis.results import Results
+from r2core.analysis.standings import TARGETS_ARE, targets_reached
 from r2core.analysis.statistics import quartiles
 from r2core.checks import Floats
 
@@ -20,8 +21,7 @@ _ENDS = "Gaps of zero or less are drawn at “≤ 0”, and runs with no feasibl
 
 def final_gaps(results: Results) -> Plot:
     """Return box plots of each algorithm's final gaps."""
-    ran = {algorithm for samples in results.gaps.values() for algorithm in samples}
-    algorithms = [a for a in results.labels("comparison", "algorithm") if a in ran]
+    algorithms = results.compared_algorithms
     labels = [shorten(names.algorithm_name(algorithm), 26) for algorithm in algorithms]
     return Plot(
         "gaps",
@@ -39,23 +39,27 @@ def final_gaps(results: Results) -> Plot:
 
 def convergence(results: Results) -> Iterator[Plot]:
     """Yield each algorithm's gap over the course of the search."""
-    histories: dict[tuple[str, str], dict[str, Floats]] = {}
-    for (problem, scheme), samples in results.gaps.items():
-        at = {"problem": problem, "scheme": scheme}
-        for algorithm in samples:
-            runs = results.array("comparison", "history", algorithm=algorithm, **at)
-            if runs.size and len(runs := runs[~np.isnan(runs).any(axis=1)]):
-                reference = results.number("comparison", "reference", **at)
-                gaps = np.where(np.isinf(runs), np.inf, runs - reference)
-                histories.setdefault((problem, scheme), {})[algorithm] = gaps
     yield Plot(
         "convergence",
         "Convergence",
         f"The population's gap during the search: median and quartiles over the runs. {_ENDS}",
-        _panels(histories, partial(_histories, results)),
-        _columns(histories),
+        _panels(results.histories, partial(_histories, results)),
+        _columns(results.histories),
         height=1.25,
     )
+
+
+def targets(results: Results) -> Iterator[Plot]:
+    """Yield the share of targets reached over the evaluations, under each scheme."""
+    panels = []
+    for scheme in results.schemes:
+        problems, shares = targets_reached(results, scheme)
+        if shares:
+            title = f"{names.plural(len(problems), 'problem')}, {names.scheme_name(scheme)}"
+            title = title if problems[1:] else names.setting_name(problems[0], scheme)
+            panels.append(Panel(title, partial(_targets, results, shares)))
+    caption = f"Higher is better. {TARGETS_ARE}"
+    yield Plot("targets", "Targets reached", caption, panels, columns_for(len(panels)), height=1.9)
 
 
 def by_weights(results: Results) -> Iterator[Plot]:
@@ -133,17 +137,34 @@ def _bands(axes: Axes, bands: list[tuple[Floats, Floats, dict[str, Any]]], label
 def _histories(
     results: Results, problem: str, scheme: str, histories: dict[str, Floats], axes: Axes
 ) -> None:
-    evaluations = results.array("comparison", "evaluations")
-    scale = LogScale([evaluations])
-    bands = []
-    for index, (algorithm, gaps) in enumerate(histories.items()):
-        look = algorithm_look(results, algorithm) | {"label": names.algorithm_name(algorithm)}
-        marked = slice(len(evaluations) - 1 - min(index, len(evaluations) - 1), None, -12)
-        bands.append((scale(evaluations), quartiles(gaps), look | {"markevery": marked}))
+    x, looks = _over_evaluations(results, histories, axes)
+    bands = [(x, quartiles(gaps), looks[algorithm]) for algorithm, gaps in histories.items()]
     _bands(axes, bands, _gap_label(results, problem))
+
+
+def _targets(results: Results, shares: dict[str, Floats], axes: Axes) -> None:
+    x, looks = _over_evaluations(results, shares, axes)
+    for algorithm, share in shares.items():
+        axes.plot(x, 100 * share, **looks[algorithm], lw=1, ms=3)
+    axes.set(ylabel="Targets reached (%)", ylim=(-2, 102))
+    axes.grid(axis="y")
+
+
+def _over_evaluations(
+    results: Results, algorithms: Iterable[str], axes: Axes
+) -> tuple[Floats, dict[str, dict[str, Any]]]:
+    """Lay out the horizontal axis; return the checkpoints' places, and each algorithm's look."""
+    evaluations = results.array("comparison", "evaluations")
+    scale, last = LogScale([evaluations]), len(evaluations) - 1
     scale.label(axes.xaxis, "Evaluations")
     if evaluations[-1] >= 100 * evaluations[0]:
         axes.set(xlim=scale(evaluations[[0, -1]]) + np.array([-0.1, 0.1]))
+    return scale(evaluations), {
+        algorithm: algorithm_look(results, algorithm)
+        | {"label": names.algorithm_name(algorithm)}
+        | {"markevery": slice(max(last - index, 0), None, -12)}
+        for index, algorithm in enumerate(algorithms)
+    }
 
 
 def _grid(

@@ -3,10 +3,3 @@
 `claims` judges its statements, `figures` redraws its numbered figures, and `tables` reports the
 verdicts and its baseline. `sweeps` moves points along a front, as its Section 4.2 does.
 """
-
-NOTES = {
-    "findings": "“The paper” is Brockhoff, Wagner and Trautmann, "
-    "<cite>R2 Indicator Based Multiobjective Search</cite>.",
-    "figures": "Numbers are the paper's.",
-}
-"""HTML that opens two sections of the report."""

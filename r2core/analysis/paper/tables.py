@@ -1,5 +1,6 @@
 """The paper's empirical claims and its baseline, beside what this study measured."""
 
+from collections import Counter
 from itertools import product
 
 import numpy as np
@@ -20,7 +21,7 @@ _OUTCOMES = {
 
 def claims(results: Results) -> Table:
     """One row for each claim, whether or not this config covers it."""
-    judged = {claim: claim.judge(results) for claim in CLAIMS}
+    judged = {claim: claim.judge(results) for claim in CLAIMS if results.is_study}
     rows = [
         {
             "id": claim.name,
@@ -41,7 +42,11 @@ def claims(results: Results) -> Table:
             ]
         )
     }
-    finding = "The paper's empirical claims that this config covers, by our reading of its words:"
+    finding = (
+        "The paper is Brockhoff, Wagner and Trautmann's “R2 Indicator Based Multiobjective "
+        "Search”, whose numbers the figures here carry. By our reading of its words, this study "
+        "covers these of its empirical claims:"
+    )
     return Table(
         "claims",
         "The paper's claims",
@@ -61,8 +66,26 @@ def claims(results: Results) -> Table:
         ],
         [finding] if outcomes else [],
         outcomes,
-        folded=not outcomes,
+        folded=True,
     )
+
+
+def verdicts(table: Table) -> list[str]:
+    """The table of claims in one sentence; none if the study covers no claim."""
+    counts = Counter(row["verdict"] for row in table.rows)
+    holds, fails, undecided = counts[HOLDS], counts[FAILS], counts[UNDECIDED] + counts[DEPENDS]
+    parts = [
+        f"{count} {verb[count > 1]}"
+        for count, verb in (
+            (holds, ("holds", "hold")),
+            (fails, ("does not hold", "do not hold")),
+            (undecided, ("stays open", "stay open")),
+        )
+        if count
+    ]
+    if not parts:
+        return []
+    return [f"Of the paper's claims that this study covers, {names.listing(parts)}."]
 
 
 def baseline(results: Results) -> Table:

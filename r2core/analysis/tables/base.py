@@ -80,7 +80,7 @@ RUNS = number("runs", "Runs", names.count)
 class Table:
     """Rows, whose every key goes into the CSV, and the columns of them that readers see.
 
-    `findings` are the sentences that it adds to the top of the report. Under them go its
+    `findings` are the sentences that stand above it in the report. Under them go its
     `details`: headed lists of statements, each with its evidence. If `folded`, it starts closed.
     """
 
@@ -164,7 +164,7 @@ def write_csv(path: Path, rows: Iterable[Row]) -> None:
     if first := next(rows, None):
         with path.open("w", encoding="utf-8", newline="") as file:
             writer = csv.writer(file)
-            writer.writerow(first)
+            writer.writerow(map(spreadsheet_safe, first))
             writer.writerows(map(_csv_cell, row.values()) for row in chain([first], rows))
 
 

@@ -1,6 +1,5 @@
-"""How the algorithms compare: gaps, pairwise tests, ranks across problems, and hypervolume."""
+"""How the algorithms compare: gaps, pairwise tests, and ranks across problems."""
 
-from collections import Counter
 from collections.abc import Iterator
 from itertools import combinations
 
@@ -8,23 +7,22 @@ import numpy as np
 
 from r2core.analysis import names
 from r2core.analysis.results import Results
+from r2core.analysis.standings import rankings
 from r2core.analysis.statistics import (
     ALPHA,
     can_be_significant,
     effect_size,
-    friedman,
-    holm,
     interquartile_range,
     median,
+    pairwise,
     quartiles,
-    rank_sum,
 )
 from r2core.analysis.tables.base import ALGORITHM, PROBLEM, RUNS, SCHEME, Column, Row, Table, number
 
 _REFERENCES = {
     "certified": "A certified reference is the proven optimum for μ points on the true front.",
     "best_found": "A best found reference is the best μ points that a long search found on the "
-    "true front; the table of optima bounds how much better any could be.",
+    "true front.",
     "pooled": "A pooled reference is the best μ points found among all runs' points, for want "
     "of a known front: the true gaps are at least as large.",
 }
@@ -32,6 +30,8 @@ _REFERENCES = {
 
 def _explain_references(results: Results) -> str:
     """Say what each kind of reference in this study is."""
+    if not results.mu:
+        return "Sets are scored whole, and the reference is the best front of all runs."
     kinds = {results.reference_kind(problem) for problem, _ in results.gaps}
     return " ".join(sentence for kind, sentence in _REFERENCES.items() if kind in kinds)
 
@@ -68,16 +68,17 @@ def gaps(results: Results) -> Table:
                 }
             )
     failed = sum(row["infeasible_runs"] for row in rows)
+    sizes = f"μ = {results.mu} points and " * (results.mu > 0)
     return Table(
         "comparison",
         "Gap to the reference",
-        f"R2 of each final population less the reference's R2, at μ = {results.mu} and "
-        f"{results.compared_at}; lower is better. "
+        f"R2 of each final set less the reference's R2, with {sizes}{results.compared_at} weights; "
+        "lower is better. "
         + _explain_references(results)
         + " The baseline is the paper's best known approximation (its Section 5.3)."
         * results.has("baseline")
         + " Another tool's sets of more than μ points are first cut to their best μ."
-        * bool((results.array("comparison", "set_size") > results.mu).any())
+        * bool((results.array("comparison", "set_size") > results.mu).any() and results.mu)
         + " A run with no feasible point has an infinite gap." * bool(failed),
         rows,
         [
@@ -92,7 +93,7 @@ def gaps(results: Results) -> Table:
             number("baseline_gap", "Baseline's gap"),
             number("median_gap_to_baseline", "Median gap to baseline"),
         ],
-        [*_leaders(results), *_infeasible(rows)],
+        list(_leaders(results)),
     )
 
 
@@ -118,27 +119,12 @@ def _leaders(results: Results) -> Iterator[str]:
             yield f"{what} in R2 ({names.scheme_name(scheme)}): {parts}."
 
 
-def _infeasible(rows: list[Row]) -> Iterator[str]:
-    # Every scheme scores the same runs, so each is counted once.
-    failed = {(row["problem"], row["algorithm"]): row["infeasible_runs"] for row in rows}
-    problems: Counter[str] = Counter()
-    for (problem, _), runs in failed.items():
-        problems[problem] += runs
-    for problem, runs in (+problems).items():
-        yield (
-            f"On {names.problem_name(problem)}, {names.plural(runs, 'run')} ended without a "
-            "feasible point."
-        )
-
-
 def pairwise_tests(results: Results) -> Table:
     """Rank-sum tests between all pairs of algorithms."""
     rows, enough_runs = [], False
     for (problem, scheme), samples in results.gaps.items():
-        pairs = list(combinations(samples, 2))
-        enough_runs |= can_be_significant([(len(samples[a]), len(samples[b])) for a, b in pairs])
-        tests = [rank_sum(samples[a], samples[b]) for a, b in pairs]
-        for (a, b), test, p in zip(pairs, tests, holm([t.p for t in tests]), strict=True):
+        enough_runs |= can_be_significant(list(combinations(map(len, samples.values()), 2)))
+        for a, b, test, p in pairwise(samples):
             rows.append(
                 {
                     "problem": problem,
@@ -184,38 +170,29 @@ def pairwise_tests(results: Results) -> Table:
 def friedman_ranks(results: Results) -> Table:
     """Mean ranks across problems, wherever three or more algorithms ran."""
     rows, findings, notes = [], [], []
-    for scheme in results.labels("comparison", "scheme"):
-        blocks = {p: samples for (p, judge), samples in results.gaps.items() if judge == scheme}
-        problems, algorithms = _complete_design(blocks)
-        if not problems:
-            continue
-        test = friedman([[median(blocks[p][a]) for a in algorithms] for p in problems])
-        ranked = sorted(zip(test.mean_ranks, algorithms, strict=True))
+    for ranking in rankings(results):
         rows += [
             {
-                "scheme": scheme,
+                "scheme": ranking.scheme,
                 "algorithm": algorithm,
                 "mean_rank": rank,
-                "problems": len(problems),
-                "chi_square": test.statistic,
-                "p": test.p,
+                "problems": len(ranking.problems),
+                "chi_square": ranking.test.statistic,
+                "p": ranking.test.p,
+                "critical_difference": ranking.critical_difference,
             }
-            for rank, algorithm in ranked
+            for algorithm, rank in ranking.mean_ranks.items()
         ]
-        left_out = [names.problem_name(p) for p in blocks if p not in problems] + sorted(
-            {names.algorithm_name(a) for p in blocks for a in blocks[p] if a not in algorithms}
+        left_out = ranking.left_out and names.listing(ranking.left_out)
+        notes.append(
+            note := f" Left out, since not all ran everywhere: {left_out}." * bool(left_out)
         )
-        note = (
-            f" Left out, since not all ran everywhere: {names.listing(left_out)}."
-            if left_out
-            else ""
-        )
-        notes.append(note)
-        if len(problems) > 1:
-            order = ", ".join(f"{names.algorithm_name(a)} {rank:.2f}" for rank, a in ranked)
+        if len(ranking.problems) > 1:
+            ranks = (f"{names.algorithm_name(a)} {r:.2f}" for a, r in ranking.mean_ranks.items())
             findings.append(
-                f"Mean ranks in R2 ({names.scheme_name(scheme)}) over {len(problems)} problems: "
-                f"{order} (Friedman p = {test.p:.2g}).{note}"
+                f"Mean ranks in R2 ({names.scheme_name(ranking.scheme)}) over "
+                f"{len(ranking.problems)} problems: {', '.join(ranks)} "
+                f"(Friedman p = {ranking.test.p:.2g}).{note}"
             )
     return Table(
         "friedman_ranks",
@@ -233,53 +210,4 @@ def friedman_ranks(results: Results) -> Table:
             number("p", "p", ".2g"),
         ],
         findings,
-    )
-
-
-def _complete_design(blocks: dict[str, dict[str, np.ndarray]]) -> tuple[list[str], list[str]]:
-    """Choose the most problems, then the most algorithms (three at least), with no empty cell."""
-    everywhere = set.intersection(*map(set, blocks.values())) if blocks else set()
-    choices = [[a for a in samples if a in everywhere] for samples in blocks.values()]
-    choices += [list(samples) for samples in blocks.values()]
-    designs = [
-        ([p for p, samples in blocks.items() if set(algorithms) <= set(samples)], algorithms)
-        for algorithms in choices
-        if len(algorithms) >= 3
-    ]
-    return max(designs, key=lambda design: tuple(map(len, design)), default=([], []))
-
-
-def hypervolumes(results: Results) -> Table:
-    """The same populations, scored by the other indicator."""
-    rows = []
-    for problem in results.problems:
-        optimum = results.number("optimum", "hv_value", problem=problem)
-        for algorithm in results.labels("comparison", "algorithm"):
-            sample = results.sample("comparison", "hv", problem=problem, algorithm=algorithm)
-            if len(sample):
-                rows.append(
-                    {
-                        "problem": problem,
-                        "algorithm": algorithm,
-                        "runs": len(sample),
-                        "median_hv": median(sample),
-                        "iqr_hv": interquartile_range(sample),
-                        "median_gap": optimum - median(sample),
-                    }
-                )
-    return Table(
-        "hypervolume",
-        "Hypervolume",
-        "Hypervolume of the same final populations; higher is better. Where the front is known, "
-        "the gap is the hypervolume of the certified optimum (beyond two objectives, of the best "
-        "set found) less the median. The table of problems has the reference points.",
-        rows,
-        [
-            PROBLEM,
-            ALGORITHM,
-            RUNS,
-            number("median_hv", "Median HV", ".9g"),
-            number("iqr_hv", "IQR"),
-            number("median_gap", "Median gap"),
-        ],
     )

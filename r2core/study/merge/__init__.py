@@ -1,7 +1,8 @@
 """Merging a study's runs into the datasets under `data/`.
 
 `problems`, `fronts` and `searches` each fill a `cube` from the runs of a `source`; `scoring` holds
-the measures that the searches share.
+the measures that the searches share, and `designs` what they have found together. `given` makes the
+same datasets from other tools' runs alone.
 """
 
 import json
@@ -9,14 +10,16 @@ from collections.abc import Iterable
 from graphlib import TopologicalSorter
 from pathlib import Path
 
+from r2core.study.merge.designs import Pool
 from r2core.study.merge.fronts import merge_atlas, merge_baseline, merge_cmaes, merge_optimum
+from r2core.study.merge.given import GivenProblem, GivenRun, merge_given
 from r2core.study.merge.problems import merge_problems
 from r2core.study.merge.searches import merge_comparison, merge_search
 from r2core.study.merge.source import Source
 from r2core.study.plan import Study, names_of
 from r2core.study.store import OUTDATED, data_fault, write_dataset
 
-__all__ = ["merge", "merge_finished"]
+__all__ = ["GivenProblem", "GivenRun", "Pool", "merge", "merge_finished", "merge_given"]
 
 _MERGES = {
     "problems": merge_problems,

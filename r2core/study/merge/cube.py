@@ -35,6 +35,9 @@ class Cube:
                 tuple(self._place(d, key) if d in key else slice(next(sizes)) for d in dimensions)
             ] = value
 
+    def axes(self, *names: str) -> dict[str, list[Any]]:
+        return {name: self._axes[name] for name in names}
+
     def dataset(self, **attrs: Any) -> xr.Dataset:
         used = {name for dimensions, _ in self._variables.values() for name in dimensions}
         coords = {name: labels for name, labels in self._axes.items() if name in used}

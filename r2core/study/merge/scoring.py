@@ -8,19 +8,22 @@ import xarray as xr
 from numpy.typing import NDArray
 
 import r2core
-from r2core.checks import RowError
+from r2core.checks import Indices, RowError
 from r2core.study.config import SchemeEntry
-from r2core.study.plan import MAX_HV_OBJECTIVES, Case, Design, make_indicator, scheme_ideal
+from r2core.study.plan import MAX_HV_OBJECTIVES, Design, make_indicator, scheme_ideal
 from r2core.study.store import Record
 
 Points = NDArray[np.float64]
+# How far another tool's rounded output may seem to beat the certified optimum.
+_ROUNDING = 1e-3
 
 
 @dataclass
 class Yardstick:
     """Scores feasible points. An empty set has R2 inf and hypervolume 0."""
 
-    case: Case
+    label: str
+    maximise: NDArray[np.bool_]
     ideal: Points
     scale: Points
     hv_reference: Points
@@ -33,7 +36,11 @@ class Yardstick:
         for case in design.cases:
             row = problems.sel(problem=case.label, objective=slice(case.problem.n_objectives))
             sticks[case.label] = cls(
-                case, row.ideal.values, row.scale.values, row.hv_reference.values
+                case.label,
+                case.problem.maximise,
+                row.ideal.values,
+                row.scale.values,
+                row.hv_reference.values,
             )
         return sticks
 
@@ -41,7 +48,7 @@ class Yardstick:
         if len(points) == 0:
             return np.inf
         try:
-            return self._indicator(scheme, size)(points / self.scale)
+            return self.indicator(scheme, size)(points / self.scale)
         except RowError as error:
             raise self._not_utopian(scheme, points[error.row]) from error
 
@@ -53,43 +60,61 @@ class Yardstick:
             # A repeated point changes no value, so a feasible one stands in for the infeasible.
             stand_in = sets[np.arange(len(sets)), feasible.argmax(axis=1)]
             sets = np.where(feasible[..., None], sets, stand_in[:, None])[some]
-            # An ideal point pooled from final populations may lie behind a point that was lost.
-            ideal, maximise = self.utopian_point(scheme), self.case.problem.maximise
-            sets = np.where(maximise, np.minimum(sets, ideal), np.maximum(sets, ideal))
-            values[some] = self._indicator(scheme, size).many(sets / self.scale)
+            values[some] = self.indicator(scheme, size).many(self.within(sets, scheme) / self.scale)
         return values
 
+    def within(self, points: Points, scheme: SchemeEntry) -> Points:
+        """An ideal point pooled from final sets may lie behind a point that was lost on the way."""
+        ideal = self.utopian_point(scheme)
+        return np.where(self.maximise, np.minimum(points, ideal), np.maximum(points, ideal))
+
     def hypervolume(self, points: Points) -> float:
-        if self.case.problem.n_objectives > MAX_HV_OBJECTIVES:
+        if len(self.maximise) > MAX_HV_OBJECTIVES:
             return np.nan
         if len(points) == 0:
             return 0.0
-        indicator = r2core.Hypervolume(self.hv_reference / self.scale, self.case.problem.maximise)
+        indicator = r2core.Hypervolume(self.hv_reference / self.scale, self.maximise)
         return indicator(points / self.scale)
 
     def best_subset(self, points: Points, mu: int, scheme: SchemeEntry, size: float) -> Points:
         """At most μ of the points, sorted by f1: the best, or beyond two objectives nearly so."""
+        return points[self.best_rows(points, mu, scheme, size)]
+
+    def best_rows(self, points: Points, mu: int, scheme: SchemeEntry, size: float) -> Indices:
+        rows = np.arange(len(points))
         if len(points) > mu:
             self.r2(points, scheme, size)  # For its clear error.
-            best = r2core.best_subset(points / self.scale, mu, self._indicator(scheme, size))
-            points = points[best.indices]
-        return points[np.argsort(points[:, 0], kind="stable")]
+            rows = r2core.best_subset(points / self.scale, mu, self.indicator(scheme, size)).indices
+        return rows[np.argsort(points[rows, 0], kind="stable")]
 
     def utopian_point(self, scheme: SchemeEntry) -> Points:
         point = scheme_ideal(scheme, self.ideal)
         assert point is not None
         return point
 
-    def _indicator(self, scheme: SchemeEntry, size: float) -> Any:
+    def indicator(self, scheme: SchemeEntry, size: float) -> Any:
         key = scheme.name, size
         if key not in self._indicators:
             ideal = self.utopian_point(scheme) / self.scale
-            self._indicators[key] = make_indicator(scheme, size, self.case.problem, ideal)
+            self._indicators[key] = make_indicator(scheme, size, self.maximise, ideal)
         return self._indicators[key]
 
     def _not_utopian(self, scheme: SchemeEntry, point: Points) -> ValueError:
         return ValueError(
-            f"{self.case.label}: a run found {point.tolist()}, which beats the utopian point "
+            f"{self.label}: a run found {point.tolist()}, which beats the utopian point "
             f"{self.utopian_point(scheme).tolist()} of scheme {scheme.name!r} in every objective; "
             "correct `ideal`"
+        )
+
+
+def refuse_impossible(values: xr.DataArray, bounds: xr.DataArray) -> None:
+    """A set that beats the optimum's bound is of another problem, or the front is wrong."""
+    beats = (values < bounds - _ROUNDING * abs(bounds)).any("scheme")
+    for place in np.argwhere(beats.values)[:1]:
+        problem, algorithm, seed = (
+            beats[d].values[i] for d, i in zip(beats.dims, place, strict=True)
+        )
+        raise ValueError(
+            f"run {seed} of {algorithm} beats the certified optimum of {problem}: its points are "
+            "not of this problem, or the problem's front is wrong"
         )

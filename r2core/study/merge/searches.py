@@ -1,6 +1,5 @@
 """The datasets of the searches in decision space, and their comparison."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,13 +7,10 @@ import xarray as xr
 
 from r2core.study.config import SchemeEntry
 from r2core.study.merge.cube import Cube
-from r2core.study.merge.scoring import Points, Yardstick
+from r2core.study.merge.scoring import Points, Yardstick, refuse_impossible
 from r2core.study.merge.source import Source, algorithm_label, counted, outcomes
 from r2core.study.plan import Experiment
 from r2core.study.store import SET, Record
-
-# How far another tool's rounded output may seem to beat the certified optimum.
-_ROUNDING = 1e-3
 
 
 def merge_search(source: Source, experiments: list[Experiment]) -> xr.Dataset:
@@ -38,7 +34,7 @@ def merge_search(source: Source, experiments: list[Experiment]) -> xr.Dataset:
         if own_indicator:
             measures = [(source.config.scheme(key["scheme"]), float(key["n_weights"]))]
         else:
-            measures = list(_compared(source, stick))
+            measures = source.compared(stick.label)
         _put_scores(cube, key, stick, points, record, measures)
         if "archive_points" in record.arrays:
             _put_archive(cube, key, stick, record["archive_points"], source.config.mu, measures)
@@ -62,11 +58,11 @@ def merge_comparison(source: Source, experiments: list[Experiment]) -> xr.Datase
     sticks = Yardstick.for_each_problem(source.design, problems)
     for experiment in experiments:
         stick, record = sticks[experiment.key["problem"]], source.read(experiment)
-        key = {"problem": stick.case.label, "algorithm": algorithm_label(experiment)}
+        key = {"problem": stick.label, "algorithm": algorithm_label(experiment)}
         if record is None:
             cube.put(key | {"seed": experiment.key.get("seed", 1)}, missing=True)
             continue
-        measures = list(_compared(source, stick))
+        measures = source.compared(stick.label)
         for outcome in outcomes(experiment, record):
             cell = key | {"algorithm": outcome.algorithm, "seed": outcome.seed}
             points = stick.best_subset(outcome.points, source.config.mu, *measures[0])
@@ -85,7 +81,7 @@ def merge_comparison(source: Source, experiments: list[Experiment]) -> xr.Datase
         reference_kind=problems.reference_kind,
         baseline=baseline,
     )
-    _refuse_impossible(merged, problems)
+    refuse_impossible(merged.value, compared.reference_bound)
     return merged
 
 
@@ -136,12 +132,8 @@ def _put_archive(
         cube.put(key | {"scheme": scheme.name}, archive_value=value)
 
 
-def _compared(source: Source, stick: Yardstick) -> Iterator[tuple[SchemeEntry, float]]:
-    return ((scheme, source.design.comparison_size[scheme.name]) for scheme in stick.case.schemes)
-
-
 def _at_comparison(problems: xr.Dataset) -> xr.Dataset:
-    references = problems[["reference", "reference_points"]]
+    references = problems[["reference", "reference_bound", "reference_points"]]
     return references.sel(n_weights=problems.comparison_size).drop_vars("n_weights")
 
 
@@ -163,20 +155,3 @@ def _roster(source: Source, experiments: list[Experiment]) -> tuple[dict[str, st
         else:
             algorithms[algorithm_label(experiment)] = ""
     return algorithms, seeds
-
-
-def _refuse_impossible(comparison: xr.Dataset, problems: xr.Dataset) -> None:
-    """A set that beats the optimum's bound is of another problem, or the front is wrong."""
-    bound = comparison.reference.where(comparison.reference_kind == "certified")
-    if (problems.reference_kind == "best_found").any():
-        at = {"n_weights": problems.comparison_size}
-        bound = problems.reference_bound.sel(at).drop_vars("n_weights")
-    beats = (comparison.value < bound - _ROUNDING * abs(bound)).any("scheme")
-    for place in np.argwhere(beats.values)[:1]:
-        problem, algorithm, seed = (
-            beats[d].values[i] for d, i in zip(beats.dims, place, strict=True)
-        )
-        raise ValueError(
-            f"run {seed} of {algorithm} beats the certified optimum of {problem}: its points are "
-            "not of this problem, or the problem's front is wrong"
-        )

@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from r2core.study.config import SchemeEntry
 from r2core.study.merge.cube import Cube
 from r2core.study.plan import Experiment, Study
 from r2core.study.store import Record, library_versions, read_dataset, read_run
@@ -75,6 +76,11 @@ class Source:
             "variable": counted(max(case.problem.n_variables for case in cases)),
         }
         return Cube(**{**shared, **axes})
+
+    def compared(self, problem: str) -> list[tuple[SchemeEntry, float]]:
+        """A problem's schemes, each with its number of weights in the comparison."""
+        case = next(case for case in self.design.cases if case.label == problem)
+        return [(scheme, self.design.comparison_size[scheme.name]) for scheme in case.schemes]
 
     def checkpoints(self, experiments: Iterable[Experiment]) -> NDArray[np.float64]:
         """The evaluation counts of the histories, which all searches of a study share."""

@@ -15,18 +15,17 @@ from r2core.study.plan.sources import digest
 
 if TYPE_CHECKING:
     from r2core.indicators import R2, ExactR2
-    from r2core.problems import Problem
 
 
 def make_indicator(
-    scheme: SchemeEntry, n_weights: float, problem: Problem, ideal: ArrayLike | None
+    scheme: SchemeEntry, n_weights: float, maximise: NDArray[np.bool_], ideal: ArrayLike | None
 ) -> R2 | ExactR2:
-    """The scheme's indicator in the problem's orientation, with `ideal` as its utopian point."""
+    """The scheme's indicator in a problem's orientation, with `ideal` as its utopian point."""
     if math.isinf(n_weights):
         space = "angle" if scheme.base == "angle" else "weight"
-        return r2core.ExactR2(ideal, problem.maximise, space)
-    weights = scheme_weights(scheme, int(n_weights), problem.n_objectives)
-    return r2core.R2(weights, ideal, problem.maximise)
+        return r2core.ExactR2(ideal, maximise, space)
+    weights = scheme_weights(scheme, int(n_weights), len(maximise))
+    return r2core.R2(weights, ideal, maximise)
 
 
 def scheme_ideal(scheme: SchemeEntry, ideal: ArrayLike | None) -> NDArray[np.float64] | None:

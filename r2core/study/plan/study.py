@@ -9,9 +9,10 @@ from r2core.study.config import Config, format_config
 from r2core.study.plan.design import Design, about
 from r2core.study.plan.experiment import Experiment, fingerprint
 from r2core.study.plan.grid import list_experiments
+from r2core.study.plan.problems import is_builtin
 from r2core.study.store import Layout, data_fault, path_part, run_fault
 
-MERGE_REVISION = 2
+MERGE_REVISION = 3
 """Raise this when the merged datasets change: they are then made again."""
 
 SEARCHES = ("r2emoa", "smsemoa", "rival", "external")
@@ -46,7 +47,8 @@ class Study:
     @cached_property
     def datasets(self) -> dict[str, list[Experiment]]:
         """The files under `data/`, `problems` first, each with the experiments that it reads."""
-        pooled = {case.label for case in self.design.cases if case.problem.front is None}
+        cases = self.design.cases
+        pooled = {c.label for c in cases if c.problem.front is None or not is_builtin(c.entry)}
         datasets: dict[str, list[Experiment]] = defaultdict(list, problems=[])
         for each in self.experiments.values():
             method, key = each.method, each.key

@@ -67,7 +67,7 @@ class Job:
         ideal = scheme_ideal(scheme, self.problem.ideal)
         with chdir(self.home):
             self.expect("weights_file", weights_digest(scheme), scheme.file)
-            return make_indicator(scheme, float(size), self.problem, ideal)
+            return make_indicator(scheme, float(size), self.problem.maximise, ideal)
 
     def expect(self, setting: str, found: str, file: str | None) -> None:
         """A result must not be filed under the fingerprint of an earlier version of a file."""

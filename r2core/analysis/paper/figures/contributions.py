@@ -33,7 +33,7 @@ def figures_6_and_7(results: Results) -> Iterator[Plot]:
                 panels.append(Panel(title, draw) if len(points) > 1 else None)
         yield Plot(
             f"figure_{number:02}_{judge.lower()}_contributions",
-            f"Figure {number}: how {judge} would move the {owner}-optimal points",
+            f"How {judge} would move the {owner}-optimal points",
             f"Each solid curve is one point's contribution to {judge} as it moves between its "
             f"neighbours while the others stay. Dots are the {owner}-optimal places, and "
             f"triangles point at the places that {judge} prefers. The dashed curve follows the "

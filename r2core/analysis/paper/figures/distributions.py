@@ -27,7 +27,7 @@ def figures_8_and_9(results: Results) -> Iterator[Plot]:
             columns = [_column(results, p, by_arc) for p in problems[start : start + _PER_PAGE]]
             yield Plot(
                 f"figure_{number:02}_r2_and_hv_{shape}",
-                f"Figure {number}: R2's and HV's optima on {shape} fronts",
+                f"R2's and HV's optima on {shape} fronts",
                 f"The certified optimal {results.mu}-distributions, R2's with |Λ| = "
                 f"{names.count(results.comparison_weights)}. Below them is how far each of R2's "
                 "points lies to the right of HV's, in f₁"

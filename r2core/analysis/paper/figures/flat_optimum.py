@@ -22,7 +22,7 @@ def figure_2(results: Results) -> Iterator[Plot]:
     if results.fronts:
         yield Plot(
             "figure_02_flat_optimum",
-            "Figure 2: the optimal distribution need not be unique",
+            "The optimal distribution need not be unique",
             "Three points on DTLZ1, four weights and the utopian point (−0.1, −0.1). With two "
             "points at the ends, the third serves λ₂ and λ₃ equally well anywhere between their "
             "rays. As in the paper, the curve is the sum of those two weights' terms, not their "

@@ -32,7 +32,7 @@ def figures_4_and_5(results: Results) -> Iterator[Plot]:
             "cmaes",
             results.problems_by_shape[shape],
             f"figure_{number:02}_{shape}_fronts",
-            f"Figure {number}: optimal {results.mu}-distributions on {shape} fronts",
+            f"Optimal {results.mu}-distributions on {shape} fronts",
             f"Positions found by CMA-ES, for each number of weights. {_MARKS} {note}"
             if results.has("cmaes")
             else "Positions of the certified optimum, for each number of weights.",
@@ -48,7 +48,7 @@ def r2emoa_positions(results: Results) -> Iterator[Plot]:
             list(results.fronts),
             "r2emoa_positions",
             "R2-EMOA's populations by the number of weights",
-            f"As Figures 4 and 5, for R2-EMOA, which does not know the front. {_MARKS}",
+            f"Positions found by R2-EMOA, which does not know the front. {_MARKS}",
         )
 
 

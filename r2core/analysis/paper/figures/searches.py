@@ -13,8 +13,7 @@ from r2core.analysis.results import Results
 
 def figure_10(results: Results) -> Iterator[Plot]:
     """Yield the box plots of the final gaps under the paper's number."""
-    title = "Figure 10: gaps of the final populations"
-    yield replace(final_gaps(results), name="figure_10_gaps", title=title)
+    yield replace(final_gaps(results), name="figure_10_gaps")
 
 
 def figure_11(results: Results) -> Iterator[Plot]:
@@ -28,7 +27,7 @@ def figure_11(results: Results) -> Iterator[Plot]:
     ]
     yield Plot(
         "figure_11_populations",
-        "Figure 11: R2-EMOA's final populations on disconnected fronts",
+        "R2-EMOA's final populations on disconnected fronts",
         f"All runs at |Λ| = {names.count(results.comparison_weights)}, with the best by its own "
         "indicator in black, and rings at the certified optimum.",
         panels,

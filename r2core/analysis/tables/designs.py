@@ -1,0 +1,87 @@
+"""The designs to choose from, on problems of one's own."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from r2core.analysis.results import Results
+from r2core.analysis.tables.base import PROBLEM, SCHEME, Column, Row, Table, number
+
+# What a column is, and of which variable or objective.
+Key = tuple[str, str]
+_MOST_VARIABLES_SHOWN = 12
+
+
+def designs(results: Results) -> Table:
+    """Each recommended design, with the priorities under which it is the best choice."""
+    found = [
+        cells
+        for problem in results.problems
+        for scheme in results.schemes
+        for cells in _designs(results, problem, scheme)
+    ]
+    keys = _csv_names(dict.fromkeys(key for cells in found for key in cells))
+    rows: list[Row] = [{name: cells.get(key, "") for key, name in keys.items()} for cells in found]
+
+    def of(kind: str) -> list[tuple[str, str]]:
+        return [(keys[key], key[1]) for key in keys if key[0] == kind]
+
+    def varying(*columns: Column) -> list[Column]:
+        own = (Column(keys["fixed", c.key], c.heading, c.show) for c in columns if rows)
+        return [column for column in own if len({row[column.key] for row in rows}) > 1]
+
+    hidden = len(of("variable")) > _MOST_VARIABLES_SHOWN
+    return Table(
+        "designs",
+        "Recommended designs",
+        "The designs that together serve all priorities best, of all that the runs have found. "
+        "Priorities are weights on the objectives, on R2's scale: a large one asks for a good "
+        "value. Each design is the best of this list under the weights shown, and under that share "
+        f"of all weights. designs.csv also has {'the variables, ' * hidden}the range of those "
+        "weights, and where the design is from.",
+        rows,
+        [
+            *varying(PROBLEM, SCHEME),
+            *(number(key, "No.", str) for key, name in of("fixed") if name == "design"),
+            *(number(key, name, ".4g") for key, name in of("objective")),
+            *(number(key, name, _value) for key, name in of("variable") if not hidden),
+            *(number(key, f"Weight on {name}", ".1%") for key, name in of("weight")),
+            *(number(key, "Share", ".1%") for key, name in of("fixed") if name == "share"),
+        ],
+    )
+
+
+def _designs(results: Results, problem: str, scheme: str) -> Iterator[dict[Key, Any]]:
+    objectives = results.objectives(problem)
+    count = len(results.sample("problems", "design_share", problem=problem, scheme=scheme))
+    for design in range(1, count + 1):
+        at = {"problem": problem, "scheme": scheme, "design": design}
+        cells: dict[Key, Any] = {("fixed", name): label for name, label in at.items()}
+        x = results.array("problems", "design_x", **at)
+        cells |= {("variable", name): value for name, value in results.decode(problem, x).items()}
+        for kind, variable in (
+            ("objective", "points"),
+            ("weight", "weights"),
+            ("least_weight", "least_weights"),
+            ("most_weight", "most_weights"),
+        ):
+            values = results.array("problems", f"design_{variable}", **at).tolist()
+            cells |= {(kind, name): values[j] for j, name in enumerate(objectives)}
+        cells["fixed", "share"] = results.number("problems", "design_share", **at)
+        yield cells | {("fixed", "source"): results.text("problems", "design_source", **at)}
+
+
+def _csv_names(keys: dict[Key, None]) -> dict[Key, str]:
+    """Users' names stay as they are. One that is taken gets underscores added."""
+    found: dict[Key, str] = {}
+    for kind, name in sorted(keys, key=lambda key: key[0] not in ("variable", "objective")):
+        own = f"{kind}_{name}" if kind.endswith("weight") else name
+        while own in found.values():
+            own += "_"
+        found[kind, name] = own
+    return {key: found[key] for key in keys}
+
+
+def _value(value: Any) -> str:
+    return f"{value:.4g}" if isinstance(value, float | np.floating) else str(value)
