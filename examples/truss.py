@@ -32,5 +32,7 @@ def truss(load: float = 100.0, stress_limit: float = 1e5) -> Problem:
         lower=[1e-6, 1e-6, 1],
         upper=[0.01, 0.01, 3],
         constraints=excess_stress,
+        objectives=["volume", "stress"],
+        variables=["long_area", "short_area", "depth"],
         name="truss",
     )

@@ -45,8 +45,8 @@ QUESTIONS = (
         "optima",
         "Where do the optimal points lie?",
         [
-            "figure_04_connected_fronts figure_05_disconnected_fronts optima",
-            "figure_08_r2_and_hv_connected figure_09_r2_and_hv_disconnected",
+            "figure_04_connected_fronts figure_05_disconnected_fronts",
+            "figure_08_r2_and_hv_connected figure_09_r2_and_hv_disconnected optima",
             "figure_06_r2_contributions figure_07_hv_contributions figure_02_flat_optimum",
         ],
     ),
@@ -71,6 +71,8 @@ def report(results: Results, figures: Path) -> str:
     else:
         tables = [table for table in tables if table.name != "claims"]
         plots = [plot for plot in plots if plot.name != "figure_02_flat_optimum"]
+    if not results.has("cmaes") and len(results.labels("r2emoa", "n_weights")) < 2:
+        tables = [table for table in tables if table.name != "gaps_by_weights"]  # It would repeat.
     # Without searches, what is known of the optima is the answer.
     sentences = summary(results) or [f for t in tables if t.name != "claims" for f in t.findings]
     images = {plot.name: (figures / f"{plot.name}.png").read_bytes() for plot in plots}

@@ -6,14 +6,14 @@ import base64
 import json
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import jinja2
 
 from r2core.analysis import names
 from r2core.analysis.results import Results
-from r2core.analysis.tables.base import Table
+from r2core.analysis.tables.base import SCHEME, Table
 
 if TYPE_CHECKING:
     from r2core.analysis.drawing.sheet import Plot
@@ -48,6 +48,8 @@ def page(
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    if len(results.schemes) == 1:  # Its name in every row would only take room.
+        tables = [replace(t, columns=[c for c in t.columns if c != SCHEME]) for t in tables]
     sections = [(each, rows) for each in questions if (rows := _rows(each, tables, plots[1:]))]
     return environment.get_template("report.html.j2").render(
         title="R2 study" if results.is_study else "R2 comparison",

@@ -34,8 +34,8 @@ class Problem:
         give their names in it instead.
     equalities, tolerance
         Likewise for numbers that must be 0; what they miss by beyond `tolerance` is a violation.
-    objectives
-        Their names; by default f1, f2, …
+    objectives, variables
+        Their names, for results and reports; by default f1, f2, … and x1, x2, …
     vectorised
         Whether the functions take many decision vectors as rows, and return a row for each.
     maximise
@@ -63,6 +63,7 @@ class Problem:
         equalities: Function | Sequence[str] | None = None,
         tolerance: float = 1e-4,
         objectives: Sequence[str] | None = None,
+        variables: Sequence[str] | None = None,
         vectorised: bool = False,
         maximise: ArrayLike = False,
         ideal: ArrayLike | None = None,
@@ -86,7 +87,10 @@ class Problem:
                 f"the bounds of variable {i} are reversed: "
                 f"lower is {self.lower[i]}, upper is {self.upper[i]}"
             )
-        self.space = Space(self.lower, self.upper)
+        labels = () if variables is None else _names(variables, "variables")
+        if len(labels) not in (0, self.n_variables):
+            raise ValueError(f"variables has {len(labels)} names for {self.n_variables} bounds")
+        self.space = Space(self.lower, self.upper, labels=labels)
         self.takes_names = False
         names = () if objectives is None else _names(objectives, "objectives")
         count = (len(names) or 2) if n_objectives is None else n_objectives

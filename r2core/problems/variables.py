@@ -94,12 +94,16 @@ Variable = Real | Integer | Choice
 
 
 class Space:
-    """All variables of a problem. Without `variables` they are real, and called x1, x2, …"""
+    """All variables of a problem. Without `variables` they are real, and have `labels` or numbers."""
 
     def __init__(
-        self, lower: Floats, upper: Floats, variables: Mapping[str, Variable] | None = None
+        self,
+        lower: Floats,
+        upper: Floats,
+        variables: Mapping[str, Variable] | None = None,
+        labels: Sequence[str] = (),
     ) -> None:
-        self.lower, self.upper = lower, upper
+        self.lower, self.upper, self.labels = lower, upper, labels
         self.is_declared = variables is not None
         self.kinds = np.zeros(len(lower), np.intp)
         if variables is not None:
@@ -110,7 +114,8 @@ class Space:
     @cached_property
     def variables(self) -> dict[str, Variable]:
         bounds = zip(self.lower.tolist(), self.upper.tolist(), strict=True)
-        return {f"x{number}": Real(*ends) for number, ends in enumerate(bounds, 1)}
+        names = self.labels or [f"x{number + 1}" for number in range(len(self.lower))]
+        return {name: Real(*ends) for name, ends in zip(names, bounds, strict=True)}
 
     @cached_property
     def size(self) -> float:

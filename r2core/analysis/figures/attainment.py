@@ -10,7 +10,7 @@ from matplotlib.colors import ListedColormap, to_rgba
 from r2core.analysis import names
 from r2core.analysis.drawing.axes import objective_space
 from r2core.analysis.drawing.sets import attainment_surface
-from r2core.analysis.drawing.sheet import Panel, Plot, columns_for
+from r2core.analysis.drawing.sheet import Panel, Plot
 from r2core.analysis.drawing.style import BLUE, RED
 from r2core.analysis.results import Results
 from r2core.analysis.statistics import median
@@ -54,8 +54,8 @@ def differences(results: Results) -> Iterator[Plot]:
         "the first algorithm's runs do so more often, and red where the second's do; the shade is "
         "the difference in their shares of runs. The first has the best median R2.",
         panels,
-        columns_for(len(panels)),
-        height=2.3 if len(panels) == 1 else 1.7,
+        2,
+        height=2.3 if len(panels) == 1 else 2,
         left=0.65,
     )
 
@@ -78,6 +78,6 @@ def _draw(
     look = {"origin": "lower", "aspect": "auto", "interpolation": "none", "vmin": -3.5, "vmax": 3.5}
     axes.imshow(steps, colours, extent=(left, right, bottom, top), zorder=1.5, **look)  # type: ignore[arg-type]
     axes.set(xlim=sorted((left, right)), ylim=sorted((bottom, top)))
-    for words, *pair in zip(_LEVELS, *shades, strict=True):
-        for side, shade in zip(("first", "second"), pair, strict=True):
+    for side, own in zip(("first", "second"), shades, strict=True):
+        for words, shade in zip(_LEVELS, own, strict=True):
             axes.fill([], [], color=shade, lw=0, label=f"{side}, by {words}")

@@ -67,7 +67,7 @@ def starting_designs(entry: ProblemEntry, problem: Problem) -> dict[str, Any]:
 def names_of(problem: Problem) -> dict[str, Any]:
     """What the stored results say of the objectives and variables; empty if nothing is named."""
     numbered = tuple(f"f{number}" for number in range(1, problem.n_objectives + 1))
-    if problem.objectives == numbered and not problem.space.is_declared:
+    if problem.objectives == numbered and not (problem.space.is_declared or problem.space.labels):
         return {}
     variables = problem.variables
     return {
