@@ -13,7 +13,7 @@ from r2core.checks import Floats, Indices
 from r2core.indicators.chain import Chain
 from r2core.jit import compiled
 from r2core.optimal.cells import between, split
-from r2core.optimal.path import priced_path, row
+from r2core.optimal.path import nodes_of, priced_path, row
 from r2core.optimal.placement import Placement
 
 MAX_CELLS = 2_000_000
@@ -36,8 +36,8 @@ def price_and_bound(
     bound, aim = -np.inf, 0.8 * tolerance / mu
     for _ in range(3):
         finest = max(errors.sum() / MAX_CELLS, np.finfo(float).tiny)
-        corners = _corners(placement, *split(low, high, _pieces(errors, max(aim, finest))))
-        path = priced_path(placement.chain, corners, price)
+        ends = placement.ends(*split(low, high, _pieces(errors, max(aim, finest))))
+        path = priced_path(placement.chain, placement.corners(ends[::2], ends[1::2]), price)
         bound = max(bound, path.cost + price * (len(path.indices) - mu))
         if upper - bound <= tolerance or aim <= finest:
             break
@@ -63,18 +63,14 @@ def _pieces(errors: Floats, aim: float) -> Indices:
     return np.maximum(np.ceil(errors / aim), 1).astype(np.intp)
 
 
-def _corners(placement: Placement, low: Floats, high: Floats) -> Floats:
-    ends = placement.ends(low, high)
-    return placement.corners(ends[::2], ends[1::2])
-
-
 def _errors(placement: Placement, low: Floats, high: Floats, chosen: Floats) -> Floats:
     """Return by how much each cell's corner beats its ends, in place of the nearest of `chosen`."""
     chosen = np.unique(chosen)
     nearest = np.searchsorted((chosen[:-1] + chosen[1:]) / 2, (low + high) / 2)
-    errors = np.empty(len(low))
-    nodes = (placement.nodes(f1) for f1 in (low, high, chosen))
-    _fill_errors(placement.chain, _corners(placement, low, high), *nodes, nearest, errors)
+    chain, ends, errors = placement.chain, placement.ends(low, high), np.empty(len(low))
+    corners = placement.corners(ends[::2], ends[1::2])
+    lows, highs = nodes_of(chain, ends[::2]), nodes_of(chain, ends[1::2])
+    _fill_errors(chain, corners, lows, highs, placement.nodes(chosen), nearest, errors)
     return errors
 
 
