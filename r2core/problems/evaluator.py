@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from r2core.checks import Floats, as_floats
+from r2core.checks import Floats, as_floats, by_labels
 from r2core.problems.native import Native, wrap
 
 if TYPE_CHECKING:
@@ -202,9 +202,17 @@ class Evaluator:
             raise ValueError(self._returned("function", x, returned, f"a mapping of {list(names)}"))
         return tuple(returned[name] for name in names)
 
+    def _in_order(self, returned: Any, x: Floats) -> Any:
+        """Objectives that come with their names are taken by those."""
+        if type(returned) in _SEQUENCES:
+            return returned
+        if isinstance(returned, Mapping):
+            return self._pick(returned, self.names, x)
+        return by_labels(returned, self.names)
+
     def _numbers(self, returned: Any, role: str, x: Floats) -> list[float]:
         size = len(self.names) if role == "function" else None
-        values = self._pick(returned, self.names, x) if size and _is_mapping(returned) else returned
+        values = self._in_order(returned, x) if size else returned
         try:
             array = as_floats(values, role)
         except ValueError:
@@ -220,8 +228,8 @@ class Evaluator:
 
     def _rows(self, returned: Any, role: str, X: Floats) -> Floats:
         """What a vectorised function returned, as a row for each design. A tuple holds columns."""
-        if role == "function" and _is_mapping(returned):
-            returned = self._pick(returned, self.names, X)
+        if role == "function":
+            returned = self._in_order(returned, X)
         rows = as_floats(returned, f"what the {role} of {self.name} returned")
         rows = rows[:, None] if rows.ndim == 1 else rows.T if isinstance(returned, tuple) else rows
         width = len(self.names) if role == "function" else None
@@ -249,10 +257,6 @@ def _as_native(problem: "Problem") -> Native | None:
     if isinstance(function, Native) and is_alone:
         return function if shape == (function.n_variables, function.n_objectives) else None
     return None
-
-
-def _is_mapping(values: Any) -> bool:
-    return type(values) not in _SEQUENCES and isinstance(values, Mapping)
 
 
 def _has_booleans(values: Any) -> bool:

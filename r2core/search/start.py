@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from r2core.checks import Floats, Indices, RowError, as_count, as_floats
+from r2core.checks import Floats, Indices, RowError, as_count, as_floats, by_labels
 from r2core.problems import Evaluator, Problem
 
 MAX_EVALUATIONS = 10**15
@@ -59,8 +59,10 @@ class Start:
 
 
 def _known(problem: Problem, X: Floats, F: Any, violation: ArrayLike | None) -> Floats:
-    if set(problem.objectives) <= set(getattr(F, "columns", ())):
-        F = F[list(problem.objectives)]
+    # In a result's table, an objective that is called like a variable has an underscore.
+    columns, variables = getattr(F, "columns", ()), problem.space.variables
+    twins = [name for name in problem.objectives if name in variables and f"{name}_" in columns]
+    F = by_labels(F, [name + "_" * (name in twins) for name in problem.objectives])
     F, shape = np.atleast_2d(as_floats(F, "initial_F")), (len(X), problem.n_objectives)
     if F.shape != shape:
         raise ValueError(f"initial_F must have shape {shape}, a row for each design, not {F.shape}")

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from r2core.checks import Floats, RowError, as_floats
+from r2core.checks import Floats, RowError, as_floats, by_labels
 from r2core.problems import Evaluator, Outcome, Problem
 from r2core.search.failures import ADVICE
 from r2core.search.ledger import Designs
@@ -60,9 +60,7 @@ class Teller:
         }
 
     def _objectives(self, F: Any, count: int) -> Floats:
-        m = len(self._names)
-        if set(self._names) <= set(getattr(F, "columns", ())):
-            F = F[list(self._names)]
+        m, F = len(self._names), by_labels(F, self._names)
         rows: Any = [F] if isinstance(F, Mapping) or F is None else F
         if isinstance(rows, list | tuple) and any(
             r is None or isinstance(r, Mapping) for r in rows

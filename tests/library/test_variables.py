@@ -4,6 +4,7 @@ import itertools
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -145,6 +146,29 @@ def test_one_call_can_give_objectives_and_constraints_by_name():
     run = minimize(problem, SMSEMOA(), 300, seed=1)
     assert len(calls) == 300
     assert 0.4 <= run.F[0, 0] == run.X[0, 0] < 0.42
+
+
+def test_objectives_in_a_table_are_taken_by_name():
+    def one(x):
+        return pd.Series({"mass": 7, "cost": x[0]})
+
+    def many(X):
+        return pd.DataFrame({"mass": 7, "cost": X[:, 0]})
+
+    for function in (one, many):
+        problem = Problem(function, 0, 1, objectives=["cost", "mass"], vectorised=function is many)
+        assert problem.evaluate([1]).tolist() == [1, 7]
+    search = Search(problem, SMSEMOA(1), 1, initial=[[1]])
+    search.tell(one([1]))
+    assert search.result().F.tolist() == [[1, 7]]
+
+
+def test_a_warm_start_does_not_take_a_variable_for_the_objective_of_its_name():
+    keywords = {"objectives": ["size", "mass"]}
+    problem, _ = recorded(lambda d: (2 * d["size"], -d["size"]), {"size": Real(0, 1)}, **keywords)
+    run = minimize(problem, SMSEMOA(), 10, seed=1)
+    table = run.to_dataframe()
+    assert np.array_equal(minimize(problem, SMSEMOA(), 0, initial=table, initial_F=table).F, run.F)
 
 
 def test_pymoos_integer_and_mixed_problems_adapt():
