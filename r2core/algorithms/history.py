@@ -15,7 +15,7 @@ class History:
     """The population at up to 50 evaluation counts, evenly spaced on a log scale.
 
     `F` has shape (k, μ, m) and `violation` (k, μ). `indicator.many(history.F)` gives the
-    convergence curve. A run that ends early has its last count too.
+    convergence curve. A run that ends early has its last count too, and each extension adds more.
     """
 
     evaluations: Indices

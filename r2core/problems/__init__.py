@@ -2,9 +2,8 @@
 
 A `Problem` describes, and its `Space` holds the `variables`. An `Evaluator` calls its functions and
 checks what they return; compiled code does so through `call`, on a `native` kernel or a
-`PythonKernel`. A `Front` answers users'
-questions, and its `Curve` holds the samples that certificates rest on. A `Surface` is a front of
-more than two objectives.
+`PythonKernel`. A `Front` answers users' questions, and its `Curve` holds the samples that
+certificates rest on. A `Surface` is a front of more than two objectives.
 """
 
 from r2core.problems import variables

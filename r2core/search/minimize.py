@@ -53,7 +53,8 @@ def minimize(
         With "skip", an exception, NaN or infinity counts as an evaluation that ranks last, and is
         listed in the result's `failures`.
     archive
-        Whether to keep all feasible non-dominated points, or how many at most.
+        Whether to keep all feasible non-dominated points, or how many at most. `AdaptiveR2`
+        always keeps them.
     checkpoint
         A CSV file that gets every evaluation. If it exists, the search goes on from it.
     stop

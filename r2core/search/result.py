@@ -66,15 +66,16 @@ class Failure:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The last population, sorted by its first objective.
+    """The last population, or `AdaptiveR2`'s best μ points, sorted by the first objective.
 
     Attributes
     ----------
     X, F
         Variables (μ, n) and objectives (μ, m), in the problem's own orientation.
     violation
-        Per member, the sum of its positive constraint values: 0 if it is feasible. A failed
-        design stays only while there is no other, with an infinite violation and NaN in `F`.
+        Per member, the sum of its positive constraint values and of what its equalities miss by
+        beyond the tolerance: 0 if it is feasible. A failed design stays only while there is no
+        other, with an infinite violation and NaN in `F`.
     evaluations
         How many were used.
     ideal
