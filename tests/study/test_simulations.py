@@ -9,10 +9,12 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from r2core import read_sets
+from r2core import Problem, read_sets
 from r2core.analysis import write_figures, write_tables
 from r2core.analysis.drawing.axes import objective_names
 from r2core.analysis.results import Results
+from r2core.study.config import ProblemEntry
+from r2core.study.plan import starting_designs
 
 BEAM = """
 import time
@@ -119,6 +121,21 @@ def test_a_table_of_known_designs_starts_every_search(bench, beam, table):
     Path("known.csv").write_text("span,wood\n0.5,oak\n")
     with pytest.raises(ValueError, match=r"known\.csv has no column ribs"):
         bench.plan(**settings)
+
+
+def test_known_designs_are_found_if_the_problem_changes_directory(bench, beam):
+    Path("case").mkdir()
+    Path("beam.py").write_text(f"{BEAM}import os\nos.chdir('case')\n")
+    Path("known.csv").write_text("span,ribs,wood\n0.5,0,oak\n")
+    assert NAME in bench.plan(**beam(initial="known.csv")).experiments
+
+
+@pytest.mark.parametrize("name", ["violation", "Violation"])
+def test_an_objective_named_violation_makes_no_known_design_infeasible(bench, name):
+    Path("known.csv").write_text("x1,x2,cost,violation\n0.1,0.2,3,4\n")
+    problem = Problem(lambda x: x, [0, 0], [1, 1], objectives=["cost", name])
+    start = starting_designs(ProblemEntry(name="own.py:own", initial="known.csv"), problem)
+    assert (start["initial_F"].tolist(), start["initial_violation"]) == ([[3, 4]], None)
 
 
 def test_pymoos_algorithms_are_left_out_for_a_mixed_problem(bench, beam):

@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -116,8 +117,9 @@ class Design:
         return self.sizes(case, scheme) if self.config.r2emoa_grid else [compared]
 
     def _case(self, entry: ProblemEntry) -> Case:
-        problem, config = load_problem(entry), self.config
-        with about(f"problem {entry.label!r}"):
+        home, config = Path.cwd(), self.config
+        problem = load_problem(entry)  # A user's code may change directory.
+        with about(f"problem {entry.label!r}"), chdir(home):
             starting_designs(entry, problem)
         count = problem.n_objectives
         case = Case(

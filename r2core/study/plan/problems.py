@@ -50,8 +50,10 @@ def starting_designs(entry: ProblemEntry, problem: Problem) -> dict[str, Any]:
 
     variables, objectives = problem.variables, problem.objectives
     choices = [name for name, each in variables.items() if isinstance(each, r2core.Choice)]
-    numbers = [name for name in (*variables, *objectives, "violation") if name not in choices]
-    table = read_columns(entry.initial, numbers, choices)
+    numbers = [name for name in (*variables, *objectives) if name not in choices]
+    # A variable or an objective of that name is not the constraints' violation.
+    extra = [] if "violation" in map(str.casefold, numbers + choices) else ["violation"]
+    table = read_columns(entry.initial, numbers + extra, choices)
     has_values = any(name in table for name in objectives if name not in variables)
     if missing := [n for n in (*variables, *objectives * has_values) if n not in table]:
         raise ValueError(f"{entry.initial} has no column {listed(missing)}")
@@ -61,7 +63,8 @@ def starting_designs(entry: ProblemEntry, problem: Problem) -> dict[str, Any]:
     if not has_values:
         return {"initial": X}
     F = np.column_stack([table[name] for name in objectives])
-    return {"initial": X, "initial_F": F, "initial_violation": table.get("violation")}
+    violation = table.get("violation") if extra else None
+    return {"initial": X, "initial_F": F, "initial_violation": violation}
 
 
 def names_of(problem: Problem) -> dict[str, Any]:
