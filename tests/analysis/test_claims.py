@@ -312,6 +312,8 @@ def test_a_study_without_data_covers_nothing(new_study):
         ("zdt1", {"comparison_weights": 50}, "|Λ| = 500"),
         ("zdt1", {"emoa": {"offspring": 5}}, "variation"),
         ({"name": "zdt1", "n_variables": 5}, {}, "30 variables"),
+        ({"name": "zdt1", "initial": "known.csv"}, {}, "random start"),
+        ({"name": "zdt1", "stop": "stalled"}, {}, "budget's end"),
         ({"name": "zdt1", "ideal": [-1, -1]}, {}, "three runs"),
         ({"name": "zdt2", "label": "zdt1"}, {}, "three runs"),
     ],

@@ -38,8 +38,11 @@ def _require_paper_search(results: Results) -> None:
     if results.config.emoa != Emoa():
         raise NotCoveredError("the paper's selection and variation")
     for builtin, problem in paper_problems(results, CONNECTED + DISCONNECTED).items():
-        if results.config.problem(problem).n_variables not in (None, _VARIABLES[builtin]):
+        entry = results.config.problem(problem)
+        if entry.n_variables not in (None, _VARIABLES[builtin]):
             raise NotCoveredError(f"{builtin.upper()} with {_VARIABLES[builtin]} variables")
+        if entry.initial or entry.stop:
+            raise NotCoveredError(f"{builtin.upper()} from a random start, to the budget's end")
 
 
 def _contests(
