@@ -47,7 +47,8 @@ class Recipe:
     variation, offspring, normalise
         Whether it heeds the operators of `emoa`, its `offspring`, and a problem's `normalise`.
     is_ours
-        If not, it takes real variables only, and no `initial`, `stop` or `archive`.
+        If not, it takes linear real variables only and no `initial` or `stop`, and it keeps neither
+        archive nor journal.
     most_objectives
         Gives its limit, if it has one. It is asked only beyond two, as it loads the algorithms.
     """

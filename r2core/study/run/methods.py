@@ -20,12 +20,7 @@ from r2core.optimal import (
     start_points,
 )
 from r2core.study.config import ExternalEntry
-from r2core.study.plan import (
-    Experiment,
-    digest,
-    external_files,
-    read_external,
-)
+from r2core.study.plan import Experiment, digest, external_files, read_external
 from r2core.study.run.job import Job
 from r2core.study.run.search import search
 from r2core.study.store import SET, Variables, close_journal, read_run, warning_kind, write_run

@@ -1,6 +1,6 @@
 """The results folder.
 
-`layout` says where things are. `netcdf` writes, reads and checks the results, through `drafts`, and
+`layout` says where things are. `netcdf` writes, reads and checks the results, through `drafts`.
 `logs` keeps each job's output, and `journals` the evaluations of slow searches. `lock` admits one
 run at a time, with a `lease` where it must.
 """

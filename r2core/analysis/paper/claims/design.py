@@ -32,9 +32,8 @@ CONVENTIONS = (
     "standard deviation over the runs of the first, second, ... point's f1, averaged over the "
     "points. Claims about optimal distributions are judged on the certified optimum. A case that "
     "rests on random runs is undecided unless there are ten and 97.5% of their resamples agree, or "
-    "99.5% on a miss. A "
-    "claim holds only if it does in every case that this config covers, and fails only if it does "
-    "under every choice of ours."
+    "99.5% on a miss. A claim holds only if it does in every case that this config covers, and "
+    "fails only if it does under every choice of ours."
 )
 
 
