@@ -22,6 +22,7 @@ EXACT = ExactR2(ideal=(0, 0))
 
 def rows() -> Iterator[Row]:
     yield from map(_exact, (1000, 10_000, 100_000, 1_000_000))
+    yield from map(_running, (True, False))
     yield _discrete()
     yield from _many_objectives()
     for name in ("zdt1", "dtlz1", "dtlz2", "zdt3", "dtlz7"):
@@ -41,6 +42,18 @@ def _exact(n: int) -> Row:
     times, results = side_by_side(works, max(7, 200_000 // n))
     np.testing.assert_allclose(results["ours"], results["theirs"], atol=1e-11)
     return faster(f"Exact R2, {n:,} points", times["ours"], "moocore", times["theirs"], 1)
+
+
+def _running(is_front: bool, n: int = 1_000_000) -> Row:
+    noise = np.random.default_rng(0).random((n, 2)) * np.geomspace(10, 1e-3, n)[:, None]
+    points = _shuffled_front(n) + (0 if is_front else noise)
+    works = {"all": lambda _: EXACT.running(points)[-1], "last": lambda _: EXACT(points)}
+    times, results = side_by_side(works, 5)
+    np.testing.assert_allclose(results["all"], results["last"], rtol=1e-12)
+    work = f"Exact R2 after each of {n:,} points: {'all non-dominated' if is_front else 'a search'}"
+    ours, other = duration(times["all"]), f"the last value alone: {duration(times['last'])}"
+    ratio = f"{times['all'] / times['last']:.1f}× the time"
+    return Row(work, ours, other, ratio, "≤ 2 s", times["all"] <= 2)
 
 
 def _discrete() -> Row:

@@ -47,7 +47,7 @@ def normalised(
 
     from r2core.indicators import ideal_and_ranges
 
-    scaled = {}
+    scaled: dict[int, Floats] = {}
     for problem, members in by_problem(inputs).items():
         if not len(front := _pooled_front(members, maximise)):
             scaled |= {id(each): each.set.points for each in members}

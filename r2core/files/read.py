@@ -17,6 +17,7 @@ from r2core.files.names import plain
 from r2core.files.options import FileNotice, Options
 from r2core.files.parts import parts_to_sets
 from r2core.files.sets import PointSet, table_to_sets, wanted_sets
+from r2core.text import quoted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -82,11 +83,7 @@ def read_columns(
     options = Options(source.display_name(path), None, None, {}, None, None, True, 0, None)
     with _reading(options):
         table = _only_table(source.load(path), options)
-        # A name that stands for itself goes before one that is only similar.
-        places = {plain(name): c for c, name in enumerate(table.names) if plain(name)}
-        places |= {name.strip(): c for c, name in enumerate(table.names)}
-        found = {name: places.get(name, places.get(plain(name))) for name in (*numbers, *texts)}
-        columns = {name: c for name, c in found.items() if c is not None}
+        columns = _named_columns(table, [*numbers, *texts])
         numeric = {name: c for name, c in columns.items() if name in numbers}
         table = replace(table, objectives=[*numeric.values()], logs_failures=True)
         values = parse_objectives(table, options).T if numeric else ()
@@ -152,6 +149,22 @@ def _to_sets(table: Table, options: Options) -> list[PointSet]:
     for tool in formats.TABLES:
         table = tool.explain(table, options)
     return table_to_sets(table, options)
+
+
+def _named_columns(table: Table, wanted: list[str]) -> dict[str, int]:
+    """A name that stands for itself goes before one that is only similar."""
+    own, found = [name.strip() for name in table.names], dict[str, int]()
+    for name in wanted:
+        places = [c for c, other in enumerate(own) if other == name] or [
+            c
+            for c, other in enumerate(own)
+            if other not in wanted and plain(other) == plain(name) != ""
+        ]
+        if len(places) > 1 or (places and places[0] in found.values()):
+            raise ValueError(f"it is unclear which column is {quoted(name)}; rename the others")
+        if places:
+            found[name] = places[0]
+    return found
 
 
 def _only_table(data: bytes, options: Options) -> Table:

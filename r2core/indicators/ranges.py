@@ -36,7 +36,7 @@ def dwarfing(front: Floats, names: Sequence[str]) -> str:
     if not len(front) or not (varies := _has_range(front)).any():
         return ""
     ranges = np.where(varies, np.ptp(front, axis=0), np.nan)
-    wide, narrow = np.nanargmax(ranges), np.nanargmin(ranges)
+    wide, narrow = int(np.nanargmax(ranges)), int(np.nanargmin(ranges))
     if (ratio := ranges[wide] / ranges[narrow]) < _DWARFING:
         return ""
     times = f"{float(f'{ratio:.2g}'):,.0f}" if ratio < 1e9 else f"{ratio:.1e}"

@@ -79,7 +79,7 @@ class Evaluator:
         # Only one at a time shows which row is to blame.
         return (outcome for x in X for outcome in self.outcomes(x[None]))
 
-    def violations(self, X: Floats) -> list[float]:
+    def violations(self, X: Floats, skip_failures: bool) -> list[float]:
         """Return each row's violation, without calling the function."""
         if not all(f is None or callable(f) for f in (self.constraints, self.equalities)):
             raise ValueError(
@@ -88,6 +88,9 @@ class Evaluator:
         without = copy.copy(self)
         without.function = lambda x: np.zeros((1,) * self.vectorised + (len(self.names),))
         outcomes = [outcome for x in X for outcome in without.outcomes(x[None])]
+        for outcome in () if skip_failures else outcomes:
+            if outcome.error:
+                raise ValueError(f"initial: {outcome.error}") from outcome.cause
         return [outcome.violation for outcome in outcomes]
 
     def failure(self, error: str, cause: BaseException | None = None) -> Outcome:

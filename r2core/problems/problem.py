@@ -181,7 +181,9 @@ class Problem:
         return designs[0] if self._is_one(X) else designs
 
     def _is_one(self, X: Any) -> bool:
-        return isinstance(X, Mapping) if self.space.is_by_name(X) else np.ndim(X) == 1
+        if self.space.is_by_name(X):
+            return hasattr(X, "keys") and not hasattr(X, "columns")
+        return np.ndim(X) == 1
 
 
 def _declared(

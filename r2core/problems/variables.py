@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -83,8 +84,15 @@ class Choice:
         for position, option in enumerate(self.options):
             if option is value or (type(option) is type(value) and np.array_equal(option, value)):
                 return position
-        if str(value) in self.labels:
-            return self.labels.index(str(value))
+        # pandas turns None into NaN, and some programs split accents from their letters.
+        text = "None" if isinstance(value, float) and math.isnan(value) else str(value)
+        labels = [unicodedata.normalize("NFC", label) for label in self.labels]
+        for known, word in (
+            (self.labels, str(value)),
+            (labels, unicodedata.normalize("NFC", text)),
+        ):
+            if word in known:
+                return known.index(word)
         if isinstance(value, numbers.Number | np.bool_) and value in self.options:
             return self.options.index(value)
         raise unknown("option", value, self.labels)
@@ -94,7 +102,7 @@ Variable = Real | Integer | Choice
 
 
 class Space:
-    """All variables of a problem. Without `variables` they are real, and have `labels` or numbers."""
+    """All variables of a problem. Without `variables` they are real, and named by `labels`."""
 
     def __init__(
         self,
@@ -155,7 +163,7 @@ class Space:
     def encode(self, designs: Any, name: str) -> Floats:
         """Return rows of numbers, given those, or mappings by name, or a DataFrame."""
         if self.is_by_name(designs):
-            records = [designs] if isinstance(designs, Mapping) else designs
+            records = [designs] if hasattr(designs, "keys") else designs
             if hasattr(designs, "columns"):
                 records = designs.to_dict("records")
             designs = [self._encode(record, row, name) for row, record in enumerate(records)]
@@ -169,6 +177,8 @@ class Space:
         if hasattr(designs, "columns"):
             return self.is_declared or set(self.variables) <= set(designs.columns)
         first = designs[0] if isinstance(designs, Sequence) and designs else designs
+        if hasattr(first, "iloc"):  # a DataFrame's row
+            return set(self.variables) <= set(first.keys())
         return isinstance(first, Mapping)
 
     def check_bounds(self, rows: Floats, name: str) -> None:

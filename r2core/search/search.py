@@ -68,7 +68,8 @@ class Search:
             known = "R2EMOA, SMSEMOA, MOEAD, MSOPS or AdaptiveR2"
             hint = "; a budget is given as `evaluations=`" * isinstance(algorithm, int | float)
             raise ValueError(f"expected {known}, not {algorithm!r}{hint}")
-        mu, start = algorithm.mu, Start.of(problem, initial, initial_F, initial_violation)
+        mu = algorithm.mu
+        start = Start.of(problem, initial, initial_F, initial_violation, on_failure == "skip")
         budget, limit = (
             start.budget(evaluations, mu),
             _archive_limit(archive or algorithm.keeps_archive, problem),

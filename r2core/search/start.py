@@ -26,6 +26,7 @@ class Start:
         initial: Any = None,
         F: ArrayLike | None = None,
         violation: ArrayLike | None = None,
+        skip_failures: bool = False,
     ) -> "Start":
         if not isinstance(problem, Problem):
             raise ValueError(
@@ -39,7 +40,7 @@ class Start:
             problem.space.check_bounds(X, "initial")
         if F is None:
             return cls(X, np.empty((0, problem.n_objectives + 1)))
-        return cls(X, _known(problem, X, F, violation))
+        return cls(X, _known(problem, X, F, violation, skip_failures))
 
     def budget(self, evaluations: Any, mu: int) -> int:
         """Check that the budget pays for what the first population lacks."""
@@ -58,7 +59,9 @@ class Start:
         return Start(np.vstack([self.X, X[len(self.X) :]]), self.known)
 
 
-def _known(problem: Problem, X: Floats, F: Any, violation: ArrayLike | None) -> Floats:
+def _known(
+    problem: Problem, X: Floats, F: Any, violation: ArrayLike | None, skip_failures: bool
+) -> Floats:
     # In a result's table, an objective that is called like a variable has an underscore.
     columns, variables = getattr(F, "columns", ()), problem.space.variables
     twins = [name for name in problem.objectives if name in variables and f"{name}_" in columns]
@@ -75,7 +78,7 @@ def _known(problem: Problem, X: Floats, F: Any, violation: ArrayLike | None) -> 
         if (is_wrong := ~(amounts >= 0) & ~has_failed).any():
             raise RowError(int(is_wrong.argmax()), "of initial_violation is not 0 or more")
     elif problem.constraints is not None or problem.equalities is not None:
-        amounts[~has_failed] = Evaluator(problem).violations(X[~has_failed])
+        amounts[~has_failed] = Evaluator(problem).violations(X[~has_failed], skip_failures)
     has_failed |= amounts == np.inf
     F[has_failed], amounts[has_failed] = np.nan, np.inf
     return np.column_stack([F, amounts])

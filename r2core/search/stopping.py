@@ -34,23 +34,24 @@ class Stalled:
         as_count(self.window, "window", 3, 10_000)
         as_count(1 if self.every is None else self.every, "every")
 
-    def holds(self, sets: list[Floats]) -> bool:
-        """Apply the two tests to sets of minimised objectives, oldest first."""
-        from scipy import special
 
-        from r2core.indicators import R2
-        from r2core.weights import uniform_weights
+def is_stagnant(sets: list[Floats], tolerance: float) -> bool:
+    """Apply `Stalled`'s two tests to sets of minimised objectives, oldest first."""
+    from scipy import special
 
-        ideal, m = np.vstack(sets).min(axis=0), sets[0].shape[1]
-        spans = sets[-1].max(axis=0) - ideal
-        r2, scale = R2(uniform_weights(500, m), np.zeros(m)), np.where(spans > 0, spans, 1)
-        values = np.array([r2((points - ideal) / scale) for points in sets])
-        squares, k = ((values - values.mean()) ** 2).sum(), len(values)
-        if squares == 0 or special.chdtr(k - 1, squares / self.tolerance**2) < _LEVEL:
-            return True
-        # The share of the variance that a line explains follows a beta distribution.
-        explained = np.corrcoef(np.arange(k), values)[0, 1] ** 2
-        return bool(special.betainc(0.5, (k - 2) / 2, explained) < 1 - _LEVEL)
+    from r2core.indicators import R2
+    from r2core.weights import uniform_weights
+
+    ideal, m = np.vstack(sets).min(axis=0), sets[0].shape[1]
+    spans = sets[-1].max(axis=0) - ideal
+    r2, scale = R2(uniform_weights(500, m), np.zeros(m)), np.where(spans > 0, spans, 1)
+    values = np.array([r2((points - ideal) / scale) for points in sets])
+    squares, k = ((values - values.mean()) ** 2).sum(), len(values)
+    if squares == 0 or special.chdtr(k - 1, squares / tolerance**2) < _LEVEL:
+        return True
+    # The share of the variance that a line explains follows a beta distribution.
+    explained = np.corrcoef(np.arange(k), values)[0, 1] ** 2
+    return bool(special.betainc(0.5, (k - 2) / 2, explained) < 1 - _LEVEL)
 
 
 class Rules:
@@ -96,5 +97,6 @@ class Rules:
         self.due = (evaluations // self._every + 1) * self._every
         if len(feasible) and not self.has_stalled:
             self._sets.append(feasible)
-            holds = len(self._sets) == self._sets.maxlen and self._stalled.holds(list(self._sets))
+            is_full = len(self._sets) == self._sets.maxlen
+            holds = is_full and is_stagnant(list(self._sets), self._stalled.tolerance)
             self._in_a_row = self._in_a_row + 1 if holds else 0

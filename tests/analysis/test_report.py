@@ -15,8 +15,8 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from r2core.analysis import write_figures, write_report, write_tables
-from r2core.analysis.contents import all_plots, all_tables
+from r2core.analysis import write_all
+from r2core.analysis.contents import QUESTIONS, all_plots, all_tables
 from r2core.analysis.drawing.style import house_style
 from r2core.analysis.results import Results
 from r2core.study.config import validate_config
@@ -52,9 +52,7 @@ def run_study(folder, **settings):
 
 
 def publish(folder):
-    write_tables(folder / "data", folder / "tables")
-    write_figures(folder / "data", folder / "figures")
-    write_report(folder, folder / "report.html")
+    write_all(folder)
     return folder
 
 
@@ -114,14 +112,27 @@ def test_the_comparison_table_agrees_with_plain_xarray(awkward):
 
 def test_the_page_is_whole_and_refers_to_nothing_outside(awkward):
     page = Page(awkward / "report.html")
-    assert page.values("id", of="h2") == ["findings", "tables", "figures", "config", "versions"]
+    assert page.values("id", of="h2") == [
+        "designs",
+        "gaps",
+        "chance",
+        "indicators",
+        "speed",
+        "places",
+        "optima",
+        "setting",
+    ]
     assert {link.removeprefix("#") for link in page.values("href", of="a")} <= {*page.values("id")}
     assert page.values("href", of="link") == ["data:,"]
     embedded = {base64.b64decode(src.split(",")[1]) for src in page.values("src")}
-    assert embedded == {path.read_bytes() for path in awkward.glob("figures/*.png")}
-    assert len(embedded) == len(list(awkward.glob("figures/*.pdf"))) > 5
-    for table in awkward.glob("tables/*.md"):
-        assert f"table-{table.stem}" in page.values("id")
+    figures = [path for path in awkward.glob("figures/*.png") if "figure_02" not in path.name]
+    assert embedded == {path.read_bytes() for path in figures}
+    assert len(embedded) + 1 == len(list(awkward.glob("figures/*.pdf"))) > 5
+    unshown = {
+        t.stem for t in awkward.glob("tables/*.md") if f"table-{t.stem}" not in page.values("id")
+    }
+    assert unshown == {"claims", "gaps_by_weights"}
+    assert not re.search(r"paper|Figure \d|Brockhoff", page.text)
     for words in ("On hopeless, 1 run ended without", "cut to their best μ", "own.py:known"):
         assert words in page.text
     assert "missing" not in page.values("id")
@@ -143,8 +154,15 @@ def test_a_users_front_is_redrawn_from_its_samples(awkward):
         ),
         (
             {"problems": [{"name": "dtlz2", "n_objectives": 10}], "algorithms": ["r2emoa"]},
-            {"figure_10", "parallel_", "convergen"},
-            {"comparison", "centre_or_extremes", "gaps_by_weights", "optima"},
+            {"overview", "indicator", "targets", "figure_10", "parallel_", "convergen"},
+            {
+                "indicators",
+                "targets",
+                "comparison",
+                "centre_or_extremes",
+                "gaps_by_weights",
+                "optima",
+            },
         ),
     ],
     ids=["one point", "ten objectives"],
@@ -168,7 +186,7 @@ def test_a_partial_study_says_what_is_missing_and_names_stay_text(new_study, tmp
     study = new_study([problem], missing=["r2emoa/dtlz2/seed2", HOSTILE])
     study.compare("dtlz2", HOSTILE, [1.0])
     page = Page(publish(study.write(tmp_path)) / "report.html")
-    before_findings = page.text[: page.text.index("Median gap in R2")]
+    before_findings = page.text[: page.text.index("a typical run")]
     for words in ("(incomplete)", "2 experiments are missing", "r2emoa/dtlz2/seed2", HOSTILE):
         assert words in before_findings
     assert page.text.count(HOSTILE) >= 3
@@ -176,13 +194,13 @@ def test_a_partial_study_says_what_is_missing_and_names_stay_text(new_study, tmp
 
 
 # The report forbids scripts, so a page around it does the looking.
-INSPECTOR = """<body><iframe src="report.html" width="420" height="800" onload="
+INSPECTOR = """<body><iframe src="report.html" width="390" height="800" onload="
     const page = this.contentDocument;
     document.body.textContent = 'SEEN' + JSON.stringify({
         widths: [...page.images].map(image => image.naturalWidth),
         overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
         requests: this.contentWindow.performance.getEntriesByType('resource').length,
-        first: page.querySelector('h2').innerText,
+        answered: page.querySelector('#findings').getBoundingClientRect().bottom < 800,
         styled: page.defaultView.getComputedStyle(page.querySelector('table')).borderCollapse,
     })"></iframe>"""
 
@@ -199,9 +217,9 @@ def test_a_browser_shows_the_page_alone_on_a_narrow_screen(awkward, tmp_path):
     command = [CHROMIUM, *(f"--{flag}" for flag in flags), (tmp_path / "inspector.html").as_uri()]
     shown = subprocess.run(command, capture_output=True, text=True, timeout=240, check=True)
     seen = json.loads(re.search(r"SEEN(\{.*\})", shown.stdout)[1])
-    assert len(seen["widths"]) == len(list(awkward.glob("figures/*.png")))
+    assert len(seen["widths"]) == len(list(awkward.glob("figures/*.png"))) - 1
     assert min(seen.pop("widths")) > 500
-    assert seen == {"overflow": 0, "requests": 0, "first": "Findings", "styled": "collapse"}
+    assert seen == {"overflow": 0, "requests": 0, "answered": True, "styled": "collapse"}
 
 
 def test_importing_the_package_loads_nothing_heavy():
@@ -214,3 +232,77 @@ def test_the_docs_name_the_files_that_are_written(awkward):
     docs = (Path(__file__).parents[2] / "docs/report.md").read_text(encoding="utf-8")
     written = {path.stem for path in (*awkward.glob("tables/*"), *awkward.glob("figures/*"))}
     assert {name for name in written if f"`{name}`" not in docs} == set()
+
+
+def test_every_table_and_figure_of_the_manual_answers_a_question():
+    docs = (Path(__file__).parents[2] / "docs/report.md").read_text(encoding="utf-8")
+    listing = docs[docs.index("## Tables and figures") : docs.index("## Gaps")]
+    cells = (line.split("|")[1] for line in listing.splitlines() if line.startswith("| `"))
+    documented = {name for cell in cells for name in re.findall(r"`([a-z0-9_]+)`", cell)}
+    placed = {name for question in QUESTIONS for row in question.rows for name in row.split()}
+    assert documented ^ placed == {"overview", "atlas_values", "parallel_coordinates"}
+
+
+def test_a_study_of_the_papers_design_gets_its_claims_and_numbers(new_study, tmp_path):
+    study = new_study(["zdt1"], schemes=["weight"])
+    for n in (10, 20, 30, 40, 50, 100, 200, 500, 1000):
+        study.optimum("zdt1", np.linspace(0, 1, 10), n=n)
+    page = Page(publish(study.write(tmp_path)) / "report.html")
+    for words in ("Of the paper's claims that this study covers", "Figure 2: ", "Figure 4: "):
+        assert words in page.text
+    assert "table-claims" in page.values("id")
+
+
+MIXED = """
+from r2core import Choice, Integer, Problem, Real
+
+def beam(d):
+    strength = {"oak": 2.0, "<b>ash</b>": 1.0}[d["wood"]]
+    return 1000 * d["share"] * d["=ribs"] * strength, d["share"] ** 0.5 * d["=ribs"] * strength**2
+
+beam_problem = Problem.from_variables(
+    beam,
+    {"share": Real(1, 8), "=ribs": Integer(1, 5), "wood": Choice(["oak", "<b>ash</b>"])},
+    objectives=["cost $", "<i>load</i>"],
+    maximise=[False, True],
+)
+"""
+
+
+def test_designs_are_what_the_users_function_gives_and_win_their_weights(tmp_path):
+    (tmp_path / "own.py").write_text(MIXED)
+    folder = run_study(
+        tmp_path,
+        problems=[{"name": "own.py:beam_problem", "normalise": True, "archive": True}],
+        mu=5,
+        seeds=2,
+        schemes=["weight"],
+        n_weights=[500],
+        algorithms=["r2emoa"],
+        baseline=False,
+        atlas=False,
+    )
+    page = Page(publish(folder) / "report.html")
+    assert not {"b", "i"} & dict(page.elements).keys()
+    assert "<i>load</i>" in page.text
+    with (folder / "tables/designs.csv").open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    exec(MIXED, user := {})
+    F = np.array([[float(row[name]) for name in ("cost $", "<i>load</i>")] for row in rows])
+    for row, values in zip(rows, F, strict=True):
+        design = {"share": float(row["share"]), "=ribs": int(row["'=ribs"]), "wood": row["wood"]}
+        assert user["beam"](design) == tuple(values)
+        assert (folder / "runs" / f"{row['source']}.nc").is_file()
+    problems = xr.load_dataset(folder / "data/problems.nc").squeeze()
+    assert F.tolist() == problems.reference_points.values.tolist()
+    offsets = abs(F - problems.ideal.values) / problems.scale.values
+    for place, row in enumerate(rows):
+        for kind in ("weight", "least_weight", "most_weight"):
+            weight = float(row[f"{kind}_cost $"])
+            assert (offsets * [weight, 1 - weight]).max(axis=1).argmin() == place
+    assert sum(float(row["share_"]) for row in rows) == pytest.approx(1)
+    (plot,) = [
+        each for each in all_plots(Results.load(folder / "data")) if each.name == "best_front"
+    ]
+    (axes,) = plot.draw().axes
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("cost $", "<i>load</i> (max)")

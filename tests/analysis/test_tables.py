@@ -41,7 +41,6 @@ def test_comparison_by_hand(new_study):
     assert table.findings == [
         "Smallest median gap in R2 (weight space): SMS-EMOA on ZDT1 (3.00e0) and "
         "DTLZ2 (7.00e0, pooled).",
-        "On ZDT1, 1 run ended without a feasible point.",
     ]
 
 

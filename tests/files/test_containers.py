@@ -267,3 +267,10 @@ def test_optunas_own_frame_gives_its_feasible_trials_and_when_they_came(multi_in
 def test_starting_designs_may_be_a_sheet(save):
     columns = read_columns(save(xlsx(a=[["wood", "span"], ["oak", 2.5]])), ["span"], ["wood"])
     assert (columns["wood"], columns["span"].tolist()) == (["oak"], [2.5])
+
+
+def test_a_named_column_is_never_guessed(save):
+    assert [*read_columns(save("T,x\n300,1\n"), ["T", "t", "X"], [])] == ["T", "X"]
+    for text, names in (("skin,x,skin\n1,2,3\n", ["skin"]), ("A b,x\n1,2\n", ["a_b", "a b"])):
+        with pytest.raises(ValueError, match="unclear which column"):
+            read_columns(save(text), names, [])

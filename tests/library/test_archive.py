@@ -22,6 +22,7 @@ from r2core import (
     select_subset,
     uniform_weights,
 )
+from r2core.search.stopping import is_stagnant
 
 
 def line(x):
@@ -179,7 +180,7 @@ def test_the_tests_of_a_stall_are_the_textbooks():
         values = [R2(uniform_weights(500), (0, 0))(points / scale) for points in sets]
         is_small = stats.chi2.cdf(7 * np.var(values, ddof=1) / 1e-8, 7) < 0.05
         is_flat = stats.linregress(range(8), values).pvalue > 0.05
-        assert Stalled(window=8).holds(sets) == (is_small or is_flat)
+        assert is_stagnant(sets, Stalled().tolerance) == (is_small or is_flat)
         verdicts.add((bool(is_small), bool(is_flat)))
     assert len(verdicts) == 4
 

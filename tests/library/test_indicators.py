@@ -3,7 +3,7 @@ import tracemalloc
 import moocore
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
@@ -261,3 +261,29 @@ def test_bad_points_are_named(indicator, points, message):
 def test_bad_settings_are_named(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+@settings(max_examples=150, deadline=None, derandomize=True)
+@given(
+    st.lists(st.tuples(*[st.integers(0, 6) | st.floats(0.01, 6)] * 2), min_size=1, max_size=40),
+    st.sampled_from(["weight", "angle", "discrete"]),
+    st.booleans(),
+)
+def test_running_values_are_those_of_each_beginning(rows, kind, maximise):
+    points, senses = np.array(rows, float) * [1, -1 if maximise else 1], [False, maximise]
+    if kind == "discrete":
+        indicator = R2(uniform_weights(17), (0, 0), senses)
+    else:
+        indicator = ExactR2((0, 0), senses, kind)
+    expected = [indicator(points[:end]) for end in range(1, len(points) + 1)]
+    assert indicator.running(points) == pytest.approx(expected, rel=1e-11, abs=1e-14)
+
+
+def test_a_dreadful_start_costs_the_running_values_no_precision():
+    random = np.random.default_rng(1)
+    points = (0.01 + random.random((3000, 2))) * np.geomspace(1e15, 1, 3000)[:, None]
+    values = ExactR2((0, 0)).running(points)
+    for end in (1, 10, 1500, 2990, 3000):
+        assert values[end - 1] == pytest.approx(moocore.r2_exact(points[:end], [0, 0]), rel=1e-12)
+    with pytest.raises(ValueError, match="for two objectives, not 3"):
+        ExactR2((0, 0, 0)).running([(1, 2, 3)])

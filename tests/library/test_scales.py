@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from r2core import (
+    MOEAD,
     R2,
     R2EMOA,
     SMSEMOA,
@@ -117,3 +118,21 @@ def test_normalising_keeps_all_of_many_objectives(m):
     )
     assert min(F.max(axis=0).min() for F in normalised) > 0.2
     assert np.median(r2.many(normalised)) < 1.1 * np.median(r2.many(plain))
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "factor", "is_noted"),
+    [
+        (R2EMOA(R2(uniform_weights(50))), 1e4, True),
+        (MOEAD(uniform_weights(10)), 1e4, True),
+        (R2EMOA(R2(uniform_weights(50))), 5, False),
+        (R2EMOA(R2(uniform_weights(50)), normalise=True), 1e4, False),
+        (SMSEMOA(), 1e4, False),
+    ],
+)
+def test_a_search_notes_a_range_that_dwarfs_the_others(algorithm, factor, is_noted, recwarn):
+    problem = Problem(lambda x: (x[0], factor * (1 - x[0])), [0], [1], objectives=["rate", "cost"])
+    minimize(problem, algorithm, 500, seed=1)
+    notes = [str(each.message) for each in recwarn]
+    assert len(notes) == is_noted
+    assert all("'cost' is 10,000 times that of 'rate'" in note for note in notes)

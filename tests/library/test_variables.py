@@ -228,3 +228,29 @@ MIXED = Problem.from_variables(beam, VARIABLES)
 def test_bad_input_is_named(make_it, message):
     with pytest.raises(ValueError, match=message):
         make_it()
+
+
+def test_a_tables_row_is_a_design_by_name():
+    problem = Problem(lambda x: x, [0, 0], [1, 1], variables=["a", "b"])
+    row = pd.Series({"b": 1.0, "a": 0.25})
+    assert problem.evaluate(row).tolist() == [0.25, 1]
+    assert problem.evaluate([row, row]).tolist() == [[0.25, 1]] * 2
+    assert problem.evaluate(pd.Series([1.0, 0.25])).tolist() == [1, 0.25]
+    assert [*minimize(problem, SMSEMOA(mu=2), 4, 1).to_dataframe()] == ["a", "b", "f1", "f2"]
+    with pytest.raises(ValueError, match="1 names for 2 bounds"):
+        Problem(None, [0, 0], [1, 1], variables=["a"])
+
+
+def test_options_come_back_from_a_table_as_it_stores_them():
+    problem = Problem.from_variables(None, {"wood": Choice(["épicéa", None, "oak"])})
+    table = pd.DataFrame({"wood": ["oak", None, "e\u0301pice\u0301a"]})
+    assert problem.encode(table).tolist() == [[2], [1], [0]]
+
+
+def test_a_constraint_that_fails_on_a_known_design_is_not_hidden():
+    problem = Problem(lambda x: x, [0, 0], [1, 1], constraints=lambda x: [-1 / float(x[0])])
+    known = {"initial": [[0, 1], [1, 0]], "initial_F": [[0, 1], [1, 0]]}
+    with pytest.raises(ValueError, match="ZeroDivisionError"):
+        minimize(problem, SMSEMOA(mu=2), 0, **known)
+    run = minimize(problem, SMSEMOA(mu=2), 0, on_failure="skip", **known)
+    assert run.violation.tolist() == [0, np.inf]

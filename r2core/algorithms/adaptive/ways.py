@@ -13,7 +13,7 @@ LEAST_SHARES = {
     "step": 0.12,
     "mean": 0.06,
     "difference": 0.14,
-    "jump": 0.12,
+    "jump": 0.16,
     "strategy": 0.14,
     "descent": 0.04,
 }

@@ -40,12 +40,11 @@ def differences(results: Results) -> Iterator[Plot]:
     for problem, scheme in plane.items():
         gaps = results.gaps[problem, scheme]
         first, *others = sorted(gaps, key=lambda algorithm: median(gaps[algorithm]))
-        for second in (
-            others[: max(1, _PANELS // len(plane))] if np.isfinite(gaps[first]).any() else ()
-        ):
+        rivals = others[: max(1, _PANELS // len(plane))]
+        for second in rivals if np.isfinite(gaps[first]).any() else ():
             pair = " vs ".join(map(names.algorithm_name, (first, second)))
-            runs = (results.runs(problem, scheme, algorithm) for algorithm in (first, second))
-            draw = partial(_draw, results, problem, *runs)
+            ours, theirs = (results.runs(problem, scheme, each) for each in (first, second))
+            draw = partial(_draw, results, problem, ours, theirs)
             panels.append(Panel(f"{names.problem_name(problem)}, {pair}", draw))
     yield Plot(
         "attainment_differences",

@@ -93,7 +93,7 @@ def _dot_plot(
             )
             own = names.algorithm_name(algorithm) if by_problem else "_nolegend_"
             axes.plot(scale([first, third]), [y, y], color=look["color"], lw=1.2)
-            axes.plot(scale(middle), y, **look | {"linestyle": ""}, ms=5, mew=0, label=own)
+            axes.plot(scale(middle), y, look["marker"], color=look["color"], ms=5, mew=0, label=own)
         for row in range(0, len(rows), 2):
             axes.axhspan(row - 0.5, row + 0.5, color=PALE, alpha=0.45, lw=0, zorder=0)
         axes.set_yticks(range(len(rows)), labels)

@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
 from r2core.analysis.results import Results
 from r2core.analysis.tables.base import PROBLEM, SCHEME, Column, Row, Table, number
 
@@ -44,7 +42,7 @@ def designs(results: Results) -> Table:
         [
             *varying(PROBLEM, SCHEME),
             *(number(key, "No.", str) for key, name in of("fixed") if name == "design"),
-            *(number(key, name, ".4g") for key, name in of("objective")),
+            *(number(key, name, _value) for key, name in of("objective")),
             *(number(key, name, _value) for key, name in of("variable") if not hidden),
             *(number(key, f"Weight on {name}", ".1%") for key, name in of("weight")),
             *(number(key, "Share", ".1%") for key, name in of("fixed") if name == "share"),
@@ -84,4 +82,6 @@ def _csv_names(keys: dict[Key, None]) -> dict[Key, str]:
 
 
 def _value(value: Any) -> str:
-    return f"{value:.4g}" if isinstance(value, float | np.floating) else str(value)
+    if not isinstance(value, float):
+        return str(value)
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e9 else f"{value:.4g}"

@@ -1,6 +1,7 @@
 """A study's two main datasets, made from given runs of other tools without any config."""
 
 import json
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -148,7 +149,7 @@ def _comparison(
         "seed": counted(max(len(runs) for each in given for runs in each.runs.values())),
         "point": counted(min(max(len(points) for *_, points in cells), mu or _MOST_NUMBERS)),
     }
-    if np.prod([*map(len, (axes | own).values())], dtype=float) > _MOST_NUMBERS:
+    if math.prod(map(len, [*axes.values(), *own.values()])) > _MOST_NUMBERS:
         raise ValueError(
             f"sets of up to {len(own['point']):,} non-dominated points are too many to store for "
             "so many runs; cut them with -k"
