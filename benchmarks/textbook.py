@@ -45,9 +45,9 @@ def _paper(name: str) -> Iterator[Row]:
     problem, algorithm = get_problem(name), AdaptiveR2(10, WEIGHTS, normalise=False)
     r2, front = R2(WEIGHTS, problem.ideal), problem.front
     best = optimal_distribution(front, 10, r2)
-    gaps = [r2(minimize(problem, algorithm, FULL, seed).F) - best.value for seed in range(1, 12)]
+    gaps = [r2(minimize(problem, algorithm, FULL, seed).F) - best.value for seed in range(1, 26)]
     gap = float(np.median(gaps))
-    work = f"{name.upper()}: median gap at {FULL:,}, 11 seeds"
+    work = f"{name.upper()}: median gap at {FULL:,}, 25 seeds"
     yield Row(work, f"{gap:.1e}", target="< 1e-6", met=gap < 1e-6)
 
     def loses(algorithm: AdaptiveR2 | R2EMOA, seed: int) -> bool:

@@ -78,10 +78,12 @@ class AdaptiveR2(Algorithm):
         population.state["ceiling"] = CEILING
         mixture = new_mixture(problem, population, weights / weights.sum(axis=1, keepdims=True))
         mixture.state["normalise"] = self.normalise
-        mixture.state["by_member"] = 0.1 if m == 2 and self.weights is None else 0.25
-        mixture.state["by_rim"] = max(0.08, 0.025 * m)
         # The rest breed in gaps, which only two objectives have, and which know of no preference.
-        mixture.state["by_weight"] = 1 if m > 2 else 0 if self.weights is None else 0.45
+        by_member, by_weight = (
+            (0.25, 1) if m > 2 else (0.1, 0) if self.weights is None else (0.6, 0.3)
+        )
+        mixture.state["by_member"], mixture.state["by_weight"] = by_member, by_weight
+        mixture.state["by_rim"] = max(0.08, 0.025 * m)
         return mixture
 
     def _choose(self, population: Population, front: Floats, members: Floats) -> Indices:
