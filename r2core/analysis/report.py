@@ -88,4 +88,7 @@ def _design(results: Results) -> str:
         parts.append(names.plural(config.seeds, "seed") + own)
         if results.histories:
             parts.append(names.plural(config.evaluations, "evaluation") + " a run")
+    else:
+        parts.append(names.plural(len(results.compared_algorithms), "algorithm"))
+        parts.append(names.plural(len(results.sample("comparison", "value")), "run"))
     return " · ".join(parts)

@@ -5,7 +5,7 @@ ranks last: dropping it would flatter the algorithm that failed.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import combinations
 from typing import NamedTuple
 
@@ -149,15 +149,16 @@ def critical_difference(algorithms: int, problems: int) -> float:
     return float(quantile * math.sqrt(algorithms * (algorithms + 1) / (12 * problems)))
 
 
-def level_groups(ranks: Sequence[float], difference: float) -> list[tuple[int, int]]:
-    """The first and last of each longest stretch of rising ranks that spans less than that.
+def level_groups(differ: ArrayLike) -> list[tuple[int, int]]:
+    """The first and last of each longest stretch in which no two differ, by a symmetric matrix.
 
-    >>> level_groups([1, 1.5, 2.4, 4], 1)
+    >>> level_groups([[0, 0, 1, 1], [0, 0, 0, 1], [1, 0, 0, 1], [1, 1, 1, 0]])
     [(0, 1), (1, 2)]
     """
-    groups: list[tuple[int, int]] = []
-    for first, rank in enumerate(ranks):
-        last = int(np.searchsorted(ranks, rank + difference)) - 1
+    matrix, groups = np.asarray(differ), list[tuple[int, int]]()
+    for first in range(len(matrix)):
+        ends = range(first, len(matrix))
+        last = max(end for end in ends if not matrix[first : end + 1, first : end + 1].any())
         if last > max(first, groups[-1][1] if groups else 0):
             groups.append((first, last))
     return groups

@@ -1,5 +1,6 @@
 """Who is ahead, and the sentences that say so, on studies whose answer is known."""
 
+import itertools
 import math
 
 import moocore
@@ -7,8 +8,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import stats
 
 from r2core.analysis.contents import all_tables
+from r2core.analysis.figures import ranks
 from r2core.analysis.figures.attainment import attained
 from r2core.analysis.standings import scores, targets_reached
 from r2core.analysis.statistics import critical_difference, level_groups
@@ -118,9 +121,9 @@ def test_critical_differences_are_demsars():
 
 @settings(max_examples=60, deadline=None, derandomize=True)
 @given(st.lists(st.integers(1, 12), min_size=2, max_size=8), st.sampled_from([0.5, 2, 3.5]))
-def test_a_bar_joins_just_the_ranks_that_are_near(ranks, difference):
-    ranks = sorted(ranks)
-    groups = level_groups(ranks, difference)
+def test_a_bar_joins_just_the_ranks_that_are_near(drawn, difference):
+    ranks = sorted(drawn)
+    groups = level_groups(abs(np.subtract.outer(ranks, ranks)) >= difference)
     for i, j in zip(*np.triu_indices(len(ranks), 1), strict=True):
         is_joined = any(first <= i and j <= last for first, last in groups)
         assert is_joined == (ranks[j] - ranks[i] < difference)
@@ -136,3 +139,16 @@ def test_attainment_is_moocores_and_counts_empty_runs():
     ]
     assert attained(runs, x, y) == pytest.approx(np.array(expected))
     assert attained([*runs, np.empty((0, 2))], x, y) == pytest.approx(np.array(expected) * 5 / 6)
+
+
+def test_one_problems_diagram_ranks_a_run_among_one_of_each(new_study):
+    study, samples = new_study(["zdt1"]), {"c": HIGH, "a": LOW, "b": LOW + 0.001}
+    for algorithm, gaps in samples.items():
+        study.compare("zdt1", algorithm, gaps)
+    (plot,) = ranks.critical_difference(study.results())
+    (axes,) = plot.draw().axes
+    expected = stats.rankdata([*itertools.product(*samples.values())], axis=1).mean(axis=0)
+    labels = {text.get_text().strip() for text in axes.texts}
+    assert labels == {f"{a}: {rank:.2f}" for a, rank in zip(samples, expected, strict=True)}
+    (bar,) = [line for line in axes.lines if line.get_linewidth() == 3]
+    assert bar.get_xdata() == pytest.approx(expected[1:], abs=0.05)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -66,7 +67,7 @@ def _parallel(results: Results, problem: str, front: Floats, chosen: Floats, axe
     parallel_axes(axes, titles, whole.min(axis=0), whole.max(axis=0))
     heights = _unit(chosen, whole)[:, :1]
     for row in _spaced(heights):
-        _number(axes, row, np.append(0, heights[row]), (-11, -2))
+        _number(axes, row, np.append(0, heights[row]), (-3, -2))
 
 
 def _unit(points: Floats, whole: Floats) -> Floats:
@@ -82,4 +83,5 @@ def _spaced(places: Floats) -> list[int]:
 
 
 def _number(axes: Axes, row: int, place: Floats, offset: tuple[int, int]) -> None:
-    axes.annotate(str(row + 1), (place[0], place[1]), offset, textcoords="offset points", size=6.5)
+    look: dict[str, Any] = {"size": 6.5, "color": BLUE, "ha": "left" if offset[0] > 0 else "right"}
+    axes.annotate(f"#{row + 1}", (place[0], place[1]), offset, textcoords="offset points", **look)

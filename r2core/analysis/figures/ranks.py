@@ -12,7 +12,7 @@ from r2core.analysis.drawing.sheet import Panel, Plot, room_for
 from r2core.analysis.drawing.style import BLACK, PALE, shorten
 from r2core.analysis.results import Results
 from r2core.analysis.standings import Ranking, Samples, rankings, relative_gaps, scores, share
-from r2core.analysis.statistics import level_groups, median, quartiles
+from r2core.analysis.statistics import ALPHA, level_groups, median, pairwise, quartiles
 
 _MOST_PROBLEM_ROWS = 8
 _PERCENT_OF = {
@@ -115,43 +115,61 @@ def _dot_plot(
 
 
 def critical_difference(results: Results) -> Iterator[Plot]:
-    """Yield Demšar's diagram of the mean ranks, for each scheme."""
-    found = [ranking for ranking in rankings(results) if len(ranking.problems) > 1]
-    yield Plot(
-        "critical_difference",
-        "Critical-difference diagram",
+    """Yield Demšar's diagram of the mean ranks, for each scheme; or of a single problem's runs."""
+    panels = [_across_problems(results, each) for each in rankings(results) if each.problems[1:]]
+    caption = (
         "Mean ranks across the problems; left is better. A thick bar joins algorithms that differ "
         "by less than the critical difference (CD) of Nemenyi's test at 5%. With few problems that "
-        "is wide, and the pairwise tests tell more.",
-        [Panel(_title(ranking), partial(_diagram, results, ranking)) for ranking in found],
-        1,
-        height=0.55 + 0.17 * max((len(ranking.mean_ranks) for ranking in found), default=0),
-        left=0.15,
+        "is wide, and the pairwise tests tell more."
     )
+    if len(results.first_schemes) == 1:
+        panels = [_across_runs(results, *at) for at, own in results.gaps.items() if len(own) > 1]
+        caption = (
+            "The mean rank of a run among one run of each algorithm; left is better. A thick bar "
+            "joins algorithms that the pairwise tests cannot tell apart."
+        )
+    height = 0.55 + 0.17 * len(results.compared_algorithms)
+    yield Plot("critical_difference", "Critical differences", caption, panels, 1, height, 0.15)
 
 
-def _title(ranking: Ranking) -> str:
-    return f"R2 in {names.scheme_name(ranking.scheme)}, over {len(ranking.problems)} problems"
+def _across_problems(results: Results, ranking: Ranking) -> Panel:
+    ranks, least = np.array([*ranking.mean_ranks.values()]), ranking.critical_difference
+    differ = abs(ranks - ranks[:, None]) >= least
+    title = f"R2 in {names.scheme_name(ranking.scheme)}, over {len(ranking.problems)} problems"
+    return Panel(title, partial(_diagram, results, ranking.mean_ranks, differ, least))
 
 
-def _diagram(results: Results, ranking: Ranking, axes: Axes) -> None:
-    ranks, k = list(ranking.mean_ranks.values()), len(ranking.mean_ranks)
-    groups = level_groups(ranks, ranking.critical_difference)
+def _across_runs(results: Results, problem: str, scheme: str) -> Panel:
+    samples = results.gaps[problem, scheme]
+    ranks, differing = dict.fromkeys(samples, 1.0), set()
+    for a, b, test, p in pairwise(samples):
+        ranks[a], ranks[b] = ranks[a] + 1 - test.a12, ranks[b] + test.a12
+        differing |= {(a, b), (b, a)} if p < ALPHA else set()
+    ranks = dict(sorted(ranks.items(), key=lambda item: item[1]))
+    differ = np.array([[(a, b) in differing for b in ranks] for a in ranks])
+    return Panel(names.setting_name(problem, scheme), partial(_diagram, results, ranks, differ, 0))
+
+
+def _diagram(
+    results: Results, mean_ranks: Mapping[str, float], differ: np.ndarray, least: float, axes: Axes
+) -> None:
+    ranks, k, groups = list(mean_ranks.values()), len(mean_ranks), level_groups(differ)
     top, half = 0.6 + 0.45 * len(groups), (k + 1) // 2
     for line, (first, last) in enumerate(groups):
         ends = [ranks[first] - 0.01 * k, ranks[last] + 0.01 * k]
         axes.plot(ends, [0.5 + 0.45 * line] * 2, color=BLACK, lw=3, solid_capstyle="butt", zorder=3)
-    for place, (algorithm, rank) in enumerate(ranking.mean_ranks.items()):
+    for place, (algorithm, rank) in enumerate(mean_ranks.items()):
         is_left = place < half
         x, y = 1 - 0.03 * k if is_left else 1.03 * k, top + (place if is_left else k - 1 - place)
         axes.plot([rank, rank, x], [0, y, y], color=algorithm_look(results, algorithm)["color"])
         text = f" {shorten(names.algorithm_name(algorithm), 16)}: {rank:.2f} "
         axes.text(x, y, text, ha="right" if is_left else "left", va="center", size=7)
-    end = 1 + ranking.critical_difference
-    axes.plot([1, end], [-1.3, -1.3], color=BLACK, lw=0.8, marker="|")
-    axes.text(1, -1.3, f"CD: {ranking.critical_difference:.2f}  ", ha="right", va="center", size=7)
-    margin = 0.65 * (k - 1)
-    axes.set(xlim=(1 - margin, max(k + margin, end)), ylim=(top + half - 0.4, -1.8), yticks=[])
+    if least:
+        axes.plot([1, 1 + least], [-1.3, -1.3], color=BLACK, lw=0.8, marker="|")
+        axes.text(1, -1.3, f"CD: {least:.2f}  ", ha="right", va="center", size=7)
+    margin = 0.7 * (k - 1)
+    axes.set(xlim=(1 - margin, max(k + margin, 1.05 + least)), ylim=(top + half - 0.4, -1.8))
+    axes.set_yticks([])
     axes.set_xticks(range(1, k + 1, 1 + k // 12))
     axes.xaxis.tick_top()
     axes.spines[["left", "bottom"]].set_visible(False)

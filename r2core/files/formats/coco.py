@@ -39,4 +39,4 @@ def read(lines: Lines, options: Options) -> Table | None:
     if instances and blocks.all():
         labels, blocks = labels[1:], blocks - 1
     table = Table.of(names, lines.cut(cells), lines.numbers, blocks=blocks, block_labels=labels)
-    return table.with_roles({"evaluations": Role.TRIAL})
+    return table.with_roles({"evaluations": Role.INDEX})
