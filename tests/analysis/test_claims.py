@@ -9,7 +9,7 @@ import pytest
 from r2core import R2, ExactR2, Hypervolume, optimal_distribution, uniform_weights
 from r2core.analysis.paper.claims import CLAIMS, DEPENDS, FAILS, HOLDS, NOT_COVERED, UNDECIDED
 from r2core.analysis.paper.claims.claim import Case, resampled
-from r2core.analysis.paper.tables import claims
+from r2core.analysis.paper.tables import claims, verdicts
 
 PAPER = ["zdt1", "dtlz1", "dtlz2", "zdt3", "dtlz7"]
 THREE_SIGMAS = {"other_sigmas": [0.01, 0.2]}
@@ -475,7 +475,8 @@ def test_the_report_names_the_claims_by_outcome_and_counts_none(new_study):
         "Confirmed": [BY_NAME["angle_space_exceptions"].statement],
         "Not confirmed": [BY_NAME["own_indicator_wins"].statement],
     }
-    assert not any(letter.isdigit() for letter in table.findings[0])
+    assert not re.search(r"\b\d", " ".join([*table.findings, *verdicts(table)]))
+    assert verdicts(table)[0].startswith("Not all")
 
 
 def test_the_findings_name_only_claims_that_exist():

@@ -248,7 +248,7 @@ def test_a_study_of_the_papers_design_gets_its_claims_and_numbers(new_study, tmp
     for n in (10, 20, 30, 40, 50, 100, 200, 500, 1000):
         study.optimum("zdt1", np.linspace(0, 1, 10), n=n)
     page = Page(publish(study.write(tmp_path)) / "report.html")
-    for words in ("Of the paper's claims that this study covers", "Figure 2: ", "Figure 4: "):
+    for words in ("of the paper's claims", "Figure 2: ", "Figure 4: "):
         assert words in page.text
     assert "table-claims" in page.values("id")
 

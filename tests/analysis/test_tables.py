@@ -80,9 +80,10 @@ def test_friedman_ranks_use_a_complete_design_and_say_what_is_left_out(new_study
 def test_two_algorithms_get_no_ranks_and_one_gets_no_tests(new_study):
     study = new_study(["zdt1"])
     study.compare("zdt1", "a", [1])
-    assert set(tables_of(study)) == {"claims", "problems", "comparison"}
+    alone = {"claims", "problems", "comparison", "indicators"}
+    assert set(tables_of(study)) == alone
     study.compare("zdt1", "b", [2])
-    assert set(tables_of(study)) == {"claims", "problems", "comparison", "rank_sum_tests"}
+    assert set(tables_of(study)) == {*alone, "rank_sum_tests"}
     assert "too few runs" in tables_of(study)["rank_sum_tests"].findings[0]
 
 

@@ -168,6 +168,12 @@ def test_matlab_doubts_are_refused(points):
         points(b"MATLAB 7.3 MAT-file".ljust(600))
 
 
+def test_what_only_looks_like_these_formats(points):
+    assert points("MATLAB results\nf1,f2\n1,2\n") == [[[1, 2]]]
+    with pytest.raises(ValueError, match="save the table as"):
+        points(written(lambda file: np.savez(file, F)))
+
+
 def solutions(objectives, constraints):
     structs = population(objectives, constraints)
     objects = [

@@ -253,7 +253,7 @@ def test_netcdf_of_one_run_gives_its_feasible_points_and_directions(read):
         (npy([[5, 6]])[:-1], "cut short"),
         (gzip.compress(b"5 6\n" * 99)[:-9], "damaged or cut short"),
         (lzma.compress(b"5 6\n" * 99)[:-9], "damaged or cut short"),
-        (b"PK\x03\x04 and so on", "save the table as CSV"),
+        (b"PK\x03\x04 and so on", "the zip archive is damaged"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 50 else "",
 )

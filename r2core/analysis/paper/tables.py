@@ -1,6 +1,5 @@
 """The paper's empirical claims and its baseline, beside what this study measured."""
 
-from collections import Counter
 from itertools import product
 
 import numpy as np
@@ -71,21 +70,13 @@ def claims(results: Results) -> Table:
 
 
 def verdicts(table: Table) -> list[str]:
-    """The table of claims in one sentence; none if the study covers no claim."""
-    counts = Counter(row["verdict"] for row in table.rows)
-    holds, fails, undecided = counts[HOLDS], counts[FAILS], counts[UNDECIDED] + counts[DEPENDS]
-    parts = [
-        f"{count} {verb[count > 1]}"
-        for count, verb in (
-            (holds, ("holds", "hold")),
-            (fails, ("does not hold", "do not hold")),
-            (undecided, ("stays open", "stay open")),
-        )
-        if count
-    ]
-    if not parts:
-        return []
-    return [f"Of the paper's claims that this study covers, {names.listing(parts)}."]
+    """The claims in one sentence, if any is covered. Their split is ours, so it counts none."""
+    found = {row["verdict"] for row in table.rows} & _OUTCOMES.keys()
+    if FAILS in found:
+        return ["Not all of the paper's claims hold in this study; they are listed below."]
+    if found - {HOLDS}:
+        return ["This study contradicts none of the paper's claims, but leaves some open."]
+    return ["All of the paper's claims that this study covers hold."] if found else []
 
 
 def baseline(results: Results) -> Table:

@@ -23,7 +23,7 @@ from r2core.files.source import check_bytes, check_cells, refusing_damage
 from r2core.text import listed, quoted
 from r2core.weights import MAX_OBJECTIVES
 
-MAGIC = b"MATLAB "
+_READABLE, _ = MAGIC = (b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file")
 
 _OBJECTIVES = re.compile(r"(?i)(pop_?)?objs?|objectives|f|fvals?")
 # Both PlatEMO and MATLAB's own solvers take ≤ 0 for feasible.
@@ -49,7 +49,7 @@ def read(data: bytes, options: Options) -> list[Part]:
 def _load(data: bytes) -> Struct:
     from scipy.io import loadmat
 
-    if not data.startswith(b"MATLAB 5"):
+    if not data.startswith(_READABLE):
         raise ValueError("this is a MATLAB 7.3 file; save it with the option -v7")
     with refusing_damage("the MATLAB file"), warnings.catch_warnings(action="ignore"):
         _check_size(data)
