@@ -11,7 +11,7 @@ from r2core.checks import Floats
 from r2core.files import formats, source
 from r2core.files.cells.lines import split_lines
 from r2core.files.cells.table import Table
-from r2core.files.cells.values import parse_objectives
+from r2core.files.cells.values import decimal_mark, parse_objectives
 from r2core.files.formats import frame, records
 from r2core.files.names import plain
 from r2core.files.options import FileNotice, Options
@@ -86,7 +86,7 @@ def read_columns(
         columns = _named_columns(table, [*numbers, *texts])
         numeric = {name: c for name, c in columns.items() if name in numbers}
         table = replace(table, objectives=[*numeric.values()], logs_failures=True)
-        values = parse_objectives(table, options).T if numeric else ()
+        values = parse_objectives(table, decimal_mark(table, options)).T if numeric else ()
     cells = {name: [cell.strip() for cell in table.cells[c]] for name, c in columns.items()}
     return cells | dict(zip(numeric, values, strict=True))
 

@@ -8,7 +8,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from r2core.checks import Floats, Indices
 from r2core.files.cells.table import Table
-from r2core.files.cells.values import encode_labels, parse_objectives
+from r2core.files.cells.values import decimal_mark, encode_labels, parse_numbers, parse_objectives
 from r2core.files.meaning.columns import choose_columns
 from r2core.files.meaning.doubts import account_for_unused, refuse_counters
 from r2core.files.meaning.rows import (
@@ -80,7 +80,8 @@ def table_to_sets(table: Table, options: Options) -> list[PointSet]:
     groups, labels = _group(table, options)
     usable = usable_rows(table, options)
     table, groups = table.keep(usable), groups[usable]
-    points = parse_objectives(table, options)
+    decimal = decimal_mark(table, options)
+    points = parse_objectives(table, decimal)
     if table.logs_failures:
         finite = np.asarray(np.isfinite(points).all(axis=1))
         notice_left_out(table, ~finite, "missing or infinite point", options)
@@ -96,7 +97,7 @@ def table_to_sets(table: Table, options: Options) -> list[PointSet]:
     if len(labels) > 2 and (sizes == 1).all() and options.group_by is None:
         options.notice("every set has a single point; --group-by none makes them one set")
     members = np.split(np.argsort(groups, kind="stable"), np.cumsum(sizes)[:-1])
-    counts, sets = _evaluations(table), []
+    counts, sets = _evaluations(table, decimal), []
     for rows, label in zip(members, labels, strict=False):
         own = None if counts is None else counts[rows]
         sets.append(PointSet(points[rows], label, names, table.lines[rows], maximise, own))
@@ -140,13 +141,13 @@ def wanted_sets(sets: list[PointSet], where: Labels) -> list[PointSet]:
     return sets
 
 
-def _evaluations(table: Table) -> Floats | None:
+def _evaluations(table: Table, decimal: str) -> Floats | None:
     for column in table.others():
         name = plain(table.names[column])
         if table.roles[column] is Role.TRIAL or counts_evaluations(name):
-            cells = [cell.strip().removesuffix(".0") for cell in table.cells[column]]
-            if all(map(str.isdecimal, cells)):
-                return np.array(cells, float) + (name == "number")  # Optuna counts from 0.
+            counts = parse_numbers(table.cells[column], decimal)
+            if (np.isfinite(counts) & (counts >= 0) & (counts == counts.round())).all():
+                return counts + (name == "number")  # Optuna counts from 0.
     return None
 
 

@@ -215,3 +215,18 @@ def test_pymoo_populations(points, tmp_path):
     assert points(json.dumps(records), "infeasible points") == feasible
     np.savetxt(tmp_path / "F.txt", arrays["F"])
     assert points((tmp_path / "F.txt").read_bytes()) == [arrays["F"].tolist()]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "7,0.5,2\n1200,1.5,1",
+        "7e0,0.5,2\n1.2e+03,1.5,1",
+        '7,0.5,2\n"1,200",1.5,1',
+        "7;0,5;2\n1.200;1,5;1",
+    ],
+)
+def test_counts_of_evaluations_are_written_like_the_objectives(read, text):
+    header = "evaluations;f1;f2" if ";" in text else "evaluations,f1,f2"
+    (only,) = read(f"{header}\n{text}\n", columns=["f1", "f2"])
+    assert only.evaluations.tolist() == [7, 1200]

@@ -84,10 +84,11 @@ def to_number(cell: str, decimal: str = ".") -> float | None:
         return None
 
 
-def parse_objectives(table: Table, options: Options) -> Floats:
+def parse_objectives(table: Table, decimal: str) -> Floats:
     """The objectives as numbers, a row for each of the table's. Only failures are not finite."""
-    decimal = options.decimal or _decimal_mark(table, options)
-    values = np.column_stack([_parse(table.cells[column], decimal) for column in table.objectives])
+    values = np.column_stack(
+        [parse_numbers(table.cells[column], decimal) for column in table.objectives]
+    )
     for row, objective in np.argwhere(~np.isfinite(values)):
         column = table.objectives[objective]
         cell = table.cells[column][row]
@@ -105,7 +106,7 @@ def parse_objectives(table: Table, options: Options) -> Floats:
     return values
 
 
-def _parse(cells: list[str], decimal: str) -> Floats:
+def parse_numbers(cells: list[str], decimal: str) -> Floats:
     """The values of the cells, NaN where there is none."""
     joined = "\0".join(cells)
     if "_" not in joined and (decimal == "." or "." not in joined):
@@ -115,7 +116,11 @@ def _parse(cells: list[str], decimal: str) -> Floats:
     return np.array([to_number(cell, decimal) for cell in cells], float)
 
 
-def _decimal_mark(table: Table, options: Options) -> str:
+def decimal_mark(table: Table, options: Options) -> str:
+    """The one that is given, or else the one that the objectives show."""
+    if options.decimal:
+        return options.decimal
+
     def holding(mark: str) -> Iterator[tuple[int, int, str]]:
         for column in (c for c in table.objectives if mark in "".join(table.cells[c])):
             for row, cell in enumerate(table.cells[column]):

@@ -16,7 +16,7 @@ def read(data: bytes, options: Options) -> list[Part]:
     from pyarrow import parquet
 
     with refusing_damage("the Parquet file"):
-        file = parquet.ParquetFile(io.BytesIO(data))
+        file = parquet.ParquetFile(io.BytesIO(data), page_checksum_verification=True)
         groups = [file.metadata.row_group(index) for index in range(file.num_row_groups)]
         chunks = [group.column(index) for group in groups for index in range(group.num_columns)]
     check_cells(sum(chunk.num_values for chunk in chunks))
