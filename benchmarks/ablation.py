@@ -48,9 +48,9 @@ def _coco(n: int, instances: tuple[int, ...], budget: int, solve: Solver) -> np.
     return (missing[..., None] > TARGETS).mean(axis=2)
 
 
-def _engineering(budget: int, solve: Solver) -> np.ndarray:
+def _engineering(solve: Solver) -> np.ndarray:
     def score(name: str, seed: int) -> float:
-        return _log_r2(re_suite.scaled(name, solve(re_suite.problem(name), budget, seed)))
+        return _log_r2(re_suite.scaled(name, solve(re_suite.problem(name), 250, seed)))
 
     # RE31 and RE32 vary a hundredfold with the seed, and would drown all the others.
     names = [name for name in re_suite.NAMES if name not in ("RE31", "RE32")]
@@ -72,6 +72,13 @@ def _choices(solve: Solver) -> np.ndarray:
     return np.array([_log_r2(solve(problem, 1500, seed)) for seed in range(1, 13)])
 
 
+def _spheres(solve: Solver) -> np.ndarray:
+    """The distances to two points in 200 variables, too many for a descent or a model."""
+    centres = 0.2 + 0.6 * np.random.default_rng(1).random((2, 200))
+    problem = Problem(lambda x: ((x - centres) ** 2).sum(axis=1), 0, [1] * 200)
+    return np.array([_log_r2(solve(problem, 5000, seed)) for seed in range(1, 9)])
+
+
 def _log_r2(points: np.ndarray) -> float:
     return np.log(R2(sobol_weights(256, points.shape[1]), np.zeros(points.shape[1]))(points))
 
@@ -80,10 +87,10 @@ def _log_r2(points: np.ndarray) -> float:
 COLUMNS: dict[str, Callable[[Solver], np.ndarray]] = {
     "COCO, 1,000n": partial(_coco, 10, (1, 6, 7), 1000),
     "COCO, 10,000n": partial(_coco, 5, (1,), 10_000),
-    "RE, 250": partial(_engineering, 250),
-    "RE, 1,000": partial(_engineering, 1000),
+    "RE, 250": _engineering,
     "DTLZ3": _dtlz3,
     "Choices": _choices,
+    "Spheres": _spheres,
 }
 
 

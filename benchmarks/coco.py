@@ -9,8 +9,8 @@ from benchmarks.coco_suite import shares
 from benchmarks.measure import Row
 from r2core import Problem, minimize
 
-# AdaptiveR2 was tuned on instances 1 and 6.
-INSTANCES = (2, 3)
+# AdaptiveR2 was tuned on instances 1, 2, 3, 6 and 7.
+INSTANCES = (4, 5)
 TARGETS = {100: 0.29, 1000: 0.42, 10_000: 0.55}
 
 
