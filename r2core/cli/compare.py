@@ -81,11 +81,11 @@ def run(args: argparse.Namespace) -> None:
     given = [_problem(args, label, members, names) for label, members in problems.items()]
     roster = _roster(given, names)
     note(f"{listed(roster, 3)}; --series-by and --labels group them otherwise")
-    if not args.k:
-        _note_sizes(given)
     datasets = merge_given(given, *_scheme(args, given), args.k, args.normalise)
-    for each in given if args.normalise or not (args.ideal or args.problem) else ():
-        _note_scale(each, datasets["problems"], len(given) > 1, args.normalise)
+    for name, each in zip(problems, given, strict=True):
+        _note_pooled(each, name, args.normalise)
+    if not args.k:
+        _note_sizes(datasets["comparison"].set_size)
     command = shlex.join(["r2core", *map(printable, args.words)])
     datasets["problems"].attrs["command"] = "\n".join([command, "", *map(printable, roster)])
     _write(datasets, args.output)
@@ -110,10 +110,8 @@ def _problem(
     if not (args.normalise or builtin):
         normalising.note_dwarfing(inputs, maximise)
     found = {a: [*map(runs.as_given, own)] for a, own in runs.runs_of(inputs, names).items()}
-    label = (
-        label or inputs[0].set.labels.get("problem") or (builtin.name if builtin else "the problem")
-    )
-    return GivenProblem(label, objectives, maximise, found, ideal, reference, builtin)
+    known = inputs[0].set.labels.get("problem") or (builtin.name if builtin else "the problem")
+    return GivenProblem(label or known, objectives, maximise, found, ideal, reference, builtin)
 
 
 def _roster(given: Sequence[GivenProblem], names: Sequence[str]) -> list[str]:
@@ -130,14 +128,12 @@ def _roster(given: Sequence[GivenProblem], names: Sequence[str]) -> list[str]:
     ]
 
 
-def _note_sizes(given: Sequence[GivenProblem]) -> None:
-    import numpy as np
-
-    for each in given:
-        sizes = [np.median([len(run.pool.points) for run in own]) for own in each.runs.values()]
-        if max(sizes) > 2 * min(sizes) > 0:
-            span = f"{min(sizes):,.0f} to {max(sizes):,.0f} points"
-            note(f"the sets have {span}, and larger ones score better; -k cuts them to one size")
+def _note_sizes(sizes: xr.DataArray) -> None:
+    medians = sizes.to_series().groupby(["problem", "algorithm"]).median()
+    for least, most in medians.groupby("problem").agg(["min", "max"]).values:
+        if most > 2 * least > 0:
+            span = f"{least:,.0f} to {most:,.0f} points"
+            note(f"the fronts have {span}, and larger ones score better; -k cuts them to one size")
             return
 
 
@@ -156,18 +152,17 @@ def _scheme(args: argparse.Namespace, given: Sequence[GivenProblem]) -> tuple[Sc
     return SchemeEntry.model_validate(args.space or "weight"), len(weights)
 
 
-def _note_scale(given: GivenProblem, problems: xr.Dataset, is_named: bool, ranges: bool) -> None:
+def _note_pooled(given: GivenProblem, name: str, normalise: bool) -> None:
     import numpy as np
 
-    from r2core.indicators import ideal_and_ranges
+    from r2core.indicators import front_of, ideal_and_ranges
 
-    front = problems.best_front.sel(problem=given.label).values[:, : len(given.objectives)]
-    front, label = front[~np.isnan(front[:, 0])], given.label * is_named
-    if ranges:
-        normalising.note_scale(label, given.objectives, front, given.maximise)
-    else:
+    front = front_of(np.vstack([run.pool.points for run in given.all_runs]), given.maximise)
+    if normalise:
+        normalising.note_scale(name, given.objectives, front, given.maximise)
+    elif given.ideal is None:
         point = ",".join(map(repr, ideal_and_ranges(front, given.maximise)[0].tolist()))
-        note(f"{f'{label}: ' * is_named}the pooled ideal point is {point}")
+        note(f"{f'{name}: ' * bool(name)}the pooled ideal point is {point}")
 
 
 def _refuse_to_overwrite(folder: Path, files: Sequence[str]) -> None:

@@ -85,8 +85,25 @@ def algorithm_labels(inputs: Sequence[Input], wanted: list[str] | None) -> list[
     names = series_labels(labels, wanted, is_other)
     shared = [name for name in labels[0] if not is_other(name) and all(name in o for o in labels)]
     if wanted is None and any(name != "file" and name in shared for name in names):
+        _refuse_repeated_runs(inputs)
         return [name for name in names if name != "file"]
     return names or (shared[:1] if wanted is None else [])
+
+
+def _refuse_repeated_runs(inputs: Sequence[Input]) -> None:
+    """Files that hold the very same runs are more likely of different problems."""
+    from r2core.files import display_name, names_a_run
+
+    first: dict[frozenset, str] = {}
+    for each in inputs:
+        own = frozenset(item for item in each.set.labels.items() if item[0] != "file")
+        is_counted = any(names_a_run(name) and name != "set" for name, _ in own)
+        if is_counted and (other := first.setdefault(own, each.file)) != each.file:
+            raise ValueError(
+                f"{display_name(other)} and {display_name(each.file)} have runs with the same "
+                "labels; are they different problems (such as --labels '{problem}.csv') or more "
+                "runs of one (such as --series-by algorithm)?"
+            )
 
 
 def runs_of(

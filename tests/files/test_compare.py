@@ -191,6 +191,14 @@ def test_a_file_that_names_its_algorithm_is_one_run_of_it(compare, save):
     assert runs_by_algorithm(compare(" ".join(files))[0]) == {"a": 2, "b": 1}
 
 
+def test_files_with_the_same_runs_are_not_pooled_unasked(compare, r2core, save):
+    for name in ("p.csv", "q.csv"):
+        save("algorithm,run,f1,f2\na,1,0,1\nb,1,1,0\n", name)
+    assert "are they different problems" in r2core("compare p.csv q.csv -o out").err
+    assert compare("p.csv q.csv --labels {problem}.csv")[0].problem.values.tolist() == ["p", "q"]
+    assert runs_by_algorithm(compare("p.csv q.csv --series-by algorithm")[0]) == {"a": 2, "b": 2}
+
+
 def test_logs_and_snapshots_give_the_course_of_a_run(compare):
     log = np.random.default_rng(1).random((200, 2)) + np.linspace(1, 0, 200)[:, None]
     pd.DataFrame({"evaluations": range(1, 201), "f1": log[:, 0], "f2": log[:, 1]}).to_csv("log.csv")

@@ -86,11 +86,8 @@ def _dot_plot(
         scale = LogScale(levels.values(), 5, tick)
         for (problem, algorithm), (first, middle, third) in levels.items():
             place, look = algorithms.index(algorithm), algorithm_look(results, algorithm)
-            y = (
-                rows.index(problem) + 0.7 * ((place + 0.5) / len(algorithms) - 0.5)
-                if by_problem
-                else place
-            )
+            shift = 0.7 * ((place + 0.5) / len(algorithms) - 0.5)
+            y = rows.index(problem) + shift if by_problem else place
             own = names.algorithm_name(algorithm) if by_problem else "_nolegend_"
             axes.plot(scale([first, third]), [y, y], color=look["color"], lw=1.2)
             axes.plot(scale(middle), y, look["marker"], color=look["color"], ms=5, mew=0, label=own)
