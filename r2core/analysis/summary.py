@@ -63,6 +63,7 @@ def _who_won(results: Results, contests: Mapping[str, Samples]) -> str:
     rest = [f"{names.algorithm_name(algorithm)} on {count}" for algorithm, count in others[:3]]
     ties = ", counting ties" * (wins(contests).total() > len(contests))
     lead = f"{names.algorithm_name(first)} has the best R2{by} on {where} {len(contests)} problems"
+    lead += " with a rival" * (len(contests) < len(results.first_schemes))
     opening = "No algorithm leads overall: " * (len(leaders) > 1)
     return f"{opening}{lead}{f', {names.listing(rest)}' if rest else ''}{ties}."
 
@@ -108,14 +109,13 @@ def _other_indicators(by_indicator: Mapping[str, Mapping[str, Samples]], ours: l
     agreeing = verdicts.pop(tuple(sorted(ours)), [])
     if not verdicts:
         return f"Judging by {names.listing(agreeing)} instead puts the same in front."
-    parts = [f"by {names.listing(by)} {_some(leaders)}" for leaders, by in verdicts.items()]
-    parts[0] += " leads" if len(next(iter(verdicts))) == 1 else " lead"
-    rest = (
-        f"; {names.listing(agreeing)} {'agree' if agreeing[1:] else 'agrees'} with R2"
-        if agreeing
-        else ""
-    )
-    return f"But {', '.join(parts)}{rest}."
+    parts = [
+        f"{_some(leaders)} {'lead' if leaders[1:] else 'leads'} by {names.listing(by)}"
+        for leaders, by in verdicts.items()
+    ]
+    if agreeing:
+        parts.append(f"{names.listing(agreeing)} {'agree' if agreeing[1:] else 'agrees'} with R2")
+    return f"But {'; '.join(parts)}."
 
 
 def _alone(results: Results) -> Iterator[str]:

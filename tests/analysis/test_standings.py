@@ -81,7 +81,7 @@ def test_other_indicators_are_their_definitions_and_may_disagree(new_study):
         igd_plus = np.linalg.norm(np.maximum(lags, 0), axis=2).min(axis=0).mean()
         assert found["igd_plus"]["zdt2"][algorithm] == pytest.approx([igd_plus])
         assert found["epsilon"]["zdt2"][algorithm] == pytest.approx([lags.max(2).min(0).max()])
-    assert summary(results)[-1] == "But by IGD+ and additive ε b leads."
+    assert summary(results)[-1] == "But b leads by IGD+ and additive ε."
     (table,) = [each for each in all_tables(results) if each.name == "indicators"]
     assert [(row["best_by"], row["level_by"]) for row in table.rows] == [
         ("R2", "IGD+, ε"),

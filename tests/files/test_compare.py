@@ -151,9 +151,9 @@ def test_a_whole_report_from_one_table(r2core, save):
         row = table.loc[problem, "de $x$"][["median_r2", "median_igd_plus", "median_hv"]]
         assert row.tolist() == pytest.approx(np.median(expected, axis=0))
     assert pd.read_csv("out/tables/friedman_ranks.csv").mean_rank.tolist() == [1, 2, 3]
-    design = pd.read_csv("out/tables/designs.csv", float_precision="round_trip").iloc[0]
+    design = pd.read_csv("out/tables/designs.csv", dtype=str).iloc[0]
     file, line = design.source.split(", line ")
-    assert repr(float(design["mass"])) in Path(file).read_text().splitlines()[int(line) - 1]
+    assert design["mass"] in Path(file).read_text().splitlines()[int(line) - 1]
 
     page = Path("out/report.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;ga&lt;/b&gt; has the best R2 on all 2 problems." in page
