@@ -55,7 +55,8 @@ QUESTIONS = (
         "What changes with more points?",
         ["atlas_density atlas_points atlas_excerpt", "atlas_3d"],
     ),
-    Question("claims", "Does the paper stand up?", ["claims", "baseline"]),
+    Question("claims", "Does the paper stand up?", ["claims"]),
+    Question("baseline", "How good is the best known approximation?", ["baseline"]),
     Question("setting", "What was measured, and from where?", ["problems"]),
 )
 

@@ -98,6 +98,7 @@ def _dot_plot(
         scale.label(axes.xaxis, label)
 
     over = "the problems' medians" if len(problems) > _MOST_PROBLEM_ROWS else "the runs"
+    row_height = max(0.33, 0.12 * len(algorithms) * by_problem)
     drawn = [Panel(own, partial(draw, *data)) for own, data in panels.items() if data[0]]
     return Plot(
         name,
@@ -105,7 +106,7 @@ def _dot_plot(
         f"{caption}Marks are medians, and lines span the middle half of {over}.",
         drawn,
         min(len(panels), 2),
-        height=float(np.clip(0.33 * len(rows), 0.8, max(2.1, 0.16 * len(rows)))),
+        height=float(np.clip(row_height * len(rows), 0.8, max(2.1, 0.16 * len(rows)))),
         left=room_for(labels),
         row_labels=True,
     )
