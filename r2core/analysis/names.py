@@ -27,6 +27,11 @@ _INDICATORS = {
     "r2_exact": "exact R2",
     "hv": "HV",
 }
+_REFERENCES = {
+    "certified": "the proven optimum",
+    "best_found": "the best set found",
+    "pooled": "the best of all runs together",
+}
 PLAIN_SCHEMES = ("weight", "angle")
 
 
@@ -69,6 +74,12 @@ def indicator_name(label: str) -> str:
 def reference_name(kind: str) -> str:
     """Name a kind of reference."""
     return kind.replace("_", " ")
+
+
+def reference_words(kinds: Iterable[str]) -> str:
+    """Say in a sentence what the gaps of some problems are measured from."""
+    first, *others = set(kinds)
+    return "the best known set" if others else _REFERENCES[first]
 
 
 def count(number: float) -> str:

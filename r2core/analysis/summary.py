@@ -19,12 +19,6 @@ from r2core.analysis.standings import (
 from r2core.analysis.statistics import can_be_significant, median
 from r2core.indicators import dwarfing
 
-_REFERENCES = {
-    "certified": "the proven optimum",
-    "best_found": "the best set found on the true front",
-    "pooled": "the best of all runs together",
-}
-
 
 def summary(results: Results) -> list[str]:
     """The most important come first; none if no algorithm ran."""
@@ -80,8 +74,7 @@ def _by_how_much(results: Results, contests: Mapping[str, Samples], won: Mapping
 def _distance(results: Results, chosen: Mapping[str, str], joint: str) -> str:
     gaps = relative_gaps(results)
     worst = max(median(gaps[problem][algorithm]) for problem, algorithm in chosen.items())
-    kinds = {results.reference_kind(problem) for problem in chosen}
-    reference = _REFERENCES[kinds.pop()] if len(kinds) == 1 else "the best known set"
+    reference = names.reference_words(map(results.reference_kind, chosen))
     if worst <= 0:
         return f"{joint}as good as {reference}"
     return f"{joint}within {names.percent(worst)} of {reference}" if worst < np.inf else ""

@@ -15,18 +15,13 @@ from r2core.analysis.standings import Ranking, Samples, rankings, relative_gaps,
 from r2core.analysis.statistics import ALPHA, level_groups, median, pairwise, quartiles
 
 _MOST_PROBLEM_ROWS = 8
-_PERCENT_OF = {
-    "certified": "the optimum",
-    "best_found": "the best found",
-    "pooled": "the pooled best",
-}
 
 
 def overview(results: Results) -> Iterator[Plot]:
     """Yield the picture that opens the report."""
-    gaps = relative_gaps(results)
-    kinds = {results.reference_kind(problem) for problem in gaps}
-    reference = _PERCENT_OF[kinds.pop()] if len(kinds) == 1 else "the best known"
+    if not (gaps := relative_gaps(results)):
+        return
+    reference = names.reference_words(map(results.reference_kind, gaps))
     yield _dot_plot(
         results,
         "overview",
