@@ -6,10 +6,12 @@ serves any study knows nothing of the paper's claims and numbered figures.
 contents            which tables and figures a study gets, and the questions that they answer
 paper               what belongs to Brockhoff, Wagner and Trautmann's paper alone
 report, summary     the page around any tables and figures; its opening sentences
+cautions            the sentences that qualify the verdict
 tables, figures     those of any study, each a function of `Results`
 drawing             the style, the layout and the axes, and pictures of any sets
 geometry, standings where points lie on a front; which algorithm is ahead
 results             the merged datasets, with whatever is absent read as empty
+significance        which differences are more than chance
 statistics, names   rank tests; how things are called
 
 The functions import their modules when called, so that a command which draws one plot does not
@@ -24,10 +26,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    import xarray as xr
+
     from r2core.checks import Floats
     from r2core.problems import Front
 
-__all__ = ["write_all", "write_figures", "write_plot", "write_report", "write_tables"]
+__all__ = [
+    "cautions_about",
+    "write_all",
+    "write_figures",
+    "write_plot",
+    "write_report",
+    "write_tables",
+]
 
 
 def write_tables(data_dir: str | PathLike[str], out_dir: str | PathLike[str]) -> None:
@@ -70,6 +81,14 @@ def write_all(results_dir: str | PathLike[str]) -> None:
     write_tables(folder / "data", folder / "tables")
     write_figures(folder / "data", folder / "figures")
     write_report(folder, folder / "report.html")
+
+
+def cautions_about(datasets: dict[str, xr.Dataset]) -> list[str]:
+    """Return what the report of these datasets says beside its verdict."""
+    from r2core.analysis.cautions import cautions
+    from r2core.analysis.results import Results
+
+    return cautions(Results(datasets))
 
 
 def write_plot(

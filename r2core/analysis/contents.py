@@ -17,13 +17,17 @@ from r2core.analysis.tables.base import Table
 if TYPE_CHECKING:
     from r2core.analysis.drawing.sheet import Plot
 
+_MOST_FINDINGS = 5
 QUESTIONS = (
     Question("designs", "Which design should I choose?", ["best_front designs"]),
     Question("gaps", "How close does each algorithm come?", ["figure_10_gaps comparison"]),
     Question(
         "chance",
         "Could the differences be chance?",
-        ["critical_difference friedman_ranks rank_sum_tests"],
+        ["critical_difference friedman_ranks overall_tests rank_sum_tests"],
+    ),
+    Question(
+        "sensitivity", "Does the winner depend on the scale or the budget?", ["sensitivity strays"]
     ),
     Question("indicators", "What do other indicators say?", ["indicators hypervolume"]),
     Question("speed", "How soon do they get there?", ["targets", "convergence"]),
@@ -75,7 +79,8 @@ def report(results: Results, figures: Path) -> str:
     if not results.has("cmaes") and len(results.labels("r2emoa", "n_weights")) < 2:
         tables = [table for table in tables if table.name != "gaps_by_weights"]  # It would repeat.
     # Without searches, what is known of the optima is the answer.
-    sentences = summary(results) or [f for t in tables if t.name != "claims" for f in t.findings]
+    findings = [finding for t in tables if t.name != "claims" for finding in t.findings]
+    sentences = summary(results) or findings[: _MOST_FINDINGS - len(claims)]
     images = {plot.name: (figures / f"{plot.name}.png").read_bytes() for plot in plots}
     return page(results, [*sentences, *claims], QUESTIONS, tables, plots, images)
 
@@ -96,6 +101,7 @@ def all_tables(results: Results) -> list[Table]:
         optima,
         placement,
         problems,
+        sensitivity,
     )
 
     makers = (
@@ -103,7 +109,10 @@ def all_tables(results: Results) -> list[Table]:
         designs.designs,
         comparison.gaps,
         comparison.pairwise_tests,
+        comparison.overall_tests,
         comparison.friedman_ranks,
+        sensitivity.sensitivity,
+        sensitivity.strays,
         placement.centre_or_extremes,
         placement.preferences,
         indicators.indicators,

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 _ALGORITHMS = {
@@ -32,6 +32,13 @@ _REFERENCES = {
     "best_found": "the best set found",
     "pooled": "the best of all runs together",
 }
+VARIANTS = {
+    "own_units": "in the objectives' own units",
+    "normalised": "with normalised objectives",
+    "with_strays": "with stray points in the scale",
+    "without_extremes": "with the front's extremes left out of the scale",
+    "equal_budget": "with all runs cut to the smallest budget",
+}
 PLAIN_SCHEMES = ("weight", "angle")
 
 
@@ -49,6 +56,26 @@ def algorithm_name(label: str) -> str:
     if label.startswith("r2emoa_"):
         return f"R2-EMOA ({label.removeprefix('r2emoa_')})"
     return _ALGORITHMS.get(label, label)
+
+
+def some_algorithms(labels: Sequence[str]) -> str:
+    """Name up to three algorithms, and count more."""
+    return listing(map(algorithm_name, labels)) if len(labels) <= 3 else f"{len(labels)} algorithms"
+
+
+def leading(labels: Sequence[str]) -> str:
+    """Say who leads.
+
+    >>> leading(["nsga2"]), leading(["a", "b"])
+    ('NSGA-II leads', 'a and b lead')
+    """
+    return f"{some_algorithms(labels)} {'lead' if labels[1:] else 'leads'}"
+
+
+def some_problems(labels: Sequence[str]) -> str:
+    """Name up to six problems; of more, the first five."""
+    named = list(map(problem_name, labels))
+    return listing(named if len(named) <= 6 else [*named[:5], f"{len(named) - 5} more"])
 
 
 def scheme_name(label: str) -> str:
@@ -96,6 +123,11 @@ def small(number: float) -> str:
     if math.isinf(number):
         return "∞" if number > 0 else "-∞"
     return re.sub(r"e\+?(-?)0*(\d)", r"e\1\2", f"{number:.2e}") if number else "0"
+
+
+def vector(values: Iterable[float]) -> str:
+    """Write a point with six significant digits."""
+    return f"({', '.join(f'{value:.6g}' for value in values)})"
 
 
 def percent(share: float) -> str:

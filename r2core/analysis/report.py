@@ -18,7 +18,6 @@ from r2core.analysis.tables.base import SCHEME, Table
 if TYPE_CHECKING:
     from r2core.analysis.drawing.sheet import Plot
 
-_MOST_SENTENCES = 5
 # What follows a name in those of its further figures.
 _SEQUEL = r"(_m\d+|_problem_\d+)?(_\d+)?"
 
@@ -55,7 +54,7 @@ def page(
         title="R2 study" if results.is_study else "R2 comparison",
         design=_design(results),
         missing=results.missing,
-        sentences=sentences[:_MOST_SENTENCES],
+        sentences=sentences,
         opening=plots[:1],
         sections=sections,
         images={name: base64.b64encode(png).decode() for name, png in images.items()},
@@ -81,6 +80,9 @@ def _rows(
 def _design(results: Results) -> str:
     problems = list(map(names.problem_name, results.problems))
     parts = [names.listing(problems) if len(problems) <= 6 else f"{len(problems)} problems"]
+    objectives = {tuple(results.names(problem, "objectives")) for problem in results.problems}
+    if all(objectives) and len(objectives) == 1:
+        parts.append(f"objectives {names.listing(_with_senses(results, results.problems[0]))}")
     parts += [f"{names.plural(results.mu, 'point')} a set"] * (results.mu > 0)
     if results.is_study:
         config = results.config
@@ -92,3 +94,8 @@ def _design(results: Results) -> str:
         parts.append(names.plural(len(results.compared_algorithms), "algorithm"))
         parts.append(names.plural(len(results.sample("comparison", "value")), "run"))
     return " · ".join(parts)
+
+
+def _with_senses(results: Results, problem: str) -> list[str]:
+    pairs = zip(results.objectives(problem), results.vector("maximise", problem), strict=True)
+    return [f"{name} (maximised)" if is_maximised else name for name, is_maximised in pairs]

@@ -6,7 +6,7 @@ look alike from here: NaN for a number, no entries for a sample or a set.
 
 import json
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
@@ -15,10 +15,12 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from r2core.analysis.names import PLAIN_SCHEMES, count
+from r2core.analysis.significance import PairTest, pair_tests
 from r2core.checks import Floats
-from r2core.indicators import R2, ExactR2, Hypervolume, front_of
-from r2core.problems import Front, get_problem
+from r2core.indicators import R2, ExactR2, Hypervolume
+from r2core.problems import Front
 from r2core.study.config import Config, parse_config
+from r2core.study.merge import known_front, unpadded, with_distances
 from r2core.study.plan import scheme_weights
 from r2core.study.store import read_dataset
 
@@ -32,7 +34,6 @@ _FAMILIES = (
     "comparison",
     "atlas",
 )
-_ON_CURVE, _ON_SURFACE = 1000, 5000
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,11 @@ class Results:
     """The datasets by family: `datasets["cmaes"]` is data/cmaes.nc."""
 
     datasets: dict[str, xr.Dataset]
+
+    def __post_init__(self) -> None:
+        # Earlier releases did not store the distances.
+        if self.has("comparison") and "igd_plus" not in (stored := self.datasets["comparison"]):
+            self.datasets["comparison"] = with_distances(stored, self.datasets["problems"])
 
     @classmethod
     def load(cls, folder: Path) -> Self:
@@ -89,12 +95,12 @@ class Results:
         """Return one set, without padding."""
         width = self.n_objectives(at["problem"])
         cells = self.array(family, variable, **at)
-        return _unpadded(cells[:, :width]) if cells.size else np.empty((0, width))
+        return unpadded(cells[:, :width]) if cells.size else np.empty((0, width))
 
     def sets(self, family: str, **at: Any) -> list[Floats]:
         """Return each run's set, leaving out runs that have no point."""
         width = self.n_objectives(at["problem"])
-        runs = (_unpadded(run[:, :width]) for run in self.array(family, "points", **at))
+        runs = (unpadded(run[:, :width]) for run in self.array(family, "points", **at))
         return [points for points in runs if len(points)]
 
     def runs(self, problem: str, scheme: str, algorithm: str) -> list[Floats]:
@@ -102,7 +108,7 @@ class Results:
         at, width = {"problem": problem, "algorithm": algorithm}, self.n_objectives(problem)
         exists = ~np.isnan(self.array("comparison", "value", scheme=scheme, **at))
         return [
-            _unpadded(run[:, :width]) for run in self.array("comparison", "points", **at)[exists]
+            unpadded(run[:, :width]) for run in self.array("comparison", "points", **at)[exists]
         ]
 
     def ranked_sets(self, family: str, judge: str | None = None, **at: Any) -> list[Floats]:
@@ -110,7 +116,7 @@ class Results:
         width = self.n_objectives(at["problem"])
         values = self.array(family, "value", **at, **({"scheme": judge} if judge else {}))
         runs = self.array(family, "points", **at)
-        return [_unpadded(runs[i, :, :width]) for i in np.argsort(values) if np.isfinite(values[i])]
+        return [unpadded(runs[i, :, :width]) for i in np.argsort(values) if np.isfinite(values[i])]
 
     @property
     def attrs(self) -> dict[Any, Any]:
@@ -221,33 +227,32 @@ class Results:
     @cached_property
     def fronts(self) -> dict[str, Front]:
         """The known fronts, by problem."""
-        known = (p for p in self.problems if self.number("problems", "has_front", problem=p))
-        return {problem: self._front(problem) for problem in known}
+        stored = self.datasets["problems"]
+        return {p: front for p in self.problems if (front := known_front(stored.sel(problem=p)))}
 
-    def _front(self, problem: str) -> Front:
-        builtin = self.text("problems", "builtin", problem=problem)
-        if builtin and (front := get_problem(builtin, n_objectives=2).front):
-            return front
-        # A user's front is redrawn from its samples: reading results must not run their code.
-        samples = self.array("problems", "front", problem=problem)[:, :2]
-        parts = map(_unpadded, np.split(samples, np.flatnonzero(np.isnan(samples[:, 0]))))
-        f1, f2 = _unpadded(samples).T
-        return Front(partial(np.interp, xp=f1, fp=f2), [p[[0, -1], 0] for p in parts if len(p)])
+    def pooled_front(self, problem: str) -> Floats:
+        """Return the front of all runs without stray points, which earlier releases left in."""
+        name = "pooled_front" if "pooled_front" in self.datasets["problems"] else "best_front"
+        return self.points("problems", name, problem=problem)
 
-    def best_front(self, problem: str) -> Floats:
-        """Return a sample of the true front, or else the non-dominated points of all runs."""
-        if front := self.fronts.get(problem):
-            return np.vstack(front.sample(_ON_CURVE))
-        if self.reference_kind(problem) == "best_found":
-            name = self.text("problems", "builtin", problem=problem)
-            surface = get_problem(name, n_objectives=self.n_objectives(problem)).surface
-            assert surface is not None
-            return surface.sample(_ON_SURFACE)
-        if len(stored := self.points("problems", "best_front", problem=problem)):
-            return stored
-        points = self.array("comparison", "points", problem=problem)
-        points = points.reshape(-1, points.shape[-1])[:, : self.n_objectives(problem)]
-        return front_of(_unpadded(points), self.vector("maximise", problem) > 0)
+    def strays(self, problem: str) -> list[tuple[Floats, str]]:
+        """Return the points that the problem's pooled front leaves out, each with its source."""
+        sources = self.array("problems", "stray_source", problem=problem).tolist()
+        points = self.points("problems", "stray_points", problem=problem)
+        return list(zip(points, sources, strict=False))
+
+    def without_strays(self, problem: str, points: Floats) -> Floats:
+        """Return a set's points that are no strays."""
+        strays = self.points("problems", "stray_points", problem=problem)
+        return points[~(points[:, None] == strays).all(axis=2).any(axis=1)]
+
+    def budgets(self, problem: str, algorithm: str) -> Floats:
+        """Return the evaluations that each run used, as far as they are known."""
+        return self.sample("comparison", "evaluations_used", problem=problem, algorithm=algorithm)
+
+    def set_sizes(self, problem: str, algorithm: str) -> list[int]:
+        """Return on how many points each feasible run is scored."""
+        return list(map(len, self.sets("comparison", problem=problem, algorithm=algorithm)))
 
     @property
     def problems_by_shape(self) -> dict[str, list[str]]:
@@ -295,6 +300,11 @@ class Results:
         return found
 
     @cached_property
+    def pair_tests(self) -> list[PairTest]:
+        """All tests between the comparison's algorithms, by R2."""
+        return pair_tests(self.gaps)
+
+    @cached_property
     def first_schemes(self) -> dict[str, str]:
         """For each problem of the comparison, the first scheme that scores it."""
         first: dict[str, str] = {}
@@ -316,7 +326,7 @@ class Results:
             at = {"problem": problem, "scheme": scheme}
             for algorithm in samples:
                 runs = self.array("comparison", "history", algorithm=algorithm, **at)
-                if runs.size and len(runs := _unpadded(runs)):
+                if runs.size and len(runs := unpadded(runs)):
                     reference = self.number("comparison", "reference", **at)
                     gaps = np.where(np.isinf(runs), np.inf, runs - reference)
                     found.setdefault((problem, scheme), {})[algorithm] = gaps
@@ -334,7 +344,3 @@ class Results:
         values = self.sample(family, "value", **at)
         # Where no run at all is feasible there is no reference, yet those runs must be reported.
         return values if np.isinf(values).all() else self.sample(family, "gap", **at)
-
-
-def _unpadded(points: Floats) -> Floats:
-    return points[~np.isnan(points).any(axis=1)]

@@ -3,20 +3,13 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import combinations
 
-import moocore
 import numpy as np
 
 from r2core.analysis import names
 from r2core.analysis.results import Results
-from r2core.analysis.statistics import (
-    ALPHA,
-    Friedman,
-    critical_difference,
-    friedman,
-    median,
-    pairwise,
-)
+from r2core.analysis.statistics import Friedman, critical_difference, friedman, median
 from r2core.checks import Floats
 
 Samples = Mapping[str, Floats]
@@ -33,32 +26,65 @@ _ROUNDING = 1e-12
 
 def scores(results: Results) -> dict[str, dict[str, Samples]]:
     """By indicator, problem and algorithm. R2 is the first scheme's; the hypervolume is negated."""
-    found: dict[str, dict[str, Samples]] = {indicator: {} for indicator in INDICATORS}
-    for problem, scheme in results.first_schemes.items():
-        scale = results.vector("scale", problem)
-        scale = np.where(results.vector("maximise", problem), -scale, scale)
-        front = results.best_front(problem) / scale
-        runs = {a: results.runs(problem, scheme, a) for a in results.gaps[problem, scheme]}
-        for indicator, distance in (
-            ("igd_plus", moocore.igd_plus),
-            ("epsilon", moocore.epsilon_additive),
-        ):
-            found[indicator][problem] = {
-                algorithm: np.array(
-                    [distance(s / scale, front) if len(s) else np.inf for s in sets]
-                )
-                for algorithm, sets in runs.items()
-            }
-        found["r2"][problem] = {
-            a: results.sample("comparison", "value", problem=problem, scheme=scheme, algorithm=a)
-            for a in runs
-        }
-        volumes = {
-            a: -results.sample("comparison", "hv", problem=problem, algorithm=a) for a in runs
-        }
-        if all(map(len, volumes.values())):
-            found["hv"][problem] = volumes
+    found = {"r2": _samples(results, "value")}
+    found |= {name: _samples(results, name) for name in ("igd_plus", "epsilon", "hv")}
+    found["hv"] = {p: {a: -s for a, s in own.items()} for p, own in found["hv"].items()}
     return found
+
+
+def variant_scores(results: Results) -> dict[str, dict[str, Samples]]:
+    """R2 on other scales and budgets, by variant, problem and algorithm."""
+    return {
+        variant: _samples(results, "variant_value", variant=variant)
+        for variant in results.labels("comparison", "variant")
+    }
+
+
+def _samples(results: Results, variable: str, **at: str) -> dict[str, Samples]:
+    """A variable of the comparison, on the problems where all algorithms that ran have it."""
+    found: dict[str, Samples] = {}
+    for problem, scheme in results.first_schemes.items():
+        cell = at | {"problem": problem, "scheme": scheme}
+        samples = {
+            algorithm: results.sample("comparison", variable, algorithm=algorithm, **cell)
+            for algorithm in results.gaps[problem, scheme]
+        }
+        if all(map(len, samples.values())):
+            found[problem] = samples
+    return found
+
+
+def shared_scores(results: Results) -> dict[str, Samples]:
+    """R2 where it decides the verdict: of the most algorithms, on the problems that they share."""
+    decided = {p: samples for p, samples in _samples(results, "value").items() if best(samples)}
+    designs = complete_designs(decided, 2)
+    widest = max(designs, key=lambda design: (_width(design), len(design)), default={})
+    return {problem: samples for problem, samples in widest.items() if best(samples)}
+
+
+def complete_designs(problems: Mapping[str, Samples], least: int) -> list[dict[str, Samples]]:
+    """Ways to keep `least` algorithms or more, with the problems that all of them ran.
+
+    Those with more algorithms come first.
+    """
+    ran = list(dict.fromkeys(tuple(samples) for samples in problems.values()))
+    everywhere = tuple(a for own in ran[:1] for a in own if all(a in other for other in ran))
+    shared = (tuple(a for a in own if a in other) for own, other in combinations(ran, 2))
+    choices = sorted(dict.fromkeys([*ran, everywhere, *shared]), key=len, reverse=True)
+    return [
+        {p: {a: own[a] for a in chosen} for p, own in problems.items() if own.keys() >= {*chosen}}
+        for chosen in choices
+        if len(chosen) >= least
+    ]
+
+
+def _width(design: Mapping[str, Samples]) -> int:
+    return len(next(iter(design.values())))
+
+
+def narrowed(problems: Mapping[str, Samples], like: Mapping[str, Samples]) -> dict[str, Samples]:
+    """Only the problems and algorithms that `like` has."""
+    return {p: {a: problems[p][a] for a in own} for p, own in like.items() if p in problems}
 
 
 def relative_gaps(results: Results) -> dict[str, Samples]:
@@ -87,13 +113,10 @@ def wins(problems: Mapping[str, Samples]) -> Counter[str]:
     return Counter(a for samples in problems.values() if len(samples) > 1 for a in best(samples))
 
 
-def beaten_by(algorithm: str, samples: Samples) -> set[str]:
-    """Those that are significantly worse than this one."""
-    return {
-        b if a == algorithm else a
-        for a, b, test, p in pairwise(samples)
-        if p < ALPHA and (a if test.a12 > 0.5 else b) == algorithm
-    }
+def leaders(problems: Mapping[str, Samples]) -> list[str]:
+    """Those that are the best on the most problems."""
+    counts = wins(problems)
+    return [algorithm for algorithm in counts if counts[algorithm] == max(counts.values())]
 
 
 def targets_reached(results: Results, scheme: str) -> tuple[list[str], dict[str, Floats]]:
@@ -129,24 +152,11 @@ def rankings(results: Results) -> Iterator[Ranking]:
     """Rank by median gap, wherever three or more algorithms ran."""
     for scheme in results.labels("comparison", "scheme"):
         blocks = {p: samples for (p, judge), samples in results.gaps.items() if judge == scheme}
-        problems, algorithms = _complete_design(blocks)
-        if problems:
-            test = friedman([[median(blocks[p][a]) for a in algorithms] for p in problems])
+        if design := max(complete_designs(blocks, 3), key=len, default={}):
+            algorithms = list(next(iter(design.values())))
+            test = friedman([list(samples.values()) for samples in design.values()])
             ranked = sorted(zip(test.mean_ranks.tolist(), algorithms, strict=True))
-            left_out = [names.problem_name(p) for p in blocks if p not in problems] + sorted(
+            left_out = [names.problem_name(p) for p in blocks if p not in design] + sorted(
                 {names.algorithm_name(a) for p in blocks for a in blocks[p] if a not in algorithms}
             )
-            yield Ranking(scheme, problems, {a: rank for rank, a in ranked}, test, left_out)
-
-
-def _complete_design(blocks: dict[str, dict[str, Floats]]) -> tuple[list[str], list[str]]:
-    """Choose the most problems, then the most algorithms (three at least), with no empty cell."""
-    everywhere = set.intersection(*map(set, blocks.values())) if blocks else set()
-    choices = [[a for a in samples if a in everywhere] for samples in blocks.values()]
-    choices += [list(samples) for samples in blocks.values()]
-    designs = [
-        ([p for p, samples in blocks.items() if set(algorithms) <= set(samples)], algorithms)
-        for algorithms in choices
-        if len(algorithms) >= 3
-    ]
-    return max(designs, key=lambda design: tuple(map(len, design)), default=([], []))
+            yield Ranking(scheme, list(design), {a: rank for rank, a in ranked}, test, left_out)

@@ -5,8 +5,8 @@ ranks last: dropping it would flatter the algorithm that failed.
 """
 
 import math
-from collections.abc import Mapping
-from itertools import combinations
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from r2core.checks import Floats
 
 ALPHA = 0.05
 _MOST_EXACT_RUNS = 60
+_DRAWS = 1000
 
 
 class RankSum(NamedTuple):
@@ -78,24 +79,34 @@ def rank_sum(a: ArrayLike, b: ArrayLike) -> RankSum:
 
 
 def _exact_p(ranks: Floats, n: int) -> float:
-    """Count the ways to draw n of the ranks, by their sum. SciPy's exact test ignores ties."""
+    """SciPy's exact test ignores ties."""
     doubled = (2 * ranks).astype(int)
-    ways = np.zeros((n + 1, doubled.sum() + 1))
+    ways, observed = _ways_by_sum(tuple(np.sort(doubled).tolist()), n), doubled[:n].sum()
+    tail = min(ways[: observed + 1].sum(), ways[observed:].sum())
+    return min(1.0, float(2 * tail / ways.sum()))
+
+
+@lru_cache(maxsize=256)
+def _ways_by_sum(ranks: tuple[int, ...], n: int) -> Floats:
+    """Count the ways to draw n of the ranks, by their sum."""
+    ways = np.zeros((n + 1, sum(ranks) + 1))
     ways[0, 0] = 1
-    for rank in doubled:
+    for rank in ranks:
         ways[1:, rank:] += ways[:-1, :-rank].copy()
-    observed = doubled[:n].sum()
-    tail = min(ways[n, : observed + 1].sum(), ways[n, observed:].sum())
-    return min(1.0, float(2 * tail / ways[n].sum()))
+    return ways[n].copy()
 
 
-def can_be_significant(sizes: list[tuple[int, int]]) -> bool:
-    """Whether a family of tests on samples of these sizes could give any significant result.
+def van_elteren(a12: ArrayLike, sizes: Sequence[tuple[int, int]]) -> RankSum:
+    """Join the rank-sum tests of several problems, given each one's A12 and numbers of runs.
 
-    >>> can_be_significant([(4, 4)]), can_be_significant([(4, 4)] * 3)
-    (True, False)
+    The p-value is the normal approximation, corrected for continuity. It takes no account of ties,
+    which makes it larger: with a correction, a lone feasible run could pass for significant.
     """
-    return any(len(sizes) * 2 / math.comb(n + m, n) < ALPHA for n, m in sizes)
+    n, m = np.transpose(sizes)
+    weights = n * m / (n + m + 1)
+    mean = float(np.average(np.asarray(a12), weights=weights))
+    excess = abs(mean - 0.5) * weights.sum() - 0.5 / (n + m + 1).max()
+    return RankSum(float(2 * stats.norm.sf(max(excess, 0) / np.sqrt(weights.sum() / 12))), mean)
 
 
 def effect_size(a12: float) -> str:
@@ -122,23 +133,30 @@ def holm(p_values: ArrayLike) -> Floats:
     return np.minimum(adjusted, 1)
 
 
-def pairwise(samples: Mapping[str, Floats]) -> list[tuple[str, str, RankSum, float]]:
-    """Test all pairs of samples; each comes with its p-value after Holm's correction."""
-    tests = [(a, b, rank_sum(samples[a], samples[b])) for a, b in combinations(samples, 2)]
-    adjusted = holm([test.p for *_, test in tests])
-    return [(*each, p) for each, p in zip(tests, adjusted.tolist(), strict=True)]
+def friedman(problems: Sequence[Sequence[Floats]]) -> Friedman:
+    """Rank three or more algorithms by their median on each problem, given each one's runs.
+
+    One problem gives ranks but no test (NaN).
+    """
+    ranks = [_ranks_of_medians(samples) for samples in problems]
+    mean_ranks = np.mean([each.mean(axis=0) for each in ranks], axis=0)
+    k, count = len(mean_ranks), len(ranks)
+    spread = sum(np.square(each - (k + 1) / 2).sum(axis=1).mean() for each in ranks)
+    between = np.square(count * (mean_ranks - (k + 1) / 2)).sum()
+    statistic = math.nan if count < 2 else (k - 1) * between / spread if spread else 0.0
+    return Friedman(mean_ranks, float(statistic), float(stats.chi2.sf(statistic, k - 1)))
 
 
-def friedman(scores: ArrayLike) -> Friedman:
-    """Rank three or more columns within each row. One row gives ranks but no test (NaN)."""
-    ranks = stats.rankdata(scores, axis=1)
-    if len(ranks) < 2:
-        statistic, p = math.nan, math.nan
-    elif np.ptp(ranks) == 0:
-        statistic, p = 0.0, 1.0
-    else:
-        statistic, p = stats.friedmanchisquare(*ranks.T)
-    return Friedman(ranks.mean(axis=0), float(statistic), float(p))
+def _ranks_of_medians(samples: Sequence[Floats]) -> Floats:
+    """A row of ranks; or, if the samples differ in size, a row for each draw of equally many runs.
+
+    The median of a few skewed values tends to be higher than that of many.
+    """
+    sizes = {len(sample) for sample in samples}
+    draws, random = _DRAWS if len(sizes) > 1 else 1, np.random.default_rng(0)
+    shuffled = (random.permuted(np.tile(np.sort(each), (draws, 1)), axis=1) for each in samples)
+    medians = [quartiles(each[:, : min(sizes)].T)[1] for each in shuffled]
+    return np.asarray(stats.rankdata(medians, axis=0).T)
 
 
 def critical_difference(algorithms: int, problems: int) -> float:

@@ -1,64 +1,62 @@
 """The few plain sentences that open a report: who won, by how much, and how surely."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations
 
 import numpy as np
 
 from r2core.analysis import names
+from r2core.analysis.cautions import cautions
 from r2core.analysis.results import Results
+from r2core.analysis.significance import beaten_by, can_be_significant, on_problem
 from r2core.analysis.standings import (
     INDICATORS,
     Samples,
-    beaten_by,
     best,
+    leaders,
+    narrowed,
     relative_gaps,
     scores,
+    shared_scores,
     wins,
 )
-from r2core.analysis.statistics import can_be_significant, median
-from r2core.indicators import dwarfing
+from r2core.analysis.statistics import median
 
 
 def summary(results: Results) -> list[str]:
-    """The most important come first; none if no algorithm ran."""
-    by_indicator = scores(results)
-    contests = {p: s for p, s in by_indicator["r2"].items() if len(s) > 1 and best(s)}
-    if not contests:
-        return [*_alone(results), *_cautions(results)]
-    leaders = _leaders(contests)
+    """The verdict, and then whatever qualifies it; nothing if no algorithm ran."""
+    if not (contests := shared_scores(results)):
+        return [*_alone(results), *cautions(results)]
+    ahead = leaders(contests)
     won = {
         problem: winners[0]
         for problem, samples in contests.items()
-        if len(winners := best(samples)) == 1 and winners[0] in leaders
+        if len(winners := best(samples)) == 1 and winners[0] in ahead
     }
     return [
         _who_won(results, contests),
-        *([_by_how_much(results, contests, won), _how_sure(contests, won)] if won else []),
-        *_cautions(results),
-        _other_indicators(by_indicator, leaders),
+        *([_by_how_much(results, contests, won), _how_sure(results, contests, won)] if won else []),
+        *cautions(results),
+        _other_indicators(results, contests),
     ]
-
-
-def _leaders(problems: Mapping[str, Samples]) -> list[str]:
-    counts = wins(problems)
-    return [algorithm for algorithm in counts if counts[algorithm] == max(counts.values())]
 
 
 def _who_won(results: Results, contests: Mapping[str, Samples]) -> str:
     schemes = {results.first_schemes[problem] for problem in contests}
     by = f" ({names.listing(map(names.scheme_name, sorted(schemes)))})" * (len(results.schemes) > 1)
-    leaders = _leaders(contests)
-    verb = "share" if leaders[1:] else "has"
+    ahead = leaders(contests)
+    verb = "share" if ahead[1:] else "has"
     if len(contests) == 1:
-        return f"{_some(leaders)} {verb} the best R2{by} on {names.problem_name(*contests)}."
+        where = names.problem_name(*contests)
+        return f"{names.some_algorithms(ahead)} {verb} the best R2{by} on {where}."
     (first, most), *others = wins(contests).most_common()
     where = f"{most} of" if most < len(contests) else "all"
     rest = [f"{names.algorithm_name(algorithm)} on {count}" for algorithm, count in others[:3]]
     ties = ", counting ties" * (wins(contests).total() > len(contests))
-    lead = f"{names.algorithm_name(first)} has the best R2{by} on {where} {len(contests)} problems"
-    lead += " with a rival" * (len(contests) < len(results.first_schemes))
-    opening = "No algorithm leads overall: " * (len(leaders) > 1)
+    problems = "shared problems" if len(contests) < len(results.first_schemes) else "problems"
+    lead = (
+        f"{names.algorithm_name(first)} has the best R2{by} on {where} {len(contests)} {problems}"
+    )
+    opening = "No algorithm leads overall: " * (len(ahead) > 1)
     return f"{opening}{lead}{f', {names.listing(rest)}' if rest else ''}{ties}."
 
 
@@ -80,32 +78,57 @@ def _distance(results: Results, chosen: Mapping[str, str], joint: str) -> str:
     return f"{joint}within {names.percent(worst)} of {reference}" if worst < np.inf else ""
 
 
-def _how_sure(contests: Mapping[str, Samples], won: Mapping[str, str]) -> str:
-    sizes = [[len(sample) for sample in contests[problem].values()] for problem in won]
-    least, most = min(map(min, sizes)), max(map(max, sizes))
-    runs = f"{least:,} to " * (least < most) + names.plural(most, "run")
-    if not any(can_be_significant(list(combinations(each, 2))) for each in sizes):
+def _how_sure(results: Results, contests: Mapping[str, Samples], won: Mapping[str, str]) -> str:
+    """A lead is significant only if it is so against every rival."""
+    sizes = [len(sample) for samples in contests.values() for sample in samples.values()]
+    runs = f"{min(sizes):,} to " * (min(sizes) < max(sizes)) + names.plural(max(sizes), "run")
+    compared, (leader, *level) = {*next(iter(contests.values()))}, leaders(contests)
+    among = [test for test in results.pair_tests if {test.a, test.b} <= compared]
+    singly = {
+        problem: on_problem(among, problem, results.first_schemes[problem]) for problem in won
+    }
+    schemes = {results.first_schemes[problem] for problem in contests}
+    overall = [
+        test
+        for test in ([] if level or len(contests) == 1 else among)
+        if test.is_overall and {test.scheme} == schemes and leader in (test.a, test.b)
+    ]
+    relevant = [*overall, *(test for tests in singly.values() for test in tests)]
+    if not can_be_significant(relevant, results.pair_tests):
         return f"With only {runs} each, no test can tell that lead from chance."
-    sure = sum(len(beaten_by(a, contests[p])) == len(contests[p]) - 1 for p, a in won.items())
-    if not sure:
+    if ahead := [test.better for test in overall if test.better not in ("", leader)]:
+        verb = "are" if ahead[1:] else "is"
+        return (
+            f"But over the problems together, with {runs} each, {names.some_algorithms(ahead)} "
+            f"{verb} significantly better than {names.algorithm_name(leader)}."
+        )
+    sure = sum(beaten_by(a, singly[problem]) == compared - {a} for problem, a in won.items())
+    is_sure_overall = beaten_by(leader, overall) == compared - {leader}
+    if not (sure or is_sure_overall):
         return f"That lead could be chance: with {runs} each, it is not statistically significant."
-    where = "on each of them" if sure == len(won) else f"on {sure} of these {len(won)} problems"
-    where = f" {where}" * (len(won) > 1)
+    if len(contests) == 1:
+        where = ""
+    elif not sure:
+        where = " over the problems together, though not on any one alone"
+    else:
+        where = (
+            " on each of them" if sure == len(won) else f" on {sure} of these {len(won)} problems"
+        )
+        where = where if len(won) > 1 else f" on {names.problem_name(*won)}"
+        if overall:
+            where += f", {'and' if is_sure_overall else 'but not'} over the problems together"
     return f"With {runs} each, that lead is statistically significant{where}."
 
 
-def _other_indicators(by_indicator: Mapping[str, Mapping[str, Samples]], ours: list[str]) -> str:
+def _other_indicators(results: Results, contests: Mapping[str, Samples]) -> str:
     verdicts: dict[tuple[str, ...], list[str]] = {}
-    for indicator, problems in by_indicator.items():
-        if indicator != "r2" and (leaders := _leaders(problems)):
-            verdicts.setdefault(tuple(sorted(leaders)), []).append(INDICATORS[indicator])
-    agreeing = verdicts.pop(tuple(sorted(ours)), [])
+    for indicator, problems in scores(results).items():
+        if indicator != "r2" and (ahead := leaders(narrowed(problems, contests))):
+            verdicts.setdefault(tuple(sorted(ahead)), []).append(INDICATORS[indicator])
+    agreeing = verdicts.pop(tuple(sorted(leaders(contests))), [])
     if not verdicts:
         return f"Judging by {names.listing(agreeing)} instead puts the same in front."
-    parts = [
-        f"{_some(leaders)} {'lead' if leaders[1:] else 'leads'} by {names.listing(by)}"
-        for leaders, by in verdicts.items()
-    ]
+    parts = [f"{names.leading(ahead)} by {names.listing(by)}" for ahead, by in verdicts.items()]
     if agreeing:
         parts.append(f"{names.listing(agreeing)} {'agree' if agreeing[1:] else 'agrees'} with R2")
     return f"But {'; '.join(parts)}."
@@ -119,36 +142,8 @@ def _alone(results: Results) -> Iterator[str]:
         if distance := _distance(results, own, ""):
             yield f"On {where}, a typical run of {names.algorithm_name(algorithm)} is {distance}."
     if chosen:
-        yield "There is no second algorithm to compare with."
-
-
-def _cautions(results: Results) -> Iterator[str]:
-    lopsided = {
-        problem: words
-        for problem in results.first_schemes
-        if results.text("problems", "scale_kind", problem=problem) != "pooled"
-        and not results.text("problems", "builtin", problem=problem)
-        and (words := dwarfing(results.best_front(problem), results.objectives(problem)))
-    }
-    for problem, words in list(lopsided.items())[:1]:
-        more = f" (and {len(lopsided) - 1} more)" * (len(lopsided) > 1)
-        option = "normalise: true" if results.is_study else "--normalise"
-        yield f"Beware: on {names.problem_name(problem)}{more}, {words}; “{option}” mends that."
-    failed = {
-        problem: count
-        for problem, scheme in results.first_schemes.items()
-        if (count := sum(np.isinf(s).sum() for s in results.gaps[problem, scheme].values()))
-    }
-    if failed:
-        where = names.problem_name(*failed) if len(failed) == 1 else f"{len(failed)} problems"
-        runs = names.plural(sum(failed.values()), "run")
-        yield f"On {where}, {runs} ended without a feasible point."
-
-
-def _some(algorithms: Sequence[str]) -> str:
-    if len(algorithms) > 3:
-        return f"{len(algorithms)} algorithms"
-    return names.listing(map(names.algorithm_name, algorithms))
+        where = " on any one problem" * (len(results.compared_algorithms) > 1)
+        yield f"There is no second algorithm to compare with{where}."
 
 
 def _span(shares: Sequence[float]) -> str:

@@ -20,14 +20,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from r2core.cli import file_names, normalising, runs
 from r2core.cli import indicator_options as options
-from r2core.cli import normalising, runs
 from r2core.cli.inputs import (
     Input,
     add_input_arguments,
     by_problem,
     check_same_objectives,
     maximised,
+    note_objectives,
     read_files,
 )
 from r2core.cli.output import note, warnings_as_notes
@@ -53,6 +54,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-k", type=options.count, help="first cut each set to its best k points (default: keep all)"
     )
     parser.add_argument(
+        "--evaluations",
+        type=options.count,
+        metavar="N",
+        help="count only what each run had found after N evaluations (default: all)",
+    )
+    parser.add_argument(
         "--labels",
         metavar="PATTERN",
         help="labels from the end of each file's path, such as {algorithm}/{problem}/FUN{run}.tsv",
@@ -70,24 +77,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     # Some cluster file systems refuse HDF5's locks, and nobody else uses the drafts.
     os.environ["HDF5_USE_FILE_LOCKING"] = "FALSE"
+    from r2core.analysis import cautions_about
     from r2core.study.merge import merge_given
 
     normalising.refuse_with_problem(args)
     _refuse_to_overwrite(args.output, args.files)
-    inputs = runs.labelled(read_files(args), args.labels)
+    inputs, readings = file_names.labelled(read_files(args), args.labels)
     names, problems = runs.algorithm_labels(inputs, args.series_by), by_problem(inputs)
     if args.problem and len(problems) > 1:
         raise ValueError(f"the sets are of {listed(problems)}; choose one with --where")
+    if args.labels is None and args.series_by is None and len(problems) == 1:
+        file_names.refuse_mixed_benchmarks(inputs)
     given = [_problem(args, label, members, names) for label, members in problems.items()]
     roster = _roster(given, names)
+    for reading in readings[:1]:
+        note(reading)
     note(f"{listed(roster, 3)}; --series-by and --labels group them otherwise")
     datasets = merge_given(given, *_scheme(args, given), args.k, args.normalise)
     for name, each in zip(problems, given, strict=True):
-        _note_pooled(each, name, args.normalise)
-    if not args.k:
-        _note_sizes(datasets["comparison"].set_size)
+        _note_pooled(datasets["problems"].sel(problem=each.label), name, each.objectives)
     command = shlex.join(["r2core", *map(printable, args.words)])
-    datasets["problems"].attrs["command"] = "\n".join([command, "", *map(printable, roster)])
+    lines = [command, "", *map(printable, roster), "", *readings]
+    datasets["problems"].attrs["command"] = "\n".join(lines).strip()
+    for caution in cautions_about(datasets):
+        note(caution)
     _write(datasets, args.output)
     print(printable(str(args.output / "report.html")))
 
@@ -99,6 +112,8 @@ def _problem(
     from r2core.study.merge import GivenProblem
 
     check_same_objectives(inputs)
+    options.refuse_too_many_objectives(inputs)
+    note_objectives(args, inputs)
     maximise, objectives = maximised(args.maximise, inputs), inputs[0].set.columns
     builtin = problem_for(args.problem, inputs, maximise)
     ideal, reference = (
@@ -107,9 +122,10 @@ def _problem(
     if ideal is not None:
         options.note_beaten_ideal(inputs, ideal, maximise)
         options.refuse_beaten_ideal(inputs, ExactR2(ideal, maximise))
-    if not (args.normalise or builtin):
-        normalising.note_dwarfing(inputs, maximise)
-    found = {a: [*map(runs.as_given, own)] for a, own in runs.runs_of(inputs, names).items()}
+    found = {
+        algorithm: [runs.as_given(sets, args.evaluations) for sets in own]
+        for algorithm, own in runs.runs_of(inputs, names).items()
+    }
     known = inputs[0].set.labels.get("problem") or (builtin.name if builtin else "the problem")
     return GivenProblem(label or known, objectives, maximise, found, ideal, reference, builtin)
 
@@ -128,15 +144,6 @@ def _roster(given: Sequence[GivenProblem], names: Sequence[str]) -> list[str]:
     ]
 
 
-def _note_sizes(sizes: xr.DataArray) -> None:
-    medians = sizes.to_series().groupby(["problem", "algorithm"]).median()
-    for least, most in medians.groupby("problem").agg(["min", "max"]).values:
-        if most > 2 * least > 0:
-            span = f"{least:,.0f} to {most:,.0f} points"
-            note(f"the fronts have {span}, and larger ones score better; -k cuts them to one size")
-            return
-
-
 def _scheme(args: argparse.Namespace, given: Sequence[GivenProblem]) -> tuple[SchemeEntry, float]:
     from r2core.study.config import SchemeEntry
 
@@ -152,17 +159,14 @@ def _scheme(args: argparse.Namespace, given: Sequence[GivenProblem]) -> tuple[Sc
     return SchemeEntry.model_validate(args.space or "weight"), len(weights)
 
 
-def _note_pooled(given: GivenProblem, name: str, normalise: bool) -> None:
-    import numpy as np
+def _note_pooled(problem: xr.Dataset, name: str, objectives: Sequence[str]) -> None:
+    from r2core.study.merge import unpadded
 
-    from r2core.indicators import front_of, ideal_and_ranges
-
-    front = front_of(np.vstack([run.pool.points for run in given.all_runs]), given.maximise)
-    if normalise:
-        normalising.note_scale(name, given.objectives, front, given.maximise)
-    elif given.ideal is None:
-        point = ",".join(map(repr, ideal_and_ranges(front, given.maximise)[0].tolist()))
-        note(f"{f'{name}: ' * bool(name)}the pooled ideal point is {point}")
+    m = len(objectives)
+    ideal = problem.ideal.values[:m] if problem.ideal_kind == "pooled" else None
+    ranges = problem.scale.values[:m] if problem.scale_kind == "pooled" else None
+    front = unpadded(problem.pooled_front.values[:, :m])
+    normalising.note_scale(name, objectives, front, ideal, ranges)
 
 
 def _refuse_to_overwrite(folder: Path, files: Sequence[str]) -> None:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import argparse
 import math
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from r2core.cli.normalising import normalised, note_dwarfing
+from r2core.cli.inputs import Input, note_objectives
+from r2core.cli.normalising import normalised, note_dwarfing, with_points
 from r2core.cli.output import note
 from r2core.text import listed, quoted
 
@@ -15,7 +17,6 @@ if TYPE_CHECKING:
     import numpy as np
 
     from r2core import Indicator, Problem
-    from r2core.cli.inputs import Input
 
 _DEFAULT_WEIGHTS = "500"
 # The paper's reference point, which suits the built-in problems only.
@@ -104,8 +105,13 @@ def scoring(
 ) -> tuple[list[Input], Indicator]:
     """The sets on the scale that the options ask for, and the indicator for them."""
     from r2core import ExactR2
+    from r2core.indicators import no_better_than
 
+    refuse_too_many_objectives(inputs)
     names, is_volume = inputs[0].set.columns, args.indicator == "hv"
+    # A given point counts the objectives, but does not show which columns they are.
+    if args.normalise or (len(names) > 2 and not all(re.fullmatch(r"f\d+", n) for n in names)):
+        note_objectives(args, inputs)
     if not args.normalise:
         point = anchor(args, names, problem)
         indicator = build_indicator(args, point, maximise)
@@ -118,7 +124,23 @@ def scoring(
         (_note_empty_volumes if is_volume else note_beaten_ideal)(inputs, origin, maximise)
         if not is_volume:
             refuse_beaten_ideal(inputs, ExactR2(origin, maximise))
-    return normalised(inputs, maximise, origin, _REFERENCE_BEYOND * is_volume), indicator
+    scaled = normalised(inputs, maximise, origin, _REFERENCE_BEYOND * is_volume)
+    if origin is None and not is_volume:
+        # A stray point can beat the pooled ideal point, and then counts as reaching it.
+        scaled = [with_points(e, no_better_than(e.set.points, 0.0, maximise)) for e in scaled]
+    return scaled, indicator
+
+
+def refuse_too_many_objectives(inputs: Sequence[Input]) -> None:
+    """So many columns are more likely a table of variables and objectives."""
+    from r2core.files import display_name
+    from r2core.weights import MAX_OBJECTIVES
+
+    if len(names := inputs[0].set.columns) > MAX_OBJECTIVES:
+        raise ValueError(
+            f"{display_name(inputs[0].file)}: {len(names):,} columns were taken as objectives "
+            f"({listed(names, 20)}), but the limit is {MAX_OBJECTIVES}; choose them with --columns"
+        )
 
 
 def build_indicator(

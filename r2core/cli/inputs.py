@@ -6,6 +6,7 @@ import argparse
 import csv
 import re
 import sys
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -110,6 +111,15 @@ def read_inputs(args: argparse.Namespace) -> list[Input]:
     inputs = read_files(args)
     check_same_objectives(inputs)
     return inputs
+
+
+def note_objectives(args: argparse.Namespace, inputs: Sequence[Input]) -> None:
+    """Say which columns are scored, unless the user has chosen them."""
+    if args.columns is None:
+        names = inputs[0].set.columns
+        advice = "; if some are not, name the objectives with --columns" * (len(names) > 2)
+        # As a warning, it is shown once for all problems that have the same objectives.
+        warnings.warn(f"the objectives are taken to be {listed(names, 99)}{advice}", stacklevel=1)
 
 
 def read_files(args: argparse.Namespace) -> list[Input]:

@@ -13,6 +13,7 @@ from r2core.text import listed
 
 if TYPE_CHECKING:
     from r2core.checks import Floats
+    from r2core.indicators import PooledFront
 
 
 def add_normalise_argument(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +23,7 @@ def add_normalise_argument(parser: argparse.ArgumentParser) -> None:
         "--normalize",
         action="store_true",
         help="take the ideal point and each objective's range from the non-dominated points of all "
-        "files together, and print them",
+        "files together, without stray points, and print them",
     )
 
 
@@ -45,48 +46,68 @@ def normalised(
     """
     import numpy as np
 
-    from r2core.indicators import ideal_and_ranges
+    from r2core.indicators import PooledFront
 
     scaled: dict[int, Floats] = {}
     for problem, members in by_problem(inputs).items():
-        if not len(front := _pooled_front(members, maximise)):
+        pooled = PooledFront([each.set.points for each in members], maximise)
+        if not len(pooled.rows):
             scaled |= {id(each): each.set.points for each in members}
             continue
-        ideal, ranges = ideal_and_ranges(front, maximise)
-        note_scale(problem, members[0].set.columns, front, maximise)
+        ideal, ranges = pooled.scale
+        _note_strays(members, pooled)
+        note_scale(problem, members[0].set.columns, pooled.front, ideal, ranges)
         start = ideal + beyond * np.where(maximise, -ranges, ranges) if origin is None else origin
         scaled |= {id(each): (each.set.points - start) / ranges for each in members}
-    return [replace(each, set=replace(each.set, points=scaled[id(each)])) for each in inputs]
+    return [with_points(each, scaled[id(each)]) for each in inputs]
+
+
+def with_points(each: Input, points: Floats) -> Input:
+    """The same set with other values."""
+    return replace(each, set=replace(each.set, points=points))
 
 
 def note_scale(
-    problem: str, objectives: Sequence[str], front: Floats, maximise: Sequence[bool]
+    problem: str,
+    objectives: Sequence[str],
+    front: Floats,
+    ideal: Floats | None,
+    ranges: Floats | None,
 ) -> None:
-    """Print a scale with all its digits, in the form that `--ideal` takes."""
-    from r2core.indicators import ideal_and_ranges
+    """Print what was taken from the pooled `front`, in the form that `--ideal` takes."""
+    from r2core.indicators import has_range
 
-    ideal, ranges = ideal_and_ranges(front, maximise)
-    spans = front.max(axis=0) - front.min(axis=0)
-    point, widths = (",".join(map(repr, vector.tolist())) for vector in (ideal, ranges))
     where = f"{problem}: " * bool(problem)
-    note(f"{where}the pooled ideal point is {point} and the ranges are {widths}")
-    if flat := [name for name, a, b in zip(objectives, ranges, spans, strict=True) if a != b]:
+    parts = [
+        f"{words} {','.join(map(repr, values.tolist()))}"
+        for words, values in (("pooled ideal point is", ideal), ("ranges are", ranges))
+        if values is not None
+    ]
+    if parts:
+        note(f"{where}the {' and the '.join(parts)}")
+    flat = [name for name, varies in zip(objectives, has_range(front), strict=True) if not varies]
+    if flat and ranges is not None:
         note(f"{where}the best points all agree in {listed(flat)}, so its range is taken as 1")
 
 
 def note_dwarfing(inputs: Sequence[Input], maximise: Sequence[bool]) -> None:
     """Point out the first problem on which R2 sees little but one objective."""
-    from r2core.indicators import dwarfing
+    from r2core.indicators import PooledFront, dwarfing
 
     for problem, members in by_problem(inputs).items():
-        if words := dwarfing(_pooled_front(members, maximise), members[0].set.columns):
+        front = PooledFront([each.set.points for each in members], maximise).front
+        if words := dwarfing(front, members[0].set.columns):
             note(f"{f'{problem}: ' * bool(problem)}{words}; see --normalise")
             return
 
 
-def _pooled_front(inputs: Sequence[Input], maximise: Sequence[bool]) -> Floats:
+def _note_strays(inputs: Sequence[Input], pooled: PooledFront) -> None:
     import numpy as np
 
-    from r2core.indicators import front_of
+    from r2core.files import display_name
 
-    return front_of(np.vstack([each.set.points for each in inputs]), maximise)
+    if len(pooled.strays):
+        owners = np.repeat(np.arange(len(inputs)), [len(each.set) for each in inputs])
+        lines = np.concatenate([each.set.lines for each in inputs])
+        places = [f"{display_name(inputs[owners[r]].file)} line {lines[r]}" for r in pooled.strays]
+        note(f"the scale leaves out what lies far outside all other points: {listed(places, 5)}")

@@ -11,13 +11,17 @@ examples:
 from __future__ import annotations
 
 import argparse
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from r2core.analysis import write_plot
 from r2core.cli.inputs import Input, add_input_arguments, label_text, maximised, read_inputs
-from r2core.cli.normalising import add_normalise_argument, normalised, refuse_with_problem
+from r2core.cli.normalising import (
+    add_normalise_argument,
+    normalised,
+    refuse_with_problem,
+    with_points,
+)
 from r2core.cli.output import note, warnings_as_notes
 from r2core.cli.problem_option import problem_for
 from r2core.cli.series import add_series_argument, series_labels
@@ -61,8 +65,7 @@ def run(args: argparse.Namespace) -> None:
     if args.normalise:
         # 0 is then the best value and 1 the worst, in every objective.
         signs = [-1 if flag else 1 for flag in maximise]
-        scaled = normalised(inputs, maximise)
-        inputs = [replace(e, set=replace(e.set, points=e.set.points * signs)) for e in scaled]
+        inputs = [with_points(e, e.set.points * signs) for e in normalised(inputs, maximise)]
         objectives, maximise = tuple(f"{n}, normalised" for n in objectives), [False] * len(signs)
     series = _series(inputs, args.series_by)
 

@@ -3,7 +3,7 @@
 An `Indicator` checks and orients a user's points, and its `Measure` does the arithmetic. Two
 objectives are a `chain`. Exact R2 and the hypervolume share a sweep over `strips` for three; for
 more, exact R2 adds up each `undominated` box's `box_measure`, and the hypervolume splits `boxes`.
-`running` follows a log, and `ranges` finds the scale of a front.
+`running` follows a log, `ranges` compares a front's ranges, and `pooled` finds several sets' scale.
 Compiled code in other packages uses the `chain` module, `sweep` and `fill_utilities`.
 """
 
@@ -12,8 +12,9 @@ from r2core.indicators.base import Indicator
 from r2core.indicators.exact import ExactR2, exact_losses_seconds
 from r2core.indicators.hypervolume import Hypervolume, volume_losses
 from r2core.indicators.measure import Measure, on_front
+from r2core.indicators.pooled import PooledFront, Scale
 from r2core.indicators.r2 import R2, WeightMeasure, fill_utilities
-from r2core.indicators.ranges import dwarfing, front_of, ideal_and_ranges
+from r2core.indicators.ranges import dwarfing, front_of, has_range, no_better_than
 from r2core.indicators.strips import Strips, new_strips, sweep
 
 __all__ = [
@@ -22,6 +23,8 @@ __all__ = [
     "Hypervolume",
     "Indicator",
     "Measure",
+    "PooledFront",
+    "Scale",
     "Strips",
     "WeightMeasure",
     "chain",
@@ -29,8 +32,9 @@ __all__ = [
     "exact_losses_seconds",
     "fill_utilities",
     "front_of",
-    "ideal_and_ranges",
+    "has_range",
     "new_strips",
+    "no_better_than",
     "on_front",
     "sweep",
     "volume_losses",

@@ -19,12 +19,9 @@ def front_of(points: Floats, maximise: ArrayLike) -> Floats:
     return points[on_front(np.where(maximise, -points, points))] if len(points) else points
 
 
-def ideal_and_ranges(front: Floats, maximise: ArrayLike) -> tuple[Floats, Floats]:
-    """Return each objective's best value and its range. Where all points agree, that is 1."""
-    if not len(front):
-        return np.full(front.shape[1], np.nan), np.full(front.shape[1], np.nan)
-    low, high = front.min(axis=0), front.max(axis=0)
-    return np.where(maximise, high, low), np.where(_has_range(front), high - low, 1.0)
+def no_better_than(points: Floats, ideal: ArrayLike, maximise: ArrayLike) -> Floats:
+    """Return the points with each value that beats the ideal one replaced by it."""
+    return np.where(maximise, np.minimum(points, ideal), np.maximum(points, ideal))
 
 
 def dwarfing(front: Floats, names: Sequence[str]) -> str:
@@ -33,7 +30,7 @@ def dwarfing(front: Floats, names: Sequence[str]) -> str:
     >>> dwarfing(np.array([[0, 1], [1000, 0]]), ["cost", "rate"])
     "the range of 'cost' is 1,000 times that of 'rate', so R2 all but ignores 'rate'"
     """
-    if not len(front) or not (varies := _has_range(front)).any():
+    if not len(front) or not (varies := has_range(front)).any():
         return ""
     ranges = np.where(varies, np.ptp(front, axis=0), np.nan)
     wide, narrow = int(np.nanargmax(ranges)), int(np.nanargmin(ranges))
@@ -44,5 +41,11 @@ def dwarfing(front: Floats, names: Sequence[str]) -> str:
     return f"the range of {large} is {times} times that of {small}, so R2 all but ignores {small}"
 
 
-def _has_range(front: Floats) -> np.ndarray:
-    return np.asarray(np.ptp(front, axis=0) > _NOISE * abs(front).max(axis=0))
+def has_range(front: Floats) -> np.ndarray:
+    """Flag the objectives in which the points differ."""
+    return is_above_rounding(np.ptp(front, axis=0), abs(front).max(axis=0))
+
+
+def is_above_rounding(ranges: Floats, values: Floats) -> np.ndarray:
+    """Flag the ranges that are more than the rounding of such values."""
+    return np.asarray(ranges > _NOISE * abs(values))

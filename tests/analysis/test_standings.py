@@ -18,6 +18,7 @@ from r2core.analysis.statistics import critical_difference, level_groups
 from r2core.analysis.summary import summary
 
 LOW, HIGH = np.linspace(0.01, 0.02, 5), np.linspace(0.1, 0.2, 5)
+MANY = np.linspace(0.01, 0.02, 20)
 
 
 def told(new_study, **problems):
@@ -58,7 +59,25 @@ def test_a_clear_winner(new_study):
                 "zdt2": {"a": LOW, "b": LOW + 0.001},
                 "zdt3": {"b": LOW},
             },
-            "significant on 1 of these 2 problems",
+            "significant on 1 of these 2 problems, but not over the problems together. "
+            "a did not run on ZDT3, so the verdict is on 2 of 3 problems.",
+        ),
+        (
+            {name: {"a": LOW[:3], "b": HIGH[:3]} for name in ("zdt1", "zdt2", "zdt3", "zdt4")},
+            "significant over the problems together, though not on any one alone",
+        ),
+        (
+            {name: {"a": MANY, "b": MANY + 1e-6} for name in ("zdt1", "zdt2", "zdt3")}
+            | {name: {"a": MANY + 1, "b": MANY} for name in ("zdt4", "zdt6")},
+            "with 20 runs each, b is significantly better than a.",
+        ),
+        (
+            {"zdt1": {"a": LOW, "b": HIGH}, "zdt2": {"b": LOW, "c": HIGH}},
+            "so the verdict is on 1 of 2 problems and leaves out c.",
+        ),
+        (
+            {"zdt1": {"a": LOW}, "zdt2": {"b": LOW}},
+            "to compare with on any one problem",
         ),
     ],
 )
@@ -74,7 +93,7 @@ def test_other_indicators_are_their_definitions_and_may_disagree(new_study):
     study.compare("zdt2", "a", [0.1], sets=[sets["a"]])
     study.compare("zdt2", "b", [0.2], sets=[sets["b"]])
     results = study.results()
-    front, found = results.best_front("zdt2"), scores(results)
+    front, found = np.vstack(results.fronts["zdt2"].sample(1000)), scores(results)
     assert front[:, 1] == pytest.approx(1 - front[:, 0] ** 2)
     for algorithm, points in sets.items():
         lags = points[:, None] - front

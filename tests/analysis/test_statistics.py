@@ -79,13 +79,24 @@ def test_effect_sizes_are_named_alike_on_both_sides(a12, name):
     assert effect_size(a12) == name
 
 
+def ranked(scores):
+    """Friedman's test on one run of each algorithm and problem."""
+    return friedman(np.array(scores)[..., None])
+
+
+def test_friedman_matches_scipy_with_ties():
+    runs = np.random.default_rng(0).integers(0, 4, (12, 5, 3))
+    expected = stats.friedmanchisquare(*np.median(runs, axis=2).T)
+    assert friedman(runs)[1:] == pytest.approx(tuple(expected))
+
+
 def test_friedman_by_hand():
     # Rank sums 5, 8, 11: 12 / (4·3·4) · 210 − 3·4·4 = 4.5, on two degrees of freedom.
-    test = friedman([[1, 2, 3], [5, 6, math.inf], [0.2, 0.1, 0.3], [1, 9, 8]])
+    test = ranked([[1, 2, 3], [5, 6, math.inf], [0.2, 0.1, 0.3], [1, 9, 8]])
     assert test.mean_ranks.tolist() == [1.25, 2, 2.75]
     assert (test.statistic, test.p) == pytest.approx((4.5, math.exp(-2.25)))
 
 
 def test_friedman_without_evidence():
-    assert friedman([[1, 1, 1], [2, 2, 2]]).p == 1
-    assert math.isnan(friedman([[1, 2, 3]]).p)
+    assert ranked([[1, 1, 1], [2, 2, 2]]).p == 1
+    assert math.isnan(ranked([[1, 2, 3]]).p)

@@ -2,6 +2,7 @@ import csv
 import math
 import shutil
 import subprocess
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -53,7 +54,7 @@ def test_a_scheme_with_its_own_number_of_weights_is_labelled_so(new_study):
     assert column(table, "n_weights") == [7]
 
 
-def test_tests_are_corrected_within_a_problem_and_name_the_lower_gap_better(new_study):
+def test_tests_are_corrected_for_all_problems_and_name_the_lower_gap_better(new_study):
     study = new_study(["zdt1", "zdt3"])
     for algorithm, gaps in {"a": range(10, 15), "b": range(5), "c": [9, 10.5, 12.5, 20]}.items():
         study.compare("zdt1", algorithm, gaps)
@@ -62,8 +63,10 @@ def test_tests_are_corrected_within_a_problem_and_name_the_lower_gap_better(new_
     table = tables_of(study)["rank_sum_tests"]
     assert column(table, "p_holm") == pytest.approx([3 * 2 / 252, 114 / 126, 2 * 2 / 126, 2 / 70])
     assert column(table, "a12") == [0, 0.45, 1, 1]
-    assert column(table, "better") == ["b", "", "b", "a"]
-    assert table.findings[0].endswith(": 3 of 4.")
+    assert column(table, "better") == ["b", "", "", ""]
+    # The fifth test is of a and b over both problems.
+    assert column(table, "p_holm_all") == pytest.approx([5 * 2 / 252, 1, 4 * 2 / 126, 3 * 2 / 70])
+    assert table.findings[0].endswith(": 1 of 4.")
 
 
 def test_friedman_ranks_use_a_complete_design_and_say_what_is_left_out(new_study):
@@ -139,6 +142,13 @@ def test_the_atlas_reads_back_exactly(new_study, tmp_path):
     ]
     assert [(row["mu"], float(row["value"])) for row in values] == [("2", 1 / 2), ("3", 1 / 3)]
     assert tables_of(study)["atlas_excerpt"].cells == [["ZDT1", "HV", "0.5000000", "0.3333333"]]
+
+
+def test_a_comparison_that_release_1_1_stored_gives_the_same_indicators(tmp_path):
+    stored = Path(__file__).parent / "comparison_1_1"
+    write_tables(stored, tmp_path)
+    assert read_csv(tmp_path / "indicators.csv") == read_csv(stored / "indicators.csv")
+    assert len(read_csv(tmp_path / "designs.csv")) == 4
 
 
 def test_a_folder_without_a_study_is_refused(tmp_path):

@@ -1,8 +1,10 @@
 import io
 import warnings
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+import xarray as xr
 
 from r2core.cli import main
 from r2core.files import FileNotice, read_sets
@@ -53,5 +55,23 @@ def r2core(save, capsys, monkeypatch):
             code = stop.code
         out, err = capsys.readouterr()
         return SimpleNamespace(code=code, out=out, err=err)
+
+    return run
+
+
+@pytest.fixture
+def compare(r2core, monkeypatch):
+    """Run the command without drawing, which is slow, and give its datasets."""
+
+    def draw_nothing(folder):
+        for name in ("report.html", "tables", "figures"):
+            Path(folder, name).touch()
+
+    monkeypatch.setattr("r2core.analysis.write_all", draw_nothing)
+
+    def run(words, *more):
+        result = r2core(f"compare {words} -o out", *more)
+        assert result.code == 0, result.err
+        return xr.load_dataset("out/data/comparison.nc").squeeze("scheme"), result.err
 
     return run

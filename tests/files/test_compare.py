@@ -8,7 +8,6 @@ import moocore
 import numpy as np
 import pandas as pd
 import pytest
-import xarray as xr
 
 from r2core import uniform_weights
 
@@ -28,24 +27,6 @@ def values(result):
 def front(seed, lag, n=6, m=2):
     points = np.random.default_rng(seed).random((n, m))
     return points / points.sum(axis=1, keepdims=True) + lag
-
-
-@pytest.fixture
-def compare(r2core, monkeypatch):
-    """Run the command without drawing, which is slow, and give its datasets."""
-
-    def draw_nothing(folder):
-        for name in ("report.html", "tables", "figures"):
-            Path(folder, name).touch()
-
-    monkeypatch.setattr("r2core.analysis.write_all", draw_nothing)
-
-    def run(words, *more):
-        result = r2core(f"compare {words} -o out", *more)
-        assert result.code == 0, result.err
-        return xr.load_dataset("out/data/comparison.nc").squeeze("scheme"), result.err
-
-    return run
 
 
 def runs_by_algorithm(data):
@@ -226,7 +207,7 @@ def test_sets_of_unlike_sizes_are_noted_or_cut_and_graded_on_a_known_problem(com
         f1 = np.linspace(0, 1, n)
         np.savetxt(name, np.column_stack([f1, 1 - np.sqrt(f1)]))
     data, notes = compare("small large")
-    assert "3 to 40 points" in notes
+    assert "small has 3 and large has 40 points" in notes
     assert data.gap.min() >= 0
     data, notes = compare("small large -k 3 --problem zdt1 --indicator r2-exact")
     graded = pd.read_csv(

@@ -65,8 +65,9 @@ def _draw(
     objective_space(axes, results, problem)
     signs = np.where(results.vector("maximise", problem), -1, 1)
     sides = [[points * signs for points in runs] for runs in (first, second)]
-    # Up to the medians: a single poor run would push the front into a corner.
-    shown = np.vstack([attainment_surface(r, n) for r in sides for n in (1, (len(r) + 1) // 2)])
+    # Up to the medians: a single poor run would push the front into a corner, as would a stray.
+    usual = [[results.without_strays(problem, s) * signs for s in runs] for runs in (first, second)]
+    shown = np.vstack([attainment_surface(r, n) for r in usual for n in (1, (len(r) + 1) // 2)])
     margin = 0.05 * np.where(np.ptp(shown, axis=0) > 0, np.ptp(shown, axis=0), 1)
     edges = np.linspace(shown.min(axis=0) - margin, shown.max(axis=0) + margin, _PIXELS + 1)
     ours, theirs = (attained(runs, *((edges[1:] + edges[:-1]) / 2).T) for runs in sides)

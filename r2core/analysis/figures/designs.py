@@ -28,16 +28,17 @@ def best_front(results: Results) -> Iterator[Plot]:
         for scheme in results.schemes:
             chosen = results.points("problems", "design_points", problem=problem, scheme=scheme)
             if len(chosen):
-                front = results.points("problems", "best_front", problem=problem)
+                front = results.pooled_front(problem)
                 draw = _plane if chosen.shape[1] == 2 else _parallel
                 title = names.setting_name(problem, scheme)
                 title = title if results.schemes[1:] else names.problem_name(problem)
                 panels.append(Panel(title, partial(draw, results, problem, front, chosen)))
+    aside = ", stray points aside" * any(map(results.strays, results.problems))
     yield Plot(
         "best_front",
         "The best trade-offs found",
-        "Nothing that any run ended with beats a grey point in every objective. The recommended "
-        "designs are numbered as in their table, where there is room.",
+        f"Nothing that any run ended with beats a grey point in every objective{aside}. The "
+        "recommended designs are numbered as in their table, where there is room.",
         panels,
         min(len(panels), 2) or 1,
         height=2.7 if len(panels) == 1 else 2.1,
@@ -51,7 +52,7 @@ def _plane(results: Results, problem: str, front: Floats, chosen: Floats, axes: 
     axes.plot(*front.T, "o", ms=2.2, mew=0, color=GREY, label=_FRONT, rasterized=is_dense)
     axes.plot(*chosen.T, "o", ms=4.5, mew=0, color=BLUE, label=_CHOSEN)
     axes.margins(0.07)
-    for row in _spaced(_unit(chosen, front)):
+    for row in _spaced(_unit(chosen, np.vstack([front, chosen]))):
         _number(axes, row, chosen[row], (3, 3))
 
 

@@ -11,8 +11,18 @@ from r2core.analysis.drawing.axes import LogScale, algorithm_look, power_of_ten
 from r2core.analysis.drawing.sheet import Panel, Plot, room_for
 from r2core.analysis.drawing.style import BLACK, PALE, shorten
 from r2core.analysis.results import Results
-from r2core.analysis.standings import Ranking, Samples, rankings, relative_gaps, scores, share
-from r2core.analysis.statistics import ALPHA, level_groups, median, pairwise, quartiles
+from r2core.analysis.significance import on_problem
+from r2core.analysis.standings import (
+    Ranking,
+    Samples,
+    narrowed,
+    rankings,
+    relative_gaps,
+    scores,
+    share,
+    shared_scores,
+)
+from r2core.analysis.statistics import level_groups, median, quartiles
 
 _MOST_PROBLEM_ROWS = 8
 
@@ -65,7 +75,7 @@ def _dot_plot(
 ) -> Plot:
     """A row for each of a few problems. One problem, or many, get a row for each algorithm."""
     problems = list(results.first_schemes)
-    algorithms = results.compared_algorithms
+    algorithms, shared = results.compared_algorithms, shared_scores(results)
     by_problem = 1 < len(problems) <= _MOST_PROBLEM_ROWS
     rows = problems if by_problem else algorithms
     labels = [
@@ -75,7 +85,8 @@ def _dot_plot(
     def draw(data: Mapping[str, Samples], label: str, tick: Callable, axes: Axes) -> None:
         marks = {(p, a): sample for p, samples in data.items() for a, sample in samples.items()}
         if not by_problem and len(problems) > 1:
-            medians = {a: [median(s[a]) for s in data.values() if a in s] for a in algorithms}
+            alike = (narrowed(data, shared) if shared else data).values()
+            medians = {a: [median(s[a]) for s in alike if a in s] for a in algorithms}
             marks = {("", a): np.array(sample) for a, sample in medians.items() if sample}
         levels = {key: quartiles(sample) for key, sample in marks.items()}
         scale = LogScale(levels.values(), 5, tick)
@@ -92,7 +103,10 @@ def _dot_plot(
         axes.set_ylim(len(rows) - 0.5, -0.5)
         scale.label(axes.xaxis, label)
 
-    over = "the problems' medians" if len(problems) > _MOST_PROBLEM_ROWS else "the runs"
+    over = "the runs"
+    if len(problems) > _MOST_PROBLEM_ROWS:
+        over = f"the medians on {names.plural(len(shared or problems), 'problem')}"
+        over += " that the algorithms share" * (0 < len(shared) < len(problems))
     row_height = max(0.33, 0.12 * len(algorithms) * by_problem)
     drawn = [Panel(own, partial(draw, *data)) for own, data in panels.items() if data[0]]
     return Plot(
@@ -135,9 +149,10 @@ def _across_problems(results: Results, ranking: Ranking) -> Panel:
 def _across_runs(results: Results, problem: str, scheme: str) -> Panel:
     samples = results.gaps[problem, scheme]
     ranks, differing = dict.fromkeys(samples, 1.0), set()
-    for a, b, test, p in pairwise(samples):
-        ranks[a], ranks[b] = ranks[a] + 1 - test.a12, ranks[b] + test.a12
-        differing |= {(a, b), (b, a)} if p < ALPHA else set()
+    for each in on_problem(results.pair_tests, problem, scheme):
+        a, b, a12 = each.a, each.b, each.test.a12
+        ranks[a], ranks[b] = ranks[a] + 1 - a12, ranks[b] + a12
+        differing |= {(a, b), (b, a)} if each.better else set()
     ranks = dict(sorted(ranks.items(), key=lambda item: item[1]))
     differ = np.array([[(a, b) in differing for b in ranks] for a in ranks])
     return Panel(names.setting_name(problem, scheme), partial(_diagram, results, ranks, differ, 0))

@@ -1,20 +1,20 @@
 """How the algorithms compare: gaps, pairwise tests, and ranks across problems."""
 
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import groupby
 
 import numpy as np
 
 from r2core.analysis import names
 from r2core.analysis.results import Results
+from r2core.analysis.significance import PairTest, can_be_significant
 from r2core.analysis.standings import rankings
 from r2core.analysis.statistics import (
     ALPHA,
-    can_be_significant,
     effect_size,
+    holm,
     interquartile_range,
     median,
-    pairwise,
     quartiles,
 )
 from r2core.analysis.tables.base import ALGORITHM, PROBLEM, RUNS, SCHEME, Column, Row, Table, number
@@ -26,6 +26,20 @@ _REFERENCES = {
     "pooled": "A pooled reference is the best μ points found among all runs' points, for want "
     "of a known front: the true gaps are at least as large.",
 }
+# Shown only where they differ.
+_EFFORT = (
+    number("median_evaluations", "Evaluations", names.count),
+    number("median_points", "Points", names.count),
+)
+_OUTCOME = (
+    Column("algorithm_a", "A", names.algorithm_name),
+    Column("algorithm_b", "B", names.algorithm_name),
+    number("p", "p", ".2g"),
+    number("p_holm_all", "Holm p", ".2g"),
+    number("a12", "A12", ".2f"),
+    Column("effect", "Effect"),
+    Column("better", "Better", names.algorithm_name),
+)
 
 
 def _explain_references(results: Results) -> str:
@@ -65,6 +79,8 @@ def gaps(results: Results) -> Table:
                     "reference": reference,
                     "baseline_gap": baseline_gap,
                     "median_gap_to_baseline": middle - baseline_gap,
+                    "median_evaluations": median(results.budgets(problem, algorithm)),
+                    "median_points": median(results.set_sizes(problem, algorithm)),
                 }
             )
     failed = sum(row["infeasible_runs"] for row in rows)
@@ -87,6 +103,7 @@ def gaps(results: Results) -> Table:
             ALGORITHM,
             RUNS,
             *[number("infeasible_runs", "Infeasible", names.count)] * bool(failed),
+            *(column for column in _EFFORT if len({column.cell(row) for row in rows}) > 1),
             number("median_gap", "Median gap"),
             number("iqr_gap", "IQR"),
             Column("reference_kind", "Reference", names.reference_name),
@@ -120,50 +137,67 @@ def _leaders(results: Results) -> Iterator[str]:
 
 
 def pairwise_tests(results: Results) -> Table:
-    """Rank-sum tests between all pairs of algorithms."""
-    rows, enough_runs = [], False
-    for (problem, scheme), samples in results.gaps.items():
-        enough_runs |= can_be_significant(list(combinations(map(len, samples.values()), 2)))
-        for a, b, test, p in pairwise(samples):
+    """Rank-sum tests between all pairs of algorithms, on each problem."""
+    tests = [test for test in results.pair_tests if not test.is_overall]
+    rows = []
+    for _, group in groupby(tests, lambda test: (test.problems, test.scheme)):
+        own = list(group)
+        for test, p_holm in zip(own, holm([test.test.p for test in own]).tolist(), strict=True):
+            ((runs_a, runs_b),) = test.sizes
+            pair = {"scheme": test.scheme, "algorithm_a": test.a, "algorithm_b": test.b}
+            runs = {"runs_a": runs_a, "runs_b": runs_b}
             rows.append(
-                {
-                    "problem": problem,
-                    "scheme": scheme,
-                    "algorithm_a": a,
-                    "algorithm_b": b,
-                    "runs_a": len(samples[a]),
-                    "runs_b": len(samples[b]),
-                    "p": test.p,
-                    "p_holm": p,
-                    "a12": test.a12,
-                    "effect": effect_size(test.a12),
-                    "better": "" if p >= ALPHA else a if test.a12 > 0.5 else b,
-                }
+                {"problem": test.problems[0], **pair, **runs, **_outcome(test, p_holm=p_holm)}
             )
-    significant = sum(row["better"] != "" for row in rows)
-    caveat = "" if enough_runs else " There are too few runs for any to be."
     return Table(
         "rank_sum_tests",
-        "Pairwise tests",
-        "Two-sided Wilcoxon rank-sum tests on the gaps, Holm-corrected over the pairs of one "
-        "problem and one set of weights. A12 is the chance that a run of A beats a run of B. "
-        f"An algorithm is named better where the corrected p is below {ALPHA}.",
+        "Pairwise tests on each problem",
+        "Two-sided Wilcoxon rank-sum tests on the gaps. A12 is the chance that a run of A beats a "
+        f"run of B. {_correction(results)}",
         rows,
+        [PROBLEM, SCHEME, *_OUTCOME],
+        [_count_significant(results, tests, "on single problems")],
+    )
+
+
+def overall_tests(results: Results) -> Table:
+    """A test for each pair of algorithms, over all problems that the pair shares."""
+    tests = [test for test in results.pair_tests if test.is_overall]
+    return Table(
+        "overall_tests",
+        "Pairwise tests over all problems",
+        "Van Elteren's test, which adds up the rank-sum tests of all problems that both algorithms "
+        f"ran. A12 is their weighted mean. {_correction(results)}",
         [
-            PROBLEM,
-            SCHEME,
-            Column("algorithm_a", "A", names.algorithm_name),
-            Column("algorithm_b", "B", names.algorithm_name),
-            number("p", "p", ".2g"),
-            number("p_holm", "Holm p", ".2g"),
-            number("a12", "A12", ".2f"),
-            Column("effect", "Effect"),
-            Column("better", "Better", names.algorithm_name),
+            {"scheme": test.scheme, "algorithm_a": test.a, "algorithm_b": test.b}
+            | {"problems": len(test.problems), **_outcome(test)}
+            for test in tests
         ],
-        [
-            f"Pairwise differences that are significant at {ALPHA:.0%} after Holm's correction: "
-            f"{significant} of {len(rows)}.{caveat}"
-        ],
+        [SCHEME, number("problems", "Problems", names.count), *_OUTCOME],
+        [_count_significant(results, tests, "over the problems together")],
+    )
+
+
+def _outcome(test: PairTest, **more: float) -> Row:
+    p, a12 = test.test
+    found = {"p": p, **more, "a12": a12, "effect": effect_size(a12), "better": test.better}
+    return found | {"p_holm_all": test.p_holm}
+
+
+def _correction(results: Results) -> str:
+    return (
+        f"An algorithm is named better where p is below {ALPHA} after Holm's correction for the "
+        f"report's {names.plural(len(results.pair_tests), 'pairwise test')}."
+    )
+
+
+def _count_significant(results: Results, tests: list[PairTest], where: str) -> str:
+    is_possible = can_be_significant(tests, results.pair_tests)
+    return (
+        f"Pairwise differences {where} that are significant at {ALPHA:.0%} after Holm's "
+        f"correction: {sum(bool(test.better) for test in tests)} of {len(tests)}."
+        + " There are too few runs for any to be."
+        * (not is_possible)
     )
 
 
@@ -197,7 +231,8 @@ def friedman_ranks(results: Results) -> Table:
     return Table(
         "friedman_ranks",
         "Ranks across problems",
-        "Algorithms are ranked on each problem by their median gap; 1 is best. The p-value is "
+        "Algorithms are ranked on each problem by their median gap; 1 is best. Where their "
+        "numbers of runs differ, the ranks are means over draws of equally many. The p-value is "
         "Friedman's χ² approximation, which needs two problems and is rough for few."
         + "".join(dict.fromkeys(notes)),
         rows,

@@ -4,14 +4,8 @@ import numpy as np
 
 from r2core.analysis import names
 from r2core.analysis.results import Results
-from r2core.analysis.standings import (
-    INDICATORS,
-    TARGETS_ARE,
-    beaten_by,
-    best,
-    scores,
-    targets_reached,
-)
+from r2core.analysis.significance import beaten_by, on_problem, pair_tests
+from r2core.analysis.standings import INDICATORS, TARGETS_ARE, best, scores, targets_reached
 from r2core.analysis.statistics import interquartile_range, median
 from r2core.analysis.tables.base import ALGORITHM, PROBLEM, RUNS, SCHEME, Column, Row, Table, number
 
@@ -21,10 +15,16 @@ _SHORT = INDICATORS | {"epsilon": "ε", "hv": "HV"}
 def indicators(results: Results) -> Table:
     """Each algorithm's median by every indicator, and where it is the best or level with it."""
     by_indicator, rows = scores(results), []
+    tests = {"r2": results.pair_tests} | {
+        key: pair_tests({(p, results.first_schemes[p]): samples for p, samples in own.items()})
+        for key, own in by_indicator.items()
+        if key != "r2"
+    }
     for problem, algorithms in by_indicator["r2"].items():
+        at = problem, results.first_schemes[problem]
         measured = {key: own[problem] for key, own in by_indicator.items() if problem in own}
         ahead = {key: best(samples) * (len(samples) > 1) for key, samples in measured.items()}
-        behind = {key: beaten_by(ahead[key][0], measured[key]) for key in ahead if ahead[key]}
+        behind = {k: beaten_by(ahead[k][0], on_problem(tests[k], *at)) for k in ahead if ahead[k]}
         for algorithm, runs in algorithms.items():
             row: Row = {"problem": problem, "algorithm": algorithm, "runs": len(runs)}
             for key in INDICATORS:
@@ -39,8 +39,9 @@ def indicators(results: Results) -> Table:
         "Four indicators",
         "Medians over the runs. Lower is better, but for the hypervolume (HV), which is given for "
         "up to five objectives. IGD+ and additive ε measure the distance to the true front or, "
-        "where that is unknown, to the best front of all runs, on the same scale as R2. “Level” "
-        "means not significantly behind the best, by the pairwise tests' method.",
+        "where that is unknown, to the best front of all runs, on the same scale as R2. Where the "
+        "algorithms differ in their numbers of runs, IGD+ takes an even sample of that front. "
+        "“Level” means not significantly behind the best, by the pairwise tests' method.",
         rows,
         [
             PROBLEM,

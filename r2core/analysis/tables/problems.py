@@ -25,13 +25,14 @@ def problems(results: Results) -> Table:
             in_use = kind != "none" and not np.isnan(values).any()
             row |= {variable: tuple(values.tolist()) if in_use else ""}
             row |= {f"{variable}_kind": kind if in_use else ""}
-        failed, used = (
-            results.sample("comparison", variable, problem=problem).sum()
-            for variable in ("failures", "evaluations_used")
-        )
+        failures = results.array("comparison", "failures", problem=problem)
+        used = results.array("comparison", "evaluations_used", problem=problem)
+        failed = np.nansum(failures)
         row["objectives"] = ", ".join(named)
         row["variables"] = ", ".join(results.names(problem, "variables"))
-        rows.append(row | {"failed_share": float(failed / used) if failed else ""})
+        # Other tools' runs have a budget too, but do not count their failures.
+        row["failed_share"] = float(failed / used[~np.isnan(failures)].sum()) if failed else ""
+        rows.append(row)
     return Table(
         "problems",
         "Problems",
@@ -47,15 +48,11 @@ def problems(results: Results) -> Table:
             number("failed_share", "Evaluations failed", ".1%"),
             Column("maximised", "Maximised"),
             Column("reference_kind", "Reference", names.reference_name),
-            Column("ideal", "Ideal point", _vector),
+            Column("ideal", "Ideal point", names.vector),
             Column("ideal_kind", "From"),
-            Column("scale", "Scale", _vector),
+            Column("scale", "Scale", names.vector),
             Column("scale_kind", "From"),
-            Column("hv_reference", "HV reference", _vector),
+            Column("hv_reference", "HV reference", names.vector),
             Column("hv_reference_kind", "From"),
         ],
     )
-
-
-def _vector(values: tuple[float, ...]) -> str:
-    return f"({', '.join(f'{value:.6g}' for value in values)})"

@@ -1,8 +1,8 @@
 """Merging a study's runs into the datasets under `data/`.
 
-`problems`, `fronts` and `searches` each fill a `cube` from the runs of a `source`; `scoring` holds
-the measures that the searches share, and `designs` what they have found together. `given` makes the
-same datasets from other tools' runs alone.
+`problems`, `fronts` and `searches` each fill a `cube` from the runs of a `source`. `designs` pools
+a problem's runs, `yardsticks` takes its scale from them, and `scoring` and `distances` measure the
+runs on that scale. `given` makes the same datasets from other tools' runs alone.
 """
 
 import json
@@ -11,6 +11,7 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 from r2core.study.merge.designs import Pool
+from r2core.study.merge.distances import known_front, unpadded, with_distances
 from r2core.study.merge.fronts import merge_atlas, merge_baseline, merge_cmaes, merge_optimum
 from r2core.study.merge.given import GivenProblem, GivenRun, merge_given
 from r2core.study.merge.problems import merge_problems
@@ -19,7 +20,17 @@ from r2core.study.merge.source import Source
 from r2core.study.plan import Study, names_of
 from r2core.study.store import OUTDATED, data_fault, write_dataset
 
-__all__ = ["GivenProblem", "GivenRun", "Pool", "merge", "merge_finished", "merge_given"]
+__all__ = [
+    "GivenProblem",
+    "GivenRun",
+    "Pool",
+    "known_front",
+    "merge",
+    "merge_finished",
+    "merge_given",
+    "unpadded",
+    "with_distances",
+]
 
 _MERGES = {
     "problems": merge_problems,

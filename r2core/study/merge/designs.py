@@ -2,16 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 import xarray as xr
 
 from r2core.algorithms import best_within
 from r2core.checks import Indices
+from r2core.indicators import PooledFront
 from r2core.study.config import SchemeEntry
 from r2core.study.merge.cube import Cube
 from r2core.study.merge.scoring import Points, Yardstick
+from r2core.study.merge.source import counted
 from r2core.study.plan import scheme_weights
 
 _MOST_POINTS = 10_000
@@ -37,56 +38,87 @@ class Pool:
     def take(self, rows: Indices) -> "Pool":
         return Pool(self.points[rows], self.x[rows], self.sources[rows])
 
-    def front(self, maximise: np.ndarray, most: int | None = None) -> "Pool":
-        """Its distinct non-dominated points by rising f1, thinned out to `most`."""
+    def front(self, maximise: np.ndarray) -> "Pool":
+        """Its distinct non-dominated points."""
         minimised = np.where(maximise, -self.points, self.points)
-        rows = best_within(minimised, most or len(minimised))[0]
-        return self.take(rows[::-1] if maximise[0] else rows)
+        return self.take(best_within(minimised, len(minimised))[0])
+
+
+class PooledRuns:
+    """All runs of a problem together.
+
+    Attributes
+    ----------
+    pooled
+        Their front without stray points, from which whatever is unknown of the problem is taken.
+    best, strays
+        Their front with the stray points, from which designs are chosen; and those points.
+    """
+
+    def __init__(self, runs: Sequence[Pool], maximise: np.ndarray) -> None:
+        self.pooled = PooledFront([run.points for run in runs], maximise)
+        together = runs[0].joined(runs[1:])
+        self.best = together.take(self.pooled.rows_with_strays)
+        self.strays = together.take(self.pooled.strays)
+
+    def has_stray(self, points: Points) -> bool:
+        """Whether a run has a stray point, with which it may beat the reference."""
+        return bool((points[:, None] == self.strays.points).all(axis=2).any())
 
 
 @dataclass(frozen=True)
-class Recommendation:
-    """The designs that are best together under a scheme with so many weights."""
+class Finding:
+    """A problem's runs. Its best `mu` designs are listed for each scheme and number of weights."""
 
-    scheme: SchemeEntry
-    size: float
-    designs: Pool
-
-    @classmethod
-    def of(cls, stick: Yardstick, front: Pool, mu: int, scheme: SchemeEntry, size: float) -> Self:
-        return cls(scheme, size, front.take(stick.best_rows(front.points, mu, scheme, size)))
+    stick: Yardstick
+    runs: PooledRuns
+    mu: int
+    measures: Sequence[tuple[SchemeEntry, float]]
 
 
-def findings(
-    found: Sequence[tuple[Yardstick, Pool, Sequence[Recommendation]]], axes: Mapping[str, Sequence]
-) -> xr.Dataset:
-    """The variables `best_front` and `design_*`, given each problem's front and recommendations."""
-    fronts = [front.front(stick.maximise, _MOST_POINTS).points for stick, front, _ in found]
-    most = max((len(each.designs.points) for *_, chosen in found for each in chosen), default=1)
+def findings(found: Sequence[Finding], axes: Mapping[str, Sequence]) -> xr.Dataset:
+    """The variables `best_front`, `pooled_front`, `stray_*` and `design_*`."""
+    fronts = [
+        [_thinned(p, each.stick.maximise) for p in (each.runs.best.points, each.runs.pooled.front)]
+        for each in found
+    ]
+    most = max(min(each.mu, len(each.runs.best.points)) * bool(each.measures) for each in found)
     cube = Cube(
         **axes,
-        front_point=range(1, max(1, *map(len, fronts)) + 1),
-        design=range(1, most + 1),
+        front_point=counted(max(len(points) for both in fronts for points in both)),
+        stray=counted(max(1, *(len(each.runs.strays.points) for each in found))),
+        design=counted(max(1, most)),
     )
+    front, stray = ("problem", "front_point", "objective"), ("problem", "stray")
     design = ("problem", "scheme", "design")
     vector = (*design, "objective")
-    cube.declare(best_front=("problem", "front_point", "objective"), design_points=vector)
-    cube.declare(design_x=(*design, "variable"), design_share=design, design_weights=vector)
-    cube.declare(design_least_weights=vector, design_most_weights=vector)
-    cube.declare("", design_source=design)
-    for (stick, _, chosen), points in zip(found, fronts, strict=True):
-        cube.put({"problem": stick.label}, best_front=points)
-        for each in chosen:
-            _put_designs(cube, stick, each)
+    cube.declare(best_front=front, pooled_front=front, stray_points=(*stray, "objective"))
+    cube.declare(design_points=vector, design_x=(*design, "variable"), design_share=design)
+    cube.declare(design_weights=vector, design_least_weights=vector, design_most_weights=vector)
+    cube.declare("", stray_source=stray, design_source=design)
+    for each, (best, pooled) in zip(found, fronts, strict=True):
+        key, strays = {"problem": each.stick.label}, each.runs.strays
+        cube.put(key, best_front=best, pooled_front=pooled)
+        cube.put(key, stray_points=strays.points, stray_source=strays.sources)
+        for scheme, size in each.measures:
+            rows = each.stick.best_rows(each.runs.best.points, each.mu, scheme, size)
+            _put_designs(cube, each.stick, each.runs.best.take(rows), scheme, size)
     return cube.dataset()
 
 
-def _put_designs(cube: Cube, stick: Yardstick, chosen: Recommendation) -> None:
+def _thinned(front: Points, maximise: np.ndarray) -> Points:
+    if len(front) <= _MOST_POINTS:
+        return front
+    return front[np.sort(best_within(np.where(maximise, -front, front), _MOST_POINTS)[0])]
+
+
+def _put_designs(
+    cube: Cube, stick: Yardstick, designs: Pool, scheme: SchemeEntry, size: float
+) -> None:
     """A design that is the best for no weight is left out."""
-    scheme, designs = chosen.scheme, chosen.designs
-    if np.isinf(chosen.size) and len(stick.ideal) > 2:
+    if np.isinf(size) and len(stick.ideal) > 2:
         scheme = scheme.model_copy(update={"base": "sobol"})
-    count = _WEIGHTS_FOR_EXACT if np.isinf(chosen.size) else int(chosen.size)
+    count = _WEIGHTS_FOR_EXACT if np.isinf(size) else int(size)
     weights = scheme_weights(scheme, count, len(stick.ideal))
     offsets = (designs.points - stick.utopian_point(scheme)) / stick.scale
     least, winners = np.full(len(weights), np.inf), np.zeros(len(weights), int)

@@ -13,10 +13,11 @@ import r2core
 from r2core.indicators import front_of
 from r2core.study.config import SchemeEntry
 from r2core.study.merge.cube import Cube
-from r2core.study.merge.designs import Pool, Recommendation, findings
-from r2core.study.merge.problems import declare_problems, put_yardstick
-from r2core.study.merge.scoring import Points, Yardstick, refuse_impossible
+from r2core.study.merge.designs import Finding, Pool, PooledRuns, findings
+from r2core.study.merge.distances import with_distances
+from r2core.study.merge.scoring import VARIANTS, Points, Yardstick, refuse_impossible
 from r2core.study.merge.source import counted
+from r2core.study.merge.yardsticks import declare_yardsticks, put_yardstick
 from r2core.study.store import SET, library_versions
 
 _CHECKPOINTS, _DESIGNS = 50, 20
@@ -28,12 +29,13 @@ class GivenRun:
     """Where a run ended, and what is known of its way there.
 
     A `log` gives the evaluation at which each of the pool's points was found. `snapshots` are its
-    sets by the evaluations that had been used.
+    sets by the evaluations that had been used. `evaluations` are those that it used in all.
     """
 
     pool: Pool
     log: Points | None = None
     snapshots: Mapping[float, Points] | None = None
+    evaluations: float = math.nan
 
     @property
     def counts(self) -> list[float]:
@@ -68,36 +70,37 @@ def merge_given(
         "scheme": [scheme.name],
         "objective": counted(max(len(each.objectives) for each in given)),
     }
-    problems, found = Cube(**axes), []
-    declare_problems(problems)
+    problems, found = Cube(**axes, variant=VARIANTS), []
+    declare_yardsticks(problems)
     problems.put({}, comparison_size=[size])
     for each in given:
-        maximise, m = np.array(each.maximise), len(each.objectives)
-        front = Pool.empty(m, 0).joined([run.pool for run in each.all_runs]).front(maximise)
-        if not len(front.points):
+        runs = PooledRuns([run.pool for run in each.all_runs], np.array(each.maximise))
+        if not len(runs.pooled.rows):
             raise ValueError(f"no run of {each.label} has a usable point")
-        settings = each.ideal, each.hv_reference, normalise
-        stick = put_yardstick(problems, each.label, maximise, [scheme], front.points, *settings)
-        chosen = (
-            [] if each.builtin else [Recommendation.of(stick, front, mu or _DESIGNS, scheme, size)]
+        stick = put_yardstick(
+            problems,
+            each.label,
+            [scheme],
+            runs.pooled,
+            ideal=each.ideal,
+            hv_reference=each.hv_reference,
+            normalise=normalise,
+            is_builtin=each.builtin is not None,
         )
-        found.append((stick, front, chosen))
-    comparison = _comparison(given, [stick for stick, *_ in found], axes, scheme, size, mu)
+        found.append(Finding(stick, runs, mu or _DESIGNS, [] if each.builtin else [(scheme, size)]))
+    comparison = _comparison(given, [each.stick for each in found], axes, scheme, size, mu)
     largest = comparison.points.notnull().any("objective").sum("point").max(("algorithm", "seed"))
     problems.declare(reference=("problem", "scheme"), reference_bound=("problem", "scheme"))
-    for each, (stick, front, _), most in zip(given, found, largest.values.tolist(), strict=True):
-        _put_reference(problems, each, stick, front, scheme, size, mu or most * bool(each.builtin))
+    for each, finding, most in zip(given, found, largest.values.tolist(), strict=True):
+        own = comparison.sel(problem=each.label)
+        _put_reference(problems, each, finding, own, scheme, size, mu or most * bool(each.builtin))
     merged = problems.dataset(
         mu=mu or int(largest.max()) * any(each.builtin for each in given),
         comparison_weights=size,
         missing="[]",
     ).merge(findings(found, axes | {"variable": [1]}))
-    # Beyond two objectives a subset is not proven best, and a reference must not lose to a run.
-    best_run = comparison.value.min(("algorithm", "seed"))
-    is_kept = (merged.reference_kind != "pooled") | (merged.reference <= best_run)
-    merged["reference"] = merged.reference.where(is_kept, best_run)
-    comparison = comparison.assign(gap=comparison.value - merged.reference)
     refuse_impossible(comparison.value, merged.reference_bound)
+    comparison = with_distances(comparison, merged).assign(gap=comparison.value - merged.reference)
     names = {each.label: {"objectives": list(each.objectives)} for each in given}
     attrs = {"names": json.dumps(names), "versions": json.dumps(library_versions())}
     return {
@@ -109,16 +112,24 @@ def merge_given(
 def _put_reference(
     cube: Cube,
     given: GivenProblem,
-    stick: Yardstick,
-    front: Pool,
+    finding: Finding,
+    comparison: xr.Dataset,
     scheme: SchemeEntry,
     size: float,
     mu: int,
 ) -> None:
     key, builtin = {"problem": given.label, "scheme": scheme.name}, given.builtin
+    stick, front = finding.stick, finding.runs.pooled.front
     if builtin is None:
-        best = stick.best_subset(front.points, mu or len(front.points), scheme, size)
-        cube.put(key, reference=stick.r2(best, scheme, size), reference_kind="pooled")
+        best = stick.r2(stick.best_subset(front, mu or len(front), scheme, size), scheme, size)
+        # Beyond two objectives a subset is not proven best, and a reference must not lose to a run.
+        values = [
+            comparison.value.sel(algorithm=algorithm).values[place].item()
+            for algorithm, runs in given.runs.items()
+            for place, run in enumerate(runs)
+            if not finding.runs.has_stray(run.pool.points)
+        ]
+        cube.put(key, reference=min([best, *values]), reference_kind="pooled")
         return
     shape: Any = builtin.front or builtin.surface
     optimum = r2core.optimal_distribution(shape, mu, stick.indicator(scheme, size))
@@ -154,21 +165,41 @@ def _comparison(
             f"sets of up to {len(own['point']):,} non-dominated points are too many to store for "
             "so many runs; cut them with -k"
         )
-    cube = Cube(**axes, **own, checkpoint=counted(len(checkpoints)))
+    cube = Cube(**axes, **own, checkpoint=counted(len(checkpoints)), variant=VARIANTS)
     at = ("problem", "algorithm", "seed")
     cube.declare(points=(*at, *SET), hv=at, set_size=at, value=(*at, "scheme"))
+    cube.declare(evaluations_used=at, variant_value=(*at, "variant"))
     if len(checkpoints):
         cube.declare(history=(*at, "scheme", "checkpoint"), evaluations=("checkpoint",))
         cube.put({}, evaluations=checkpoints)
+    budgets = {each.label: _shared_budget(each) for each in given}
     for key, stick, run, front in cells:
         points = stick.best_subset(front, mu or len(front), scheme, size)
         key["scheme"] = scheme.name
         cube.put(key, points=points, hv=stick.hypervolume(points), set_size=len(front))
-        cube.put(key, value=stick.r2(points, scheme, size))
+        cube.put(key, value=stick.r2(points, scheme, size), evaluations_used=run.evaluations)
+        variants = stick.r2_on_other_scales(points, scheme, size)
+        if budget := budgets[stick.label]:
+            if run.evaluations > budget:
+                then = stick.within(_course(run, np.array([budget]), stick.maximise)[0], scheme)
+                points = stick.best_subset(then, mu or len(then), scheme, size)
+            variants["equal_budget"] = stick.r2(points, scheme, size)
+        for variant, value in variants.items():
+            cube.put(key | {"variant": variant}, variant_value=value)
         if len(checkpoints) and (run.log is not None or run.snapshots):
             sets = _course(run, checkpoints, stick.maximise)
             cube.put(key, history=[stick.r2(stick.within(s, scheme), scheme, size) for s in sets])
     return cube.dataset()
+
+
+def _shared_budget(given: GivenProblem) -> float | None:
+    """The least of the algorithms' median budgets, if they differ and all runs can be cut to it."""
+    typical = [np.median([run.evaluations for run in runs]) for runs in given.runs.values()]
+    if not (least := float(np.min(typical))) < np.max(typical):
+        return None
+    longer = (run for run in given.all_runs if run.evaluations > least)
+    is_known = (run.log is not None or min(run.snapshots or [np.inf]) <= least for run in longer)
+    return least if all(is_known) else None
 
 
 def _checkpoints(runs: Sequence[GivenRun]) -> Points:

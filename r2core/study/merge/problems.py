@@ -7,27 +7,25 @@ ideal point, scale or reference point.
 
 import json
 from collections import defaultdict
-from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike
 
-from r2core.indicators import ideal_and_ranges
-from r2core.study.config import SchemeEntry, format_config
+from r2core.study.config import format_config
 from r2core.study.merge.cube import Cube
-from r2core.study.merge.designs import Pool, Recommendation, findings
-from r2core.study.merge.scoring import Points, Yardstick
+from r2core.study.merge.designs import Finding, Pool, PooledRuns, findings
+from r2core.study.merge.scoring import VARIANTS, Points, Yardstick
 from r2core.study.merge.source import Source, counted, outcomes
-from r2core.study.plan import Case, Experiment, beyond_nadir, is_builtin
+from r2core.study.merge.yardsticks import declare_yardsticks, put_yardstick
+from r2core.study.plan import Case, Experiment, is_builtin
 from r2core.study.store import SET, Record
 
 
 def merge_problems(source: Source, experiments: list[Experiment]) -> xr.Dataset:
     config, design = source.config, source.design
     fronts = {case.label: _drawn_front(case) for case in design.cases}
-    cube = source.cube(sample=counted(max(1, *map(len, fronts.values()))))
-    declare_problems(cube)
+    cube = source.cube(sample=counted(max(1, *map(len, fronts.values()))), variant=VARIANTS)
+    declare_yardsticks(cube)
     cube.declare(0, n_variables=("problem",))
     cube.declare(
         front=("problem", "sample", "objective"),
@@ -48,11 +46,10 @@ def merge_problems(source: Source, experiments: list[Experiment]) -> xr.Dataset:
             front=fronts[case.label],
             reference_kind=case.reference_kind,
         )
-        stick, front = _put_references(cube, source, case, by_problem[case.label])
-        if len(front.points) and not is_builtin(case.entry):
-            measures = source.compared(case.label)
-            chosen = [Recommendation.of(stick, front, config.mu, *each) for each in measures]
-            found.append((stick, front, chosen))
+        stick, runs = _put_references(cube, source, case, by_problem[case.label])
+        if len(runs.pooled.rows):
+            measures = [] if is_builtin(case.entry) else source.compared(case.label)
+            found.append(Finding(stick, runs, config.mu, measures))
     merged = cube.dataset(
         config=format_config(config, design_only=True),
         mu=config.mu,
@@ -63,60 +60,11 @@ def merge_problems(source: Source, experiments: list[Experiment]) -> xr.Dataset:
     return merged.merge(findings(found, axes)) if found else merged
 
 
-def declare_problems(cube: Cube) -> None:
-    """Add what says how each problem is measured."""
-    each, vector = ("problem",), ("problem", "objective")
-    cube.declare(0, n_objectives=each)
-    cube.declare(False, has_front=each, maximise=vector)
-    cube.declare("", builtin=each, reference_kind=each)
-    cube.declare("", ideal_kind=each, scale_kind=each, hv_reference_kind=each)
-    cube.declare(ideal=vector, scale=vector, hv_reference=vector)
-    cube.declare(scheme_ideal=("problem", "scheme", "objective"), comparison_size=("scheme",))
-
-
-def put_yardstick(
-    cube: Cube,
-    label: str,
-    maximise: np.ndarray,
-    schemes: Sequence[SchemeEntry],
-    front: Points,
-    ideal: ArrayLike | None,
-    hv_reference: ArrayLike | None,
-    normalise: bool,
-) -> Yardstick:
-    """Record a problem's yardstick. What is not given comes from the pooled `front`."""
-    best, ranges = ideal_and_ranges(front, maximise)
-    beyond = beyond_nadir(best, best + np.where(maximise, -ranges, ranges))
-    stick = Yardstick(
-        label,
-        maximise,
-        ideal=best if ideal is None else np.array(ideal, float),
-        scale=ranges if normalise else np.ones_like(best),
-        hv_reference=beyond if hv_reference is None else np.array(hv_reference, float),
-    )
-    cube.put(
-        {"problem": label},
-        n_objectives=len(maximise),
-        maximise=maximise,
-        ideal=stick.ideal,
-        scale=stick.scale,
-        hv_reference=stick.hv_reference,
-        ideal_kind="pooled" if ideal is None else "given",
-        scale_kind="pooled" if normalise else "none",
-        hv_reference_kind="pooled" if hv_reference is None else "given",
-    )
-    for scheme in schemes:
-        cube.put(
-            {"problem": label, "scheme": scheme.name}, scheme_ideal=stick.utopian_point(scheme)
-        )
-    return stick
-
-
 def _put_references(
     cube: Cube, source: Source, case: Case, experiments: list[Experiment]
-) -> tuple[Yardstick, Pool]:
+) -> tuple[Yardstick, PooledRuns]:
     problem, entry, runs = case.problem, case.entry, list[Pool]()
-    front = Pool.empty(problem.n_objectives, problem.n_variables)
+    archives = Pool.empty(problem.n_objectives, problem.n_variables)
     for experiment in experiments:
         if not (record := source.read(experiment)):
             continue
@@ -125,18 +73,28 @@ def _put_references(
             if "archive_points" in record.arrays:
                 points, name = record["archive_points"], experiment.name
                 archive = Pool(points, record["archive_x"], np.full(len(points), name, object))
-                front = front.joined([archive]).front(problem.maximise)
+                # One by one, since all archives together can be too large.
+                archives = archives.joined([archive]).front(problem.maximise)
         elif "scheme" in experiment.key:
             cube.put(experiment.key, reference=record["value"], reference_bound=record["bound"])
             cube.put(experiment.key, reference_points=record["points"])
-    front = front.joined(runs).front(problem.maximise)
-    settings = problem.ideal, case.hv_reference, entry.normalise
-    stick = put_yardstick(cube, case.label, problem.maximise, case.schemes, front.points, *settings)
+    together = PooledRuns([archives, *runs], problem.maximise)
+    stick = put_yardstick(
+        cube,
+        case.label,
+        case.schemes,
+        together.pooled,
+        ideal=problem.ideal,
+        hv_reference=case.hv_reference,
+        normalise=entry.normalise,
+        is_builtin=is_builtin(entry),
+    )
     if case.hv_reference and not (entry.hv_reference or is_builtin(entry)):
         cube.put({"problem": case.label}, hv_reference_kind="front")
-    if len(front.points) and case.reference_kind == "pooled":
-        _put_pooled(cube, source, case, stick, front.points, [run.points for run in runs])
-    return stick, front
+    if len(together.pooled.rows) and case.reference_kind == "pooled":
+        usual = [run.points for run in runs if not together.has_stray(run.points)]
+        _put_pooled(cube, source, case, stick, together.pooled.front, usual)
+    return stick, together
 
 
 def _pools(experiment: Experiment, record: Record, n_variables: int) -> list[Pool]:
@@ -155,7 +113,7 @@ def _pools(experiment: Experiment, record: Record, n_variables: int) -> list[Poo
 
 
 def _put_pooled(
-    cube: Cube, source: Source, case: Case, stick: Yardstick, pool: Points, runs: list[Points]
+    cube: Cube, source: Source, case: Case, stick: Yardstick, front: Points, runs: list[Points]
 ) -> None:
     mu, rivals = source.config.mu, []
     if case.problem.n_objectives > 2:
@@ -163,7 +121,7 @@ def _put_pooled(
         rivals = [stick.best_subset(points, mu, *source.compared(case.label)[0]) for points in runs]
     for scheme in case.schemes:
         for size in source.design.sizes(case, scheme):
-            sets = [stick.best_subset(pool, mu, scheme, size), *rivals]
+            sets = [stick.best_subset(front, mu, scheme, size), *rivals]
             values = [stick.r2(points, scheme, size) for points in sets]
             key = {"problem": case.label, "scheme": scheme.name, "n_weights": size}
             cube.put(key, reference=min(values), reference_points=sets[np.argmin(values)])

@@ -1,6 +1,7 @@
 """Scoring sets of one problem, on the ideal point, scale and reference point chosen for it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 import r2core
 from r2core.checks import Indices, RowError
+from r2core.indicators import Scale, no_better_than
 from r2core.study.config import SchemeEntry
 from r2core.study.plan import MAX_HV_OBJECTIVES, Design, make_indicator, scheme_ideal
 from r2core.study.store import Record
@@ -16,6 +18,8 @@ from r2core.study.store import Record
 Points = NDArray[np.float64]
 # How far another tool's rounded output may seem to beat the certified optimum.
 _ROUNDING = 1e-3
+VARIANTS = ("own_units", "normalised", "with_strays", "without_extremes", "equal_budget")
+"""The other ways in which runs are scored, to see whether the winner depends on the one in use."""
 
 
 @dataclass
@@ -27,7 +31,9 @@ class Yardstick:
     ideal: Points
     scale: Points
     hv_reference: Points
-    _indicators: dict[tuple[str, float], Any] = field(default_factory=dict)
+    is_ideal_pooled: bool
+    other_scales: dict[str, Scale]
+    _indicators: dict[tuple[str, float], Any] = field(default_factory=dict, init=False)
 
     @classmethod
     def for_each_problem(cls, design: Design, problems: xr.Dataset) -> dict[str, Self]:
@@ -35,12 +41,16 @@ class Yardstick:
         sticks = {}
         for case in design.cases:
             row = problems.sel(problem=case.label, objective=slice(case.problem.n_objectives))
+            scales = map(Scale, row.variant_ideal.values, row.variant_scale.values)
+            others = dict(zip(row.variant.values.tolist(), scales, strict=True))
             sticks[case.label] = cls(
                 case.label,
                 case.problem.maximise,
                 row.ideal.values,
                 row.scale.values,
                 row.hv_reference.values,
+                row.ideal_kind.item() == "pooled",
+                {name: each for name, each in others.items() if not np.isnan(each).any()},
             )
         return sticks
 
@@ -48,9 +58,17 @@ class Yardstick:
         if len(points) == 0:
             return np.inf
         try:
-            return self.indicator(scheme, size)(points / self.scale)
+            return self.indicator(scheme, size)(self._scaled(points))
         except RowError as error:
             raise self._not_utopian(scheme, points[error.row]) from error
+
+    def r2_on_other_scales(
+        self, points: Points, scheme: SchemeEntry, size: float
+    ) -> dict[str, float]:
+        return {
+            name: other.r2(other.within(points, scheme), scheme, size)
+            for name, other in self._others.items()
+        }
 
     def history(self, run: Record, scheme: SchemeEntry, size: float) -> Points:
         """R2 of the feasible points at each checkpoint of a search."""
@@ -65,8 +83,7 @@ class Yardstick:
 
     def within(self, points: Points, scheme: SchemeEntry) -> Points:
         """An ideal point pooled from final sets may lie behind a point that was lost on the way."""
-        ideal = self.utopian_point(scheme)
-        return np.where(self.maximise, np.minimum(points, ideal), np.maximum(points, ideal))
+        return no_better_than(points, self.utopian_point(scheme), self.maximise)
 
     def hypervolume(self, points: Points) -> float:
         if len(self.maximise) > MAX_HV_OBJECTIVES:
@@ -84,7 +101,8 @@ class Yardstick:
         rows = np.arange(len(points))
         if len(points) > mu:
             self.r2(points, scheme, size)  # For its clear error.
-            rows = r2core.best_subset(points / self.scale, mu, self.indicator(scheme, size)).indices
+            indicator = self.indicator(scheme, size)
+            rows = r2core.best_subset(self._scaled(points), mu, indicator).indices
         return rows[np.argsort(points[rows, 0], kind="stable")]
 
     def utopian_point(self, scheme: SchemeEntry) -> Points:
@@ -98,6 +116,19 @@ class Yardstick:
             ideal = self.utopian_point(scheme) / self.scale
             self._indicators[key] = make_indicator(scheme, size, self.maximise, ideal)
         return self._indicators[key]
+
+    @cached_property
+    def _others(self) -> dict[str, Self]:
+        return {
+            name: replace(self, ideal=ideal, scale=ranges, other_scales={})
+            for name, (ideal, ranges) in self.other_scales.items()
+        }
+
+    def _scaled(self, points: Points) -> Points:
+        """A stray point can beat a pooled ideal point, and then counts as reaching it."""
+        if self.is_ideal_pooled:
+            points = no_better_than(points, self.ideal, self.maximise)
+        return points / self.scale
 
     def _not_utopian(self, scheme: SchemeEntry, point: Points) -> ValueError:
         return ValueError(

@@ -7,7 +7,8 @@ import xarray as xr
 
 from r2core.study.config import SchemeEntry
 from r2core.study.merge.cube import Cube
-from r2core.study.merge.scoring import Points, Yardstick, refuse_impossible
+from r2core.study.merge.distances import with_distances
+from r2core.study.merge.scoring import VARIANTS, Points, Yardstick, refuse_impossible
 from r2core.study.merge.source import Source, algorithm_label, counted, outcomes
 from r2core.study.plan import Experiment
 from r2core.study.store import SET, Record
@@ -47,9 +48,9 @@ def merge_comparison(source: Source, experiments: list[Experiment]) -> xr.Datase
     """Every algorithm on every measure, at the comparison's number of weights."""
     algorithms, seeds = _roster(source, experiments)
     run = ("problem", "algorithm", "seed")
-    cube = _cube_with_history(
-        source, experiments, None, (*run, "scheme"), algorithm=algorithms, seed=counted(seeds)
-    )
+    axes = {"algorithm": algorithms, "seed": counted(seeds), "variant": VARIANTS}
+    cube = _cube_with_history(source, experiments, None, (*run, "scheme"), **axes)
+    cube.declare(variant_value=(*run, "variant"))
     cube.declare(points=(*run, *SET), hv=run, set_size=run, evaluations_used=run, failures=run)
     cube.declare(False, missing=run)
     cube.declare("", own_scheme=("algorithm",))
@@ -70,6 +71,8 @@ def merge_comparison(source: Source, experiments: list[Experiment]) -> xr.Datase
                 cell, points=points, hv=stick.hypervolume(points), set_size=len(outcome.points)
             )
             _put_scores(cube, cell, stick, points, record, measures)
+            for variant, value in stick.r2_on_other_scales(points, *measures[0]).items():
+                cube.put(cell | {"variant": variant}, variant_value=value)
     merged, compared = cube.dataset(), _at_comparison(problems)
     baseline = xr.full_like(compared.reference, np.nan)
     if "baseline" in source.study.datasets:
@@ -82,7 +85,7 @@ def merge_comparison(source: Source, experiments: list[Experiment]) -> xr.Datase
         baseline=baseline,
     )
     refuse_impossible(merged.value, compared.reference_bound)
-    return merged
+    return with_distances(merged, problems)
 
 
 def _cube_with_history(
