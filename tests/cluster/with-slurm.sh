@@ -85,6 +85,8 @@ PreemptMode=CANCEL
 MinJobAge=3600
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
 KillWait=2
+# For a reservation that takes no node from the other tests.
+Licenses=brief
 # Believe the nodes' sizes below, whatever this machine has.
 SlurmdParameters=config_overrides
 NodeName=node[1-8] CPUs=32 RealMemory=128000

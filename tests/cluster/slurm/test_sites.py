@@ -118,6 +118,39 @@ def test_preemption_and_node_failure_are_nobodys_fault(study, slurm, reference):
     study.assert_undisturbed(reference)
 
 
+def test_held_jobs_are_waited_for_or_replaced_and_none_is_left(study, slurm, until):
+    slurm.configure(sbatch="--hold")
+    slurm.shorten(look=1)
+    study.configure("config.yaml", problems=["traps.py:ant"])
+    study.set_trap("ant", "hold")
+    run = study.snakemake("slurm")
+    run.until(lambda: "(JobHeldUser). A hold is lifted by" in run.output)
+    (first,) = slurm.jobs()
+    slurm("scontrol", "release", first)
+    run.until(lambda: study.holders("ant"))
+
+    slurm("scontrol", "update", f"job={first}", "requeue=1")
+    slurm("scontrol", "requeuehold", "state=specialexit", first)
+    run.until(lambda: first in slurm.jobs("cancelled"))
+    assert f"Lost Slurm job {first} (SPECIAL_EXIT)" in run.output
+    study.clear_trap("ant")
+    slurm("scontrol", "release", *run.until(lambda: slurm.jobs("pending")))
+    assert "0 failed" in run.succeeds()
+    until(slurm.is_clean)
+
+
+def test_job_whose_reservation_has_ended_ends_the_run(study, slurm, until):
+    reservation = ("reservationname=brief", "licenses=brief", "flags=license_only", "users=root")
+    slurm("scontrol", "create", "reservation", *reservation, "starttime=now", "duration=60")
+    slurm.configure(sbatch="--reservation=brief --begin=now+600", walltime="5m")
+    slurm.shorten(look=1)
+    run = study.snakemake("slurm")
+    run.until(lambda: slurm.jobs("pending"))
+    slurm("scontrol", "update", "reservationname=brief", "endtime=now+2")
+    assert re.search("never start the workers .RESV_DEL_HOLD.*r2dask-sbatch", run.fails())
+    until(slurm.is_clean)
+
+
 def test_experiment_that_brings_down_its_workers_is_blamed(study, slurm):
     slurm.shorten(look=1)
     study.configure("config.yaml", problems=["traps.py:ant"])

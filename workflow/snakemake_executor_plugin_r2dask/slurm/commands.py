@@ -8,6 +8,8 @@ import shlex
 import subprocess
 from typing import NamedTuple
 
+from .states import Phase, phase_of
+
 COMMANDS = ("sbatch", "squeue", "scancel")
 _SECONDS_TO_ANSWER = 180  # `sbatch` itself tries for two minutes if the queue is full.
 # These would filter our queries, reshape their answers, make `sbatch` wait or submit an array, or
@@ -32,6 +34,15 @@ class QueueEntry(NamedTuple):
     partition: str = ""
     node: str = ""
     reason: str = ""
+
+    @property
+    def phase(self) -> Phase:
+        return phase_of(self.state)
+
+    @property
+    def cause(self) -> str:
+        """Why the job waits, in Slurm's words; empty if Slurm does not say."""
+        return ": ".join(w for w in (self.state, self.reason) if w not in ("PENDING", "None", ""))
 
 
 class Slurm:
@@ -63,10 +74,13 @@ class Slurm:
         entries = {}
         for line in (await _run("squeue", *self._ours(), *options)).splitlines():
             job_id, state, preempted, partition, node, reason = _cells(line)
-            if job_id.isdigit() and state:
-                # A job that ends on the warning of its preemption is not given that state.
-                state = "PREEMPTED" if preempted[:1].isdigit() else state
-                entries[job_id] = QueueEntry(state, partition, node, reason)
+            # In a federation, the row of the cluster that runs a job counts.
+            if not (job_id.isdigit() and state) or (state == "REVOKED" and job_id in entries):
+                continue
+            # A job that ends on the warning of its preemption is not given that state.
+            if preempted[:1].isdigit() and phase_of(state) is not Phase.WAITING:
+                state = "PREEMPTED"
+            entries[job_id] = QueueEntry(state, partition, node, reason)
         return entries
 
     async def node_addresses(self, partition: str | None) -> list[str]:

@@ -14,13 +14,10 @@ from . import trouble
 from .backoff import Backoff
 from .commands import QueueEntry, Slurm, SlurmError
 from .request import log_of
+from .states import BROUGHT_DOWN, FORGOTTEN, TAKEN_AWAY, Phase
 from .trouble import Trouble
 
-_WAITING = {"PENDING", "CONFIGURING", "SUSPENDED", "STOPPED"}
-_TAKEN_AWAY = {"PREEMPTED", "NODE_FAIL", "BOOT_FAIL"}
-# How a job ends when an experiment brings it down. Slurm may also cancel it, for its memory.
-_BROUGHT_DOWN = {"FAILED", "OUT_OF_MEMORY", "TIMEOUT", "CANCELLED", "FORGOTTEN"}
-_FORGOTTEN = QueueEntry("FORGOTTEN")
+_FORGOTTEN = QueueEntry(FORGOTTEN)
 
 # Between looks at the queue, once settled: the controller serves the whole site.
 _LOOK_SECONDS = 30
@@ -95,6 +92,10 @@ class Fleet(SchedulerPlugin):
         while self._newly_connected:
             job_id = self._newly_connected.pop()
             self._known.add(job_id)
+            # A job that Slurm has requeued comes again under its old id.
+            self._departed.pop(job_id, None)
+            if job_id in self._excused and not (verdict := self._excused.pop(job_id)).done():
+                verdict.set_result(True)
             self._arriving.pop(job_id, None)
             self._working.add(job_id)
             await self._check_route(job_id)
@@ -178,7 +179,7 @@ class Fleet(SchedulerPlugin):
         self._in_doubt = 0
         for job_id, entry in queue.items():
             # Its submission had no clear answer. Slurm also lists some jobs that it has refused.
-            if job_id not in self._known and (entry.node or entry.state in _WAITING):
+            if job_id not in self._known and (entry.node or entry.phase is Phase.WAITING):
                 self._known.add(job_id)
                 self._arriving[job_id] = None
         for job_id, missed in list(self._departed.items()):
@@ -186,42 +187,44 @@ class Fleet(SchedulerPlugin):
         await self._judge_arrivals(queue)
 
     async def _judge_departure(self, job_id: str, entry: QueueEntry, seconds_gone: float) -> None:
-        grace = {"RUNNING": _ENDING_SECONDS, "COMPLETING": _COMPLETING_SECONDS}
-        lingers = entry.state in grace
-        if lingers and seconds_gone < grace[entry.state]:
+        grace = {Phase.RUNNING: _ENDING_SECONDS, Phase.ENDING: _COMPLETING_SECONDS}
+        lingers = entry.phase in grace
+        if lingers and seconds_gone < grace[entry.phase]:
             return
         del self._departed[job_id]
-        self._excused[job_id].set_result(entry.state not in _BROUGHT_DOWN)
-        if lingers or entry.state in _TAKEN_AWAY | _WAITING:
+        self._excused[job_id].set_result(entry.state not in BROUGHT_DOWN)
+        if entry.phase is not Phase.ENDED or entry.state in TAKEN_AWAY:
             fate = "out of reach" if lingers else entry.state
-            self._logger.warning(
-                f"Lost Slurm job {job_id} on {entry.node} ({fate}). Its experiments start again."
-            )
-        if lingers or entry.state in _WAITING:
+            job = f"Slurm job {job_id}" + (f" on {entry.node}" if entry.node else "")
+            self._logger.warning(f"Lost {job} ({fate}). Its experiments start again.")
+        if entry.phase is not Phase.ENDED:
             await self._slurm.cancel(job_id)
 
     async def _judge_arrivals(self, queue: dict[str, QueueEntry]) -> None:
-        waiting, problem = [], None
+        waiting, problem = {}, None
+        to_connect = self._settings.connect_timeout + _START_SECONDS
+        grace = {Phase.RUNNING: to_connect, Phase.ENDING: to_connect + _COMPLETING_SECONDS}
         for job_id, started in list(self._arriving.items()):
             entry = queue.get(job_id, _FORGOTTEN)
             if job_id in self._newly_connected:
                 continue
-            if entry.state in _WAITING:
-                waiting.append(entry)
+            if entry.phase is Phase.WAITING:
+                # If it was requeued or suspended, its time to connect begins anew.
+                waiting[job_id], self._arriving[job_id] = entry, None
                 continue
-            if entry.state == "RUNNING":
+            if entry.phase in grace:
                 started = self._arriving[job_id] = started or time.monotonic()
-                if time.monotonic() - started < self._settings.connect_timeout + _START_SECONDS:
+                if time.monotonic() - started < grace[entry.phase]:
                     continue
-            if entry.state not in _TAKEN_AWAY:
+            if entry.state not in TAKEN_AWAY:
                 address = self._scheduler.address
                 problem = trouble.never_connected(job_id, entry, log_of(job_id), address)
             del self._arriving[job_id]
-            if entry.state == "RUNNING":
+            if entry.phase is not Phase.ENDED:
                 await self._slurm.cancel(job_id)
         if problem:
             self._setback(problem)
-        if waiting and not self._working:
+        if waiting:
             self._explain_wait(waiting)
 
     def _setback(self, problem: Trouble) -> None:
@@ -235,17 +238,19 @@ class Fleet(SchedulerPlugin):
             raise Trouble(problem.stage, tries + problem.problem, problem.remedy)
         self._logger.warning(problem.problem)
 
-    def _explain_wait(self, waiting: list[QueueEntry]) -> None:
-        if len(waiting) < len(self._arriving):
-            return
-        reasons = ", ".join(sorted({entry.reason for entry in waiting} - {"None"}))
-        if all(trouble.is_hopeless(entry, self._proven) for entry in waiting):
-            raise trouble.never_starts(reasons)
-        self._remind(
-            "waiting",
-            f"Waiting in Slurm's queue: {len(waiting)} worker{'s' * (len(waiting) > 1)}"
-            + (f" ({reasons})." if reasons else "."),
-        )
+    def _explain_wait(self, waiting: dict[str, QueueEntry]) -> None:
+        if not self._working and len(waiting) == len(self._arriving):
+            causes = ", ".join(sorted({entry.cause for entry in waiting.values()} - {""}))
+            if all(trouble.is_hopeless(entry, self._proven) for entry in waiting.values()):
+                raise trouble.never_starts(causes)
+            self._remind(
+                "waiting",
+                f"Waiting in Slurm's queue: {len(waiting)} worker{'s' * (len(waiting) > 1)}"
+                + (f" ({causes})." if causes else "."),
+            )
+        # Also while others work, since each of these takes the place of a worker.
+        if lines := trouble.stuck(waiting, self._proven):
+            self._remind("stuck", "\n".join(lines))
 
     def _remind(self, topic: str, message: str) -> None:
         if time.monotonic() - self._reminded.get(topic, -math.inf) >= _REMINDER_SECONDS:

@@ -7,6 +7,7 @@ from pathlib import Path
 from snakemake_interface_common.exceptions import ApiError
 
 from .commands import QueueEntry
+from .states import HELD, Phase
 from .worker import CONNECTING, NO_KEY
 
 # The controller has not answered, and may have taken the job all the same.
@@ -18,18 +19,27 @@ _PASSING = re.compile(
 )
 # Slurm gives these words for a submit limit and for an oversized job alike.
 _POLICY = "violates accounting/QOS policy"
-# Reasons for waiting that only another request can cure.
+# Reasons for waiting that only another request can cure: in any partition, and in the job's own.
+_HOPELESS_ANYWHERE = re.compile(
+    r"Invalid(Account|QOS)|DependencyNeverSatisfied|ReservationDeleted|RESV_DEL_HOLD"
+)
 _HOPELESS = re.compile(
-    r"PartitionTimeLimit|Invalid(Account|QOS)|NotAllowed|use this partition|Max\w*Per(Job|Node)"
-    r"|MaxMemPerLimit|QOSMin|DependencyNeverSatisfied"
+    rf"{_HOPELESS_ANYWHERE.pattern}|PartitionTimeLimit|NotAllowed|use this partition"
+    r"|Max\w*Per(Job|Node)|MaxMemPerLimit|QOSMin"
 )
 # These too, unless the request has run before: they are also given while nodes are down.
 _HOPELESS_AT_FIRST = re.compile(r"PartitionNodeLimit|PartitionConfig|BadConstraints")
+# A hold shows in the state, or only in the reason: JobHeldUser, "launch failed requeued held", …
+_HELD = re.compile(r"JobHeld|JobHoldMaxRequeue|\bheld\b")
+# Reasons that last until the site acts: a closed partition, or an allocation that is used up.
+_UP_TO_THE_SITE = re.compile(
+    r"Partition(Down|Inactive)|Grp(?!\w*RunMinutes)\w*(Minutes|Wall)|QOSUsageThreshold"
+)
 # By the first pattern that Slurm's words match. Those that may quote a name, like `bigmem`, lead.
 _KEYS = {
     r"invalid partition": "r2dask-partition",
     r"account(?!ing).* partition|InvalidAccount|AccountNot": "r2dask-account and r2dask-partition",
-    r"QOS not|option": "r2dask-sbatch",
+    r"QOS not|option|reservation|RESV_DEL_HOLD": "r2dask-sbatch",
     r"time ?limit|wall|minutes": "r2dask-walltime",
     r"mem": "r2dask-memory",
     r"cpu|processors": "r2dask-cores",
@@ -72,11 +82,29 @@ def may_have_submitted(refusal: str) -> bool:
 
 def is_hopeless(entry: QueueEntry, ran_before: bool) -> bool:
     if "," in entry.partition:  # The reason is that of one partition; another may take the job.
-        return False
+        return bool(_HOPELESS_ANYWHERE.search(entry.cause))
     return bool(
-        _HOPELESS.search(entry.reason)
-        or (not ran_before and _HOPELESS_AT_FIRST.search(entry.reason))
+        _HOPELESS.search(entry.cause) or (not ran_before and _HOPELESS_AT_FIRST.search(entry.cause))
     )
+
+
+def stuck(jobs: dict[str, QueueEntry], ran_before: bool) -> list[str]:
+    """Say which of these jobs will wait until somebody acts, and what to do."""
+    groups: dict[tuple[str, str], list[str]] = {}
+    for job_id, entry in jobs.items():
+        if is_hopeless(entry, ran_before):
+            remedy = _check_key(entry.cause)
+        elif entry.state in HELD or _HELD.search(entry.reason):
+            remedy = "A hold is lifted by `scontrol release`; a job that you cancel is replaced."
+        elif "," not in entry.partition and _UP_TO_THE_SITE.search(entry.reason):
+            remedy = "Ask the site, or choose another r2dask-partition or r2dask-account."
+        else:
+            continue
+        groups.setdefault((entry.cause, remedy), []).append(job_id)
+    return [
+        f"Slurm job{'s' * (len(ids) > 1)} {','.join(ids)} cannot start for now ({cause}). {remedy}"
+        for (cause, remedy), ids in groups.items()
+    ]
 
 
 def not_installed(command: str) -> Trouble:
@@ -99,7 +127,7 @@ def never_connected(job_id: str, entry: QueueEntry, log: Path, scheduler: str) -
     job = f"Slurm job {job_id}" + (f" on {entry.node}" if entry.node else "")
     how = (
         "started, but its worker never connected"
-        if entry.state == "RUNNING"
+        if entry.phase is Phase.RUNNING
         else (f"ended ({entry.state}) before its worker connected")
     )
     try:
