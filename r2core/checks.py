@@ -2,7 +2,6 @@
 
 import math
 import numbers
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -83,12 +82,6 @@ def as_flags(maximise: ArrayLike, n_objectives: int) -> NDArray[np.bool_]:
             f"maximise must be True, False or a list of {n_objectives} of them, not {maximise!r}"
         )
     return np.broadcast_to(flags, n_objectives).copy()
-
-
-def by_labels(table: Any, names: Sequence[str]) -> Any:
-    """Pick these names from a DataFrame or Series that has them all; leave anything else alone."""
-    labels = table.keys() if hasattr(table, "iloc") else getattr(table, "columns", ())
-    return table[list(names)] if all(name in labels for name in names) else table
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:

@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from enum import Enum
 
+from r2core.labels import match_labels, warn_of_guesses
+from r2core.labels import plain as plain
 from r2core.text import listed, quoted
 
 _RUN = r"set|(run|(random_)?seed|replicate|repetition|rep)(_?(id|no|number))?"
@@ -29,15 +31,6 @@ class Role(Enum):
     TRIAL = 1
     OUTCOME = 2
     REMARK = 3
-
-
-def plain(name: str) -> str:
-    """A name without the differences of case, spacing and punctuation.
-
-    >>> plain(" Values 0"), plain("f₁")
-    ('values_0', 'f1')
-    """
-    return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", name).casefold()).strip("_")
 
 
 def names_a_run(label: str) -> bool:
@@ -105,13 +98,20 @@ def pick_columns(
 def same_objectives(ours: Sequence[str], theirs: Sequence[str]) -> bool:
     """Whether two sets can be compared: as many objectives, and none in another place.
 
+    It warns if some of the names are the same and others have nothing in common.
+
     >>> same_objectives(["cost", "mass"], ["f1", "f2"]), same_objectives(["a", "b"], ["B", "c"])
     (True, False)
     """
-    a, b = ([plain(name).removeprefix("values_") for name in names] for names in (ours, theirs))
+    a, b = (tuple(name.removeprefix("values_") for name in names) for names in (ours, theirs))
     # Names like f2 may be the reader's own, so that only the same ones in another order tell.
-    telling = {*a} & {*b} if sorted(a) == sorted(b) else {*a} & {*b} - {*numbered_names(99)}
-    return len(a) == len(b) and all(a.index(word) == b.index(word) for word in telling - {""})
+    if sorted(map(plain, a)) != sorted(map(plain, b)):
+        numbered = numbered_names(99)
+        a, b = (tuple("" if plain(n) in numbered else n for n in names) for names in (a, b))
+    if len(a) != len(b) or (match := match_labels(b, a)).is_misplaced:
+        return False
+    warn_of_guesses(match, f"the objectives {listed(theirs)}")
+    return True
 
 
 def _ends(word: str, names: Sequence[str]) -> list[tuple[str, str]]:

@@ -13,10 +13,10 @@ from r2core.files.cells.lines import split_lines
 from r2core.files.cells.table import Table
 from r2core.files.cells.values import decimal_mark, parse_objectives
 from r2core.files.formats import frame, records
-from r2core.files.names import plain
 from r2core.files.options import FileNotice, Options
 from r2core.files.parts import parts_to_sets
 from r2core.files.sets import PointSet, table_to_sets, wanted_sets
+from r2core.labels import match_labels
 from r2core.text import quoted
 
 if TYPE_CHECKING:
@@ -83,7 +83,10 @@ def read_columns(
     options = Options(source.display_name(path), None, None, {}, None, None, True, 0, None)
     with _reading(options):
         table = _only_table(source.load(path), options)
-        columns = _named_columns(table, [*numbers, *texts])
+        match = match_labels(tuple(name.strip() for name in table.names), (*numbers, *texts))
+        for name in match.ambiguous:
+            raise ValueError(f"it is unclear which column is {quoted(name)}; rename the others")
+        columns = match.found
         numeric = {name: c for name, c in columns.items() if name in numbers}
         table = replace(table, objectives=[*numeric.values()], logs_failures=True)
         values = parse_objectives(table, decimal_mark(table, options)).T if numeric else ()
@@ -149,22 +152,6 @@ def _to_sets(table: Table, options: Options) -> list[PointSet]:
     for tool in formats.TABLES:
         table = tool.explain(table, options)
     return table_to_sets(table, options)
-
-
-def _named_columns(table: Table, wanted: list[str]) -> dict[str, int]:
-    """A name that stands for itself goes before one that is only similar."""
-    own, found = [name.strip() for name in table.names], dict[str, int]()
-    for name in wanted:
-        places = [c for c, other in enumerate(own) if other == name] or [
-            c
-            for c, other in enumerate(own)
-            if other not in wanted and plain(other) == plain(name) != ""
-        ]
-        if len(places) > 1 or (places and places[0] in found.values()):
-            raise ValueError(f"it is unclear which column is {quoted(name)}; rename the others")
-        if places:
-            found[name] = places[0]
-    return found
 
 
 def _only_table(data: bytes, options: Options) -> Table:

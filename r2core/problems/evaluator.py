@@ -4,19 +4,19 @@ import copy
 import math
 import time
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from r2core.checks import Floats, as_floats, by_labels
-from r2core.problems.native import Native, wrap
+from r2core.checks import Floats, as_floats
+from r2core.labels import by_labels, match_labels, rows_by_labels
+from r2core.problems.native import Native, returned_fields, wrap
 
 if TYPE_CHECKING:
     from r2core.problems.problem import Problem
 
 _ROLES = ("function", "constraints", "equalities")
-_SEQUENCES = (tuple, list, np.ndarray)
 
 
 class Outcome(NamedTuple):
@@ -125,7 +125,10 @@ class Evaluator:
             kernel = self.fits_kernel and wrap(self.function, self.constraints)
         except (TypeError, NumbaError):  # calling it from Python names the fault
             return 0
-        return kernel.address if kernel else 0
+        # Compiled code would read a named tuple by position.
+        if not kernel or any(map(self._needs_labels, returned_fields(self.function))):
+            return 0
+        return kernel.address
 
     def warn_of_conditions(self, constraints: Any) -> None:
         """Warn, once, of constraint values that are True or False."""
@@ -144,6 +147,10 @@ class Evaluator:
             return f"for {len(x)} rows"
         x = x.ravel()
         return f"at {self.space.decode(x)}" if self.space.is_declared else f"at x = {x.tolist()}"
+
+    def _needs_labels(self, fields: tuple[str, ...]) -> bool:
+        match = match_labels(fields, self.names)
+        return match.is_misplaced or bool(match.guesses) or len(fields) != len(self.names)
 
     def _outcome(self, x: Floats) -> Outcome:
         began = time.perf_counter()
@@ -196,26 +203,23 @@ class Evaluator:
     def _side(self, role: str, x: Floats, returned: Any) -> Any:
         """The constraints or the equalities: from their function, or by name from the other's."""
         given = getattr(self, role)
-        values = self._call(role, x) if callable(given) else self._pick(returned, given, x)
+        values = self._call(role, x) if callable(given) else self._pick(returned, given, x, True)
         self.warn_of_conditions(values)
         return values
 
-    def _pick(self, returned: Any, names: Sequence[str], x: Floats) -> tuple[Any, ...]:
-        if not isinstance(returned, Mapping) or not all(name in returned for name in names):
-            raise ValueError(self._returned("function", x, returned, f"a mapping of {list(names)}"))
-        return tuple(returned[name] for name in names)
-
-    def _in_order(self, returned: Any, x: Floats) -> Any:
-        """Objectives that come with their names are taken by those."""
-        if type(returned) in _SEQUENCES:
-            return returned
-        if isinstance(returned, Mapping):
-            return self._pick(returned, self.names, x)
-        return by_labels(returned, self.names)
+    def _pick(self, returned: Any, names: Sequence[str], x: Floats, required: bool = False) -> Any:
+        """Values that come with labels are taken by those."""
+        what = "the returned value"
+        try:
+            if x.ndim == 2 and type(returned) is list and not required:
+                return rows_by_labels(returned, names, what)
+            return by_labels(returned, names, what, required=required)
+        except ValueError as error:
+            raise ValueError(f"in the function of {self.name} {self.place(x)}, {error}") from None
 
     def _numbers(self, returned: Any, role: str, x: Floats) -> list[float]:
         size = len(self.names) if role == "function" else None
-        values = self._in_order(returned, x) if size else returned
+        values = self._pick(returned, self.names, x) if size else returned
         try:
             array = as_floats(values, role)
         except ValueError:
@@ -232,7 +236,7 @@ class Evaluator:
     def _rows(self, returned: Any, role: str, X: Floats) -> Floats:
         """What a vectorised function returned, as a row for each design. A tuple holds columns."""
         if role == "function":
-            returned = self._in_order(returned, X)
+            returned = self._pick(returned, self.names, X)
         rows = as_floats(returned, f"what the {role} of {self.name} returned")
         rows = rows[:, None] if rows.ndim == 1 else rows.T if isinstance(returned, tuple) else rows
         width = len(self.names) if role == "function" else None
@@ -265,4 +269,6 @@ def _as_native(problem: "Problem") -> Native | None:
 def _has_booleans(values: Any) -> bool:
     if isinstance(values, list | tuple):
         return any(map(_has_booleans, values))
+    if hasattr(values, "iloc"):  # Each of its columns or values may have a type of its own.
+        return any(_has_booleans(value) for _, value in values.items())
     return isinstance(values, bool) or getattr(values, "dtype", None) == np.bool_

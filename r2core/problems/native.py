@@ -83,6 +83,12 @@ def wrap(function: Any, constraints: Any) -> Any:
     return kernel
 
 
+def returned_fields(function: Any) -> list[tuple[str, ...]]:
+    """The fields of each named tuple that a compiled function is known to return."""
+    kinds = (signature.return_type for signature in function.nopython_signatures)
+    return [kind.fields for kind in kinds if hasattr(kind, "fields")]
+
+
 @numba.njit
 def _unconstrained(x: Floats) -> tuple[float]:
     return (0.0,)

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from r2core.checks import Floats, as_count, as_flags, as_floats, as_vector, frozen
+from r2core.labels import by_labels, labels_of
 from r2core.problems.evaluator import Evaluator
 from r2core.problems.front import Front
 from r2core.problems.pymoo_problem import PymooFunctions, declared_variables
 from r2core.problems.surface import Surface
-from r2core.problems.variables import Space, Variable
+from r2core.problems.variables import Space, Variable, is_one_record
 from r2core.weights import MAX_OBJECTIVES
 
 Function = Callable[[Any], Any]
@@ -78,6 +79,11 @@ class Problem:
         self.tolerance = float(as_vector(tolerance, "tolerance", 1)[0])
         if self.tolerance < 0:
             raise ValueError(f"tolerance must not be negative, as {tolerance} is")
+        labels = () if variables is None else _names(variables, "variables")
+        # Without names, the labels of the lower bounds say which upper bound is whose.
+        if all(order := labels or labels_of(lower)) and order:
+            lower = by_labels(lower, labels, "lower") if labels else lower
+            upper = by_labels(upper, order, "upper")
         self.n_variables = max(as_floats(lower, "lower").size, as_floats(upper, "upper").size)
         self.lower = frozen(as_vector(lower, "lower", self.n_variables))
         self.upper = frozen(as_vector(upper, "upper", self.n_variables))
@@ -87,7 +93,6 @@ class Problem:
                 f"the bounds of variable {i} are reversed: "
                 f"lower is {self.lower[i]}, upper is {self.upper[i]}"
             )
-        labels = () if variables is None else _names(variables, "variables")
         if len(labels) not in (0, self.n_variables):
             raise ValueError(f"variables has {len(labels)} names for {self.n_variables} bounds")
         self.space = Space(self.lower, self.upper, labels=labels)
@@ -98,7 +103,8 @@ class Problem:
         if len(names) not in (0, m):
             raise ValueError(f"objectives has {len(names)} names, but n_objectives is {m}")
         self.objectives = names or tuple(f"f{number}" for number in range(1, m + 1))
-        self.maximise = frozen(as_flags(maximise, m))
+        self.maximise = frozen(as_flags(by_labels(maximise, self.objectives, "maximise"), m))
+        ideal = by_labels(ideal, self.objectives, "ideal")
         self.ideal = None if ideal is None else frozen(as_vector(ideal, "ideal", m))
         if front is not None and (not isinstance(front, Front) or m != 2 or self.maximise.any()):
             raise ValueError("front must be a Front, and needs two minimised objectives")
@@ -169,7 +175,7 @@ class Problem:
     def evaluate(self, X: Any) -> Floats:
         """Return the objectives of each design, or of one. They are given as for `encode`."""
         F = Evaluator(self).objectives(self.encode(X))
-        return F[0] if self._is_one(X) else F
+        return F[0] if _is_one(X) else F
 
     def encode(self, designs: Any) -> Floats:
         """Return the rows of `X` for designs given as dicts, as a DataFrame, or as such rows."""
@@ -178,12 +184,13 @@ class Problem:
     def decode(self, X: ArrayLike) -> Any:
         """Return a dict of plain values for each row of `X`, or for one vector."""
         designs = [self.space.decode(x) for x in self.encode(X)]
-        return designs[0] if self._is_one(X) else designs
+        return designs[0] if _is_one(X) else designs
 
-    def _is_one(self, X: Any) -> bool:
-        if self.space.is_by_name(X):
-            return hasattr(X, "keys") and not hasattr(X, "columns")
-        return np.ndim(X) == 1
+
+def _is_one(X: Any) -> bool:
+    if isinstance(X, Sequence) and any(map(is_one_record, X)):
+        return False
+    return is_one_record(X) or np.ndim(X) == 1
 
 
 def _declared(

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from r2core.checks import Floats, RowError, as_count, as_rows, frozen
-from r2core.text import listed, unknown
+from r2core.labels import by_labels, labels_of
+from r2core.text import unknown
 
 LINEAR, LOGARITHMIC, INTEGER, CHOICE = range(4)
 # Beyond this, a float no longer holds every whole number.
@@ -162,24 +163,20 @@ class Space:
 
     def encode(self, designs: Any, name: str) -> Floats:
         """Return rows of numbers, given those, or mappings by name, or a DataFrame."""
-        if self.is_by_name(designs):
-            records = [designs] if hasattr(designs, "keys") else designs
-            if hasattr(designs, "columns"):
-                records = designs.to_dict("records")
-            designs = [self._encode(record, row, name) for row, record in enumerate(records)]
+        if is_one_record(designs):
+            designs = [designs]
+        if hasattr(designs, "columns"):
+            table = by_labels(designs, [*self.variables], name, required=self.is_declared)
+            if self.is_declared:
+                records = table.itertuples(index=False) if hasattr(table, "iloc") else table
+                table = [self._encode(values, row, name) for row, values in enumerate(records)]
+            designs = table
+        elif isinstance(designs, Sequence) and any(map(is_one_record, designs)):
+            designs = [self._row(design, row, name) for row, design in enumerate(designs)]
         rows = as_rows(designs, name, len(self.lower))
         outside = (rows != np.round(rows)) | (rows < self.lower) | (rows > self.upper)
         self._refuse(rows, outside & self.is_discrete, name)
         return rows
-
-    def is_by_name(self, designs: Any) -> bool:
-        """Whether designs come with names. A DataFrame with other names is just numbers."""
-        if hasattr(designs, "columns"):
-            return self.is_declared or set(self.variables) <= set(designs.columns)
-        first = designs[0] if isinstance(designs, Sequence) and designs else designs
-        if hasattr(first, "iloc"):  # a DataFrame's row
-            return set(self.variables) <= set(first.keys())
-        return isinstance(first, Mapping)
 
     def check_bounds(self, rows: Floats, name: str) -> None:
         self._refuse(rows, (rows < self.lower) | (rows > self.upper), name)
@@ -192,16 +189,26 @@ class Space:
             reason = f"of {name} is out of bounds: variable {label} is {rows[i, j]}, not {allowed}"
             raise RowError(i, reason)
 
-    def _encode(self, record: Mapping[str, Any], row: int, name: str) -> list[Any]:
-        if missing := [key for key in self.variables if key not in record]:
-            raise RowError(row, f"of {name} lacks {listed(missing)}")
+    def _row(self, design: Any, row: int, name: str) -> Any:
+        """Under its name a choice is an option; in a row of numbers, the position of one."""
+        values = by_labels(design, [*self.variables], f"row {row} of {name}")
+        return design if values is design else self._encode(values, row, name)
+
+    def _encode(self, values: Iterable[Any], row: int, name: str) -> list[Any]:
         try:
             return [
-                variable.position(record[key]) if isinstance(variable, Choice) else record[key]
-                for key, variable in self.variables.items()
+                variable.position(value) if isinstance(variable, Choice) else value
+                for variable, value in zip(self.variables.values(), values, strict=True)
             ]
         except ValueError as error:
             raise RowError(row, f"of {name} has an {error}") from None
+
+
+def is_one_record(designs: Any) -> bool:
+    """Whether this is a single design with labels: a mapping, a Series or a named tuple."""
+    if hasattr(designs, "iloc"):
+        return bool(designs.ndim == 1)
+    return isinstance(designs, Mapping) or (isinstance(designs, tuple) and any(labels_of(designs)))
 
 
 def _kind(variable: Variable) -> int:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from r2core.algorithms import SMSEMOA, AdaptiveR2, Algorithm, default_limit
 from r2core.checks import Floats, as_count
 from r2core.indicators import dwarfing, front_of
+from r2core.labels import warn_of_row_order
 from r2core.problems import PROBLEM_NAMES, Evaluator, Problem
 from r2core.search.driver import drive_serially, drive_workers
 from r2core.search.identity import identity
@@ -155,6 +156,7 @@ class Search:
         elif X is None and len(ledger.out) != 1:
             raise ValueError(f"{len(ledger.out)} designs are out: say with `X` which these are")
         designs = ledger.out if X is None else self._teller.find(X, ledger.out)
+        warn_of_row_order(X=X, F=F, constraints=constraints, equalities=equalities)
         outcomes = self._teller.outcomes(self._evaluator, designs, F, constraints, equalities)
         for number, outcome in outcomes.items():
             ledger.enter(number, outcome)

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from r2core.checks import Floats, Indices, RowError, as_count, as_floats, by_labels
+from r2core.checks import Floats, Indices, RowError, as_count, as_floats
+from r2core.labels import labels_of, rows_by_labels, warn_of_row_order
 from r2core.problems import Evaluator, Problem
 
 MAX_EVALUATIONS = 10**15
@@ -40,6 +41,7 @@ class Start:
             problem.space.check_bounds(X, "initial")
         if F is None:
             return cls(X, np.empty((0, problem.n_objectives + 1)))
+        warn_of_row_order(initial=initial, initial_F=F, initial_violation=violation)
         return cls(X, _known(problem, X, F, violation, skip_failures))
 
     def budget(self, evaluations: Any, mu: int) -> int:
@@ -63,9 +65,9 @@ def _known(
     problem: Problem, X: Floats, F: Any, violation: ArrayLike | None, skip_failures: bool
 ) -> Floats:
     # In a result's table, an objective that is called like a variable has an underscore.
-    columns, variables = getattr(F, "columns", ()), problem.space.variables
+    columns, variables = labels_of(F), problem.space.variables
     twins = [name for name in problem.objectives if name in variables and f"{name}_" in columns]
-    F = by_labels(F, [name + "_" * (name in twins) for name in problem.objectives])
+    F = rows_by_labels(F, [n + "_" * (n in twins) for n in problem.objectives], "initial_F")
     F, shape = np.atleast_2d(as_floats(F, "initial_F")), (len(X), problem.n_objectives)
     if F.shape != shape:
         raise ValueError(f"initial_F must have shape {shape}, a row for each design, not {F.shape}")

@@ -1,11 +1,11 @@
 """What a user passes to `Search.tell`, checked and turned into outcomes."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from r2core.checks import Floats, RowError, as_floats, by_labels
+from r2core.checks import Floats, RowError, as_floats
+from r2core.labels import rows_by_labels
 from r2core.problems import Evaluator, Outcome, Problem
 from r2core.search.failures import ADVICE
 from r2core.search.ledger import Designs
@@ -17,10 +17,10 @@ class Teller:
 
     def __init__(self, problem: Problem, skips_failures: bool) -> None:
         self._space, self._names, self._skips = problem.space, problem.objectives, skips_failures
-        self._due = {
-            "constraints": problem.constraints is not None,
-            "equalities": problem.equalities is not None,
-        }
+        # Where the constraints have names, labelled values are taken by those.
+        limits = {"constraints": problem.constraints, "equalities": problem.equalities}
+        self._labels = [(role, names) for role, names in limits.items() if isinstance(names, tuple)]
+        self._due = {role: given is not None for role, given in limits.items()}
 
     def find(self, X: Any, out: Designs) -> Designs:
         """Return the designs that the rows of `X` are, in their order."""
@@ -39,8 +39,10 @@ class Teller:
     ) -> dict[int, Outcome]:
         objectives = self._objectives(F, len(designs))
         has_failed = self._failed(objectives, "F", len(designs))
+        told = {"constraints": constraints, "equalities": equalities}
+        told |= {role: rows_by_labels(told[role], names, role) for role, names in self._labels}
         tables, due = [objectives], {}
-        for name, given in (("constraints", constraints), ("equalities", equalities)):
+        for name, given in told.items():
             due[name] = self._due[name] or given is not None
             if given is None and due[name] and not has_failed.all():
                 raise ValueError(f"this problem has {name}: tell their values too")
@@ -49,7 +51,7 @@ class Teller:
                 values = values.reshape((1, -1) if len(designs) == 1 else (-1, 1))
             has_failed |= self._failed(values, name, len(designs))
             tables.append(values)
-        evaluator.warn_of_conditions(constraints)
+        evaluator.warn_of_conditions(told["constraints"])
         self._due = due
         rows = zip(designs.items(), has_failed, *(table.tolist() for table in tables), strict=True)
         return {
@@ -60,24 +62,13 @@ class Teller:
         }
 
     def _objectives(self, F: Any, count: int) -> Floats:
-        m, F = len(self._names), by_labels(F, self._names)
-        rows: Any = [F] if isinstance(F, Mapping) or F is None else F
-        if isinstance(rows, list | tuple) and any(
-            r is None or isinstance(r, Mapping) for r in rows
-        ):
-            rows = [self._row(row) for row in rows] if len(rows) == count else rows
+        m, rows = len(self._names), rows_by_labels([F] if F is None else F, self._names, "F")
+        if isinstance(rows, list) and len(rows) == count:  # None says that a design has failed.
+            rows = [[np.nan] * m if row is None else row for row in rows]
         values = np.atleast_2d(as_floats(rows, "F"))
         if values.ndim != 2 or values.shape[1] != m:
             raise ValueError(f"F must have shape (n, {m}), not {np.shape(F)}")
         return values
-
-    def _row(self, row: Any) -> Any:
-        """A design's objectives may come by name, and None says that it has none."""
-        if not isinstance(row, Mapping):
-            return [np.nan] * len(self._names) if row is None else row
-        if not all(name in row for name in self._names):
-            raise ValueError(f"F must hold the objectives {list(self._names)}, not {row!r}")
-        return [row[name] for name in self._names]
 
     def _failed(self, values: Floats, name: str, count: int) -> np.ndarray:
         if values.ndim != 2 or len(values) != count:

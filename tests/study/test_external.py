@@ -7,6 +7,7 @@ import pytest
 from r2core import R2, uniform_weights
 from r2core.study.config import ExternalEntry
 from r2core.study.plan import read_external
+from r2core.study.store import read_run
 
 INDICATOR = R2(uniform_weights(10), (0, 0))
 
@@ -80,6 +81,24 @@ def test_files_with_their_objectives_in_another_order_are_not_pooled_by_position
         read_external(entry, [False, False])
     runs = read_external(entry.model_copy(update={"columns": ("cost", "mass")}), [False, False])
     assert [run.tolist() for run in runs["other"]] == [[[0.25, 0.6]]] * 2
+
+
+def test_columns_are_matched_to_the_objectives_that_the_problem_names(bench):
+    Path("own.py").write_text(
+        "from r2core import Problem\n"
+        "own = Problem(lambda x: x, [0, 0], [1, 1], objectives=['cost', 'mass'])\n"
+    )
+    Path("a.csv").write_text("Mass,cost\n0.6,0.25\n")
+    entry = {"label": "x", "problem": "own", "files": "a.csv"}
+    study = bench.plan(problems="own.py:own", external=[entry])
+    assert bench.step(study, "external/x/own") == 0
+    assert read_run(study.layout.run("external/x/own"))["rows"][0].tolist() == [0.25, 0.6]
+
+    Path("a.csv").write_text("weight,cost\n0.6,0.25\n")
+    with pytest.raises(ValueError, match=r"a\.csv lacks mass .*`columns`, in the order of cost"):
+        read_external(ExternalEntry(**entry), [False, False], ["cost", "mass"])
+    chosen = ExternalEntry(**entry, columns=["cost", "weight"])
+    assert read_external(chosen, [False, False], ["cost", "mass"])["x"][0].tolist() == [[0.25, 0.6]]
 
 
 def test_external_results_on_the_papers_dtlz7_get_a_notice(bench):

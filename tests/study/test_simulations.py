@@ -138,6 +138,13 @@ def test_an_objective_named_violation_makes_no_known_design_infeasible(bench, na
     assert (start["initial_F"].tolist(), start["initial_violation"]) == ([[3, 4]], None)
 
 
+def test_a_results_table_starts_a_search_whose_objective_is_named_like_a_variable(bench):
+    Path("known.csv").write_text("size,size_,mass\n0.25,0.5,4\n")
+    problem = Problem(None, 0, 1, variables=["size"], objectives=["size", "mass"])
+    start = starting_designs(ProblemEntry(name="own.py:own", initial="known.csv"), problem)
+    assert (start["initial"].tolist(), start["initial_F"].tolist()) == ([[0.25]], [[0.5, 4]])
+
+
 def test_pymoos_algorithms_are_left_out_for_a_mixed_problem(bench, beam):
     settings = beam(algorithms=["smsemoa", "nsga2"])
     settings["problems"].append("zdt1")

@@ -1,15 +1,24 @@
 """Other tools' results, as the config lists them."""
 
+from __future__ import annotations
+
 import glob
 import re
 from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
+from r2core.labels import label_order, match_labels
 from r2core.study.config import ExternalEntry
 from r2core.text import listed
+
+if TYPE_CHECKING:
+    from r2core.files import PointSet
 
 _RUN_LABELS = ("set", "run", "seed")
 
@@ -26,11 +35,12 @@ def external_files(entry: ExternalEntry) -> list[str]:
 
 
 def read_external(
-    entry: ExternalEntry, maximise: list[bool]
+    entry: ExternalEntry, maximise: list[bool], objectives: Sequence[str] = ()
 ) -> dict[str, list[NDArray[np.float64]]]:
     """The runs of each algorithm in the entry's files.
 
-    Files that hold several algorithms give the names `LABEL/ALGORITHM`.
+    Files that hold several algorithms give the names `LABEL/ALGORITHM`. If the problem names its
+    `objectives`, columns of those names are taken in its order.
     """
     from r2core.files import read_sets, same_objectives
 
@@ -45,6 +55,7 @@ def read_external(
                     f"{file} has {each.points.shape[1]} objectives and {entry.problem} has "
                     f"{len(maximise)}; choose them with `columns`"
                 )
+            each = _in_order(each, objectives, file, is_chosen=bool(entry.columns))
             if each.maximise is not None and list(each.maximise) != maximise:
                 raise ValueError(f"{file} and {entry.problem} maximise different objectives")
             for columns, other in headers.items():
@@ -67,3 +78,19 @@ def read_external(
     if len(runs) == 1:
         return {entry.label: next(iter(runs.values()))}
     return {f"{entry.label}/{name}": sets for name, sets in runs.items()}
+
+
+def _in_order(found: PointSet, objectives: Sequence[str], file: str, is_chosen: bool) -> PointSet:
+    """`columns` settles the order, unless that goes against the names."""
+    labels = tuple(name.removeprefix("values_") for name in found.columns)  # as Optuna heads them
+    if not objectives or (is_chosen and not match_labels(labels, tuple(objectives)).is_misplaced):
+        return found
+    advice = f"list its columns in `columns`, in the order of {listed(objectives)}"
+    if (order := label_order(labels, objectives, file, advice=advice)) is None:
+        return found
+    return replace(
+        found,
+        points=found.points[:, order],
+        columns=tuple(objectives),
+        maximise=found.maximise and tuple(found.maximise[column] for column in order),
+    )

@@ -10,7 +10,7 @@ from r2core.study.plan.algorithms import recipe
 from r2core.study.plan.design import MAX_EXPERIMENTS, MAX_HV_OBJECTIVES, Case, Design, about
 from r2core.study.plan.experiment import Experiment
 from r2core.study.plan.external import external_files
-from r2core.study.plan.problems import is_builtin, source_digest
+from r2core.study.plan.problems import has_named_objectives, is_builtin, source_digest
 from r2core.study.plan.revisions import revision
 from r2core.study.plan.schemes import weights_digest
 from r2core.study.plan.sources import digest
@@ -182,6 +182,8 @@ def _external_cells(design: Design, case: Case) -> Iterator[_Cell]:
                 "contents": digest(files),
                 "maximise": case.problem.maximise.tolist(),
             }
+            if has_named_objectives(case.problem):
+                settings["objectives"] = list(case.problem.objectives)
         yield _Cell("external", {"algorithm": entry.label, "problem": case.label}, settings)
 
 

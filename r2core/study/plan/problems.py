@@ -48,13 +48,15 @@ def starting_designs(entry: ProblemEntry, problem: Problem) -> dict[str, Any]:
         return {}
     from r2core.files import read_columns
 
-    variables, objectives = problem.variables, problem.objectives
+    variables = problem.variables
+    # In a result's table, an objective that is called like a variable has an underscore.
+    objectives = [name + "_" * (name in variables) for name in problem.objectives]
     choices = [name for name, each in variables.items() if isinstance(each, r2core.Choice)]
     numbers = [name for name in (*variables, *objectives) if name not in choices]
     # A variable or an objective of that name is not the constraints' violation.
     extra = [] if "violation" in map(str.casefold, numbers + choices) else ["violation"]
     table = read_columns(entry.initial, numbers + extra, choices)
-    has_values = any(name in table for name in objectives if name not in variables)
+    has_values = any(name in table for name in objectives)
     if missing := [n for n in (*variables, *objectives * has_values) if n not in table]:
         raise ValueError(f"{entry.initial} has no column {listed(missing)}")
     rows = zip(*(table[name] for name in variables), strict=True)
@@ -67,10 +69,13 @@ def starting_designs(entry: ProblemEntry, problem: Problem) -> dict[str, Any]:
     return {"initial": X, "initial_F": F, "initial_violation": violation}
 
 
+def has_named_objectives(problem: Problem) -> bool:
+    return problem.objectives != tuple(f"f{n}" for n in range(1, problem.n_objectives + 1))
+
+
 def names_of(problem: Problem) -> dict[str, Any]:
     """What the stored results say of the objectives and variables; empty if nothing is named."""
-    numbered = tuple(f"f{number}" for number in range(1, problem.n_objectives + 1))
-    if problem.objectives == numbered and not (problem.space.is_declared or problem.space.labels):
+    if not (has_named_objectives(problem) or problem.space.is_declared or problem.space.labels):
         return {}
     variables = problem.variables
     return {

@@ -150,7 +150,7 @@ def _refined(job: Job, start: np.ndarray) -> Variables:
 def _external(job: Job) -> Variables:
     entry = ExternalEntry.model_validate(job["external"])
     job.expect("contents", digest(external_files(entry)), f"a file of {entry.label}")
-    runs = read_external(entry, job["maximise"])
+    runs = read_external(entry, job["maximise"], job.experiment.settings.get("objectives", ()))
     sets = [points for each in runs.values() for points in each]
     job.notes["algorithms"] = json.dumps({name: len(each) for name, each in runs.items()})
     # End to end rather than padded, since sizes may differ by orders of magnitude. The last row
