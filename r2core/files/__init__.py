@@ -9,12 +9,14 @@
 
 A module in `formats/` adds what one tool's files say beyond that, and `parts.py` takes each table
 of a workbook or the like along steps 3 and 4. `names.py` knows the names of
-columns, `options.py` holds what the user has settled, and `write.py` is the way back.
+columns, `options.py` holds what the user has settled, `advice.py` words the options for a study,
+and `write.py` is the way back.
 
 Users may rely on `read_sets`, `read_weights`, `PointSet` and `FileNotice`. The other names serve
 the commands and the study.
 """
 
+from r2core.files.advice import advising, with_config_keys, without_options
 from r2core.files.names import counts_evaluations, names_a_run, pick_columns, plain, same_objectives
 from r2core.files.options import FileNotice
 from r2core.files.read import read_columns, read_sets, read_weights
@@ -25,6 +27,7 @@ from r2core.files.write import label_heading, objective_headings, write_rows
 __all__ = [
     "FileNotice",
     "PointSet",
+    "advising",
     "counts_evaluations",
     "display_name",
     "label_heading",
@@ -36,5 +39,7 @@ __all__ = [
     "read_sets",
     "read_weights",
     "same_objectives",
+    "with_config_keys",
+    "without_options",
     "write_rows",
 ]

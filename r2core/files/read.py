@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from r2core.checks import Floats
 from r2core.files import formats, source
+from r2core.files.advice import advising, reworded, without_options
 from r2core.files.cells.lines import split_lines
 from r2core.files.cells.table import Table
 from r2core.files.cells.values import decimal_mark, parse_objectives
@@ -81,7 +82,7 @@ def read_columns(
 ) -> dict[str, Any]:
     """Return those of the named columns that a table has. A missing number is NaN."""
     options = Options(source.display_name(path), None, None, {}, None, None, True, 0, None)
-    with _reading(options):
+    with advising(without_options), _reading(options):
         table = _only_table(source.load(path), options)
         match = match_labels(tuple(name.strip() for name in table.names), (*numbers, *texts))
         for name in match.ambiguous:
@@ -127,11 +128,11 @@ def _reading(options: Options) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        raise ValueError(f"{options.name}: {error}") from None
+        raise ValueError(f"{options.name}: {reworded(str(error))}") from None
     except OSError as error:
         raise type(error)(f"{options.name}: {error.strerror or error}") from None
     for notice in options.notices:
-        warnings.warn(f"{options.name}: {notice}", FileNotice, stacklevel=4)
+        warnings.warn(f"{options.name}: {reworded(notice)}", FileNotice, stacklevel=4)
 
 
 def _read(data: bytes, options: Options) -> list[PointSet]:

@@ -42,14 +42,16 @@ def read_external(
     Files that hold several algorithms give the names `LABEL/ALGORITHM`. If the problem names its
     `objectives`, columns of those names are taken in its order.
     """
-    from r2core.files import read_sets, same_objectives
+    from r2core.files import advising, read_sets, same_objectives, with_config_keys
 
     options = entry.model_dump(exclude={"label", "problem", "files"}, exclude_defaults=True)
     runs = defaultdict(list)
     others = defaultdict(set)
     headers: dict[tuple[str, ...], str] = {}
     for file in external_files(entry):
-        for each in read_sets(file, **options):
+        with advising(with_config_keys):
+            sets = read_sets(file, **options)
+        for each in sets:
             if each.points.shape[1] != len(maximise):
                 raise ValueError(
                     f"{file} has {each.points.shape[1]} objectives and {entry.problem} has "

@@ -53,11 +53,12 @@ def scheme_weights(scheme: SchemeEntry, count: int, n_objectives: int) -> NDArra
 
 
 def file_weights(file: str) -> NDArray[np.float64]:
-    from r2core.files import read_weights
+    from r2core.files import advising, read_weights, without_options
 
     if not Path(file).is_file():
         raise ValueError(f"there is no file {file!r}")
-    return read_weights(file)
+    with advising(without_options):
+        return read_weights(file)
 
 
 def weights_digest(scheme: SchemeEntry) -> str:
