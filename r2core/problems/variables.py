@@ -168,8 +168,9 @@ class Space:
         if hasattr(designs, "columns"):
             table = by_labels(designs, [*self.variables], name, required=self.is_declared)
             if self.is_declared:
-                records = table.itertuples(index=False) if hasattr(table, "iloc") else table
-                table = [self._encode(values, row, name) for row, values in enumerate(records)]
+                if hasattr(table, "iloc"):  # Each column keeps its own type.
+                    table = [record.values() for record in table.to_dict("records")]
+                table = [self._encode(values, row, name) for row, values in enumerate(table)]
             designs = table
         elif isinstance(designs, Sequence) and any(map(is_one_record, designs)):
             designs = [self._row(design, row, name) for row, design in enumerate(designs)]
