@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numba.extending import is_jitted
 
 from r2core.checks import Floats, as_floats
 from r2core.labels import by_labels, match_labels, rows_by_labels
@@ -28,6 +29,7 @@ class Outcome(NamedTuple):
     seconds: float = 0.0
     error: str = ""
     cause: BaseException | None = None
+    limits: Sequence[float] = ()  # the values of the other constraints
 
 
 class _FailureError(ValueError):
@@ -43,6 +45,10 @@ class Evaluator:
         self.name, self.names, self.space = problem.name, problem.objectives, problem.space
         self.tolerance, self.vectorised = problem.tolerance, problem.vectorised
         self._takes_names, self._native = problem.takes_names, _as_native(problem)
+        self.constraint_names, self.equality_names = (
+            given if isinstance(given, tuple) else ()
+            for given in (self.constraints, self.equalities)
+        )
         self._warned = False
 
     def without_users_code(self) -> "Evaluator":
@@ -93,6 +99,13 @@ class Evaluator:
                 raise ValueError(f"initial: {outcome.error}") from outcome.cause
         return [outcome.violation for outcome in outcomes]
 
+    def compiled_outcome(self, x: Floats) -> Outcome | None:
+        """A design's constraints, if they are compiled: their kernel gives only the violation."""
+        functions: tuple[Any, Any] = self.function, self.constraints
+        if not (self.fits_kernel and all(map(is_jitted, functions))):
+            return None
+        return self.conclude(x, [0.0] * len(self.names))
+
     def failure(self, error: str, cause: BaseException | None = None) -> Outcome:
         return Outcome([math.nan] * len(self.names), math.inf, error=error, cause=cause)
 
@@ -108,7 +121,7 @@ class Evaluator:
             violation += max(value, 0.0)
         for value in residuals:
             violation += max(abs(value) - self.tolerance, 0.0)
-        return Outcome(objectives, violation, residuals)
+        return Outcome(objectives, violation, residuals, limits=limits)
 
     @property
     def fits_kernel(self) -> bool:

@@ -17,14 +17,16 @@ from r2core.problems.evaluator import Evaluator, Outcome
 class PythonKernel:
     """Fills the row of `F` that `current[0]` names, from that of `X`.
 
-    If it cannot, the row stays as it is, which stops the loop, and `fault` tells why.
+    If it cannot, the row stays as it is, which stops the loop, and `fault` tells why. With
+    constraints, `least_violated` holds the outcome with the least violation so far.
     """
 
     def __init__(self, evaluator: Evaluator, X: Floats, F: Floats, current: Sequence[int]) -> None:
         self._fault: list[Outcome | BaseException] = []
+        self.least_violated = [Outcome((), math.inf)]
         # An exception must not pass through compiled code. In a generator even Ctrl-C arrives
         # inside the `try`, where a function would meet it on entry.
-        calls = _calls(evaluator, X, F, current, self._fault)
+        calls = _calls(evaluator, X, F, current, self._fault, self.least_violated)
         next(calls)
         self._callback = ctypes.CFUNCTYPE(None)(calls.__next__)
         self.address = ctypes.cast(self._callback, ctypes.c_void_p).value or 0
@@ -43,6 +45,7 @@ def _calls(
     F: Floats,
     current: Sequence[int],
     faults: list[Outcome | BaseException],
+    least_violated: list[Outcome],
 ) -> Iterator[None]:
     function, rows, memory, stride = evaluator.function, list(X), F.data, F.strides[0]
     assert function is not None
@@ -70,6 +73,8 @@ def _calls(
                 faults.append(outcome)
             else:
                 write(memory, slot * stride, *outcome.objectives, outcome.violation)
+                if outcome.violation < least_violated[0].violation:
+                    least_violated[0] = outcome
     except GeneratorExit:
         raise
     except BaseException as error:

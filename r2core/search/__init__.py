@@ -3,7 +3,8 @@
 A search's `ledger` hands out designs and takes in their outcomes. On the way out they pass the
 `steering`, which avoids repeats and follows `equalities`; on the way in, the `journal` and the list
 of `failures`. The `driver` does the evaluating, if need be on `workers`, until the budget or a rule
-of `stopping` ends it in a `result`. pymoo's algorithms have a loop of their own.
+of `stopping` ends it in a `result`; `feasibility` says how near an infeasible one came. pymoo's
+algorithms have a loop of their own.
 """
 
 from r2core.search.journal import Journal

@@ -29,8 +29,10 @@ def drive_serially(
         is_quick = address and stretch > batch and ledger.is_plain and not is_watched
         if is_quick and not engine["pending"]:
             engine.advance(int(min(before + stretch, ledger.rules.due + batch - 1)), address)
-            if kernel and (failure := kernel.fault()):
-                ledger.enter(min(ledger.open()), failure)
+            if kernel:
+                ledger.least_violation.note(*kernel.least_violated)
+                if failure := kernel.fault():
+                    ledger.enter(min(ledger.open()), failure)
         else:
             designs = ledger.open()
             X = np.array([*designs.values()])

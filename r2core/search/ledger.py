@@ -10,6 +10,7 @@ from r2core.algorithms import Algorithm, Engine
 from r2core.checks import Floats
 from r2core.problems import Outcome, Problem
 from r2core.search.failures import Failures
+from r2core.search.feasibility import LeastViolation
 from r2core.search.journal import Entry, Journal
 from r2core.search.start import Start
 from r2core.search.steering import Steering
@@ -41,6 +42,7 @@ class Ledger:
             problem, algorithm, start.X, start.known, budget, random, archive_limit
         )
         steering = Steering(problem, start, mu, int(random.integers(2**63)))
+        self.least_violation = LeastViolation()
         self.interruption: str | None = None
         self.journal: Journal | None = None
         self.is_loose = False
@@ -153,6 +155,7 @@ class Ledger:
     def _take(self, number: int, outcome: Outcome) -> None:
         x, values = self.out.pop(number), (*outcome.objectives, outcome.violation)
         self._steering.learn(number, x, outcome)
+        self.least_violation.note(outcome)
         if outcome.error:
             self.failures.add(number, x, outcome.error)
         if self.is_loose:

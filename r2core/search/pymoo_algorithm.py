@@ -18,6 +18,7 @@ from r2core.algorithms import MAX_POPULATION, Recorder
 from r2core.checks import Floats, as_count
 from r2core.problems import Evaluator, Outcome, Problem
 from r2core.search.failures import Failures
+from r2core.search.feasibility import LeastViolation
 from r2core.search.progress import progress_bar
 from r2core.search.result import Columns, Result, SearchError, by_first_objective
 from r2core.search.start import Start
@@ -80,7 +81,7 @@ class PymooAlgorithm:
                 f"pymoo's algorithms are for real variables only, unlike {problem.name}'s"
             )
         signs = np.append(np.where(problem.maximise, -1.0, 1.0), 1)
-        recorder, used = Recorder(self.mu, budget), 0
+        recorder, used, least = Recorder(self.mu, budget), 0, LeastViolation()
         X, F = np.empty((0, problem.n_variables)), np.empty((0, len(signs)))
 
         def result(reason: str | None) -> Result:
@@ -89,7 +90,7 @@ class PymooAlgorithm:
             return Result(*members, used, history, None, False, reason, None, skipped, columns)
 
         with progress_bar(progress, problem.name, budget) as show, _seeded(random):
-            algorithm = self._set_up(problem, budget, random, start, failures)
+            algorithm = self._set_up(problem, budget, random, start, failures, least)
             while batch := self._ask(algorithm, used, budget):
                 asked, size = batch
                 if used:
@@ -106,7 +107,10 @@ class PymooAlgorithm:
                 show(used)
         recorder.record(F, until=math.inf)
         failures.report(used)
-        return result("budget")
+        final = result("budget")
+        if message := least.warning(final, Evaluator(problem)):
+            warnings.warn(message, stacklevel=3)
+        return final
 
     def _set_up(
         self,
@@ -115,6 +119,7 @@ class PymooAlgorithm:
         random: np.random.Generator,
         start: Start,
         failures: Failures,
+        least: LeastViolation,
     ) -> Any:
         kind = _classes()[self.name]
         defaults: dict[str, Any] = {"pop_size": self.mu}
@@ -129,7 +134,7 @@ class PymooAlgorithm:
             termination = ("n_gen", budget // self.mu + 2)
             seed = int(random.integers(2**32))
             return algorithm.setup(
-                _for_pymoo(problem, failures), seed=seed, termination=termination
+                _for_pymoo(problem, failures, least), seed=seed, termination=termination
             )
         except (TypeError, AssertionError) as error:
             raise ValueError(f"pymoo cannot run {self.name} on {problem.name}: {error}") from None
@@ -173,7 +178,7 @@ def _seeded(random: np.random.Generator) -> Any:
     return mock.patch("pymoo.util.np", stand_in, create=True)
 
 
-def _for_pymoo(problem: Problem, failures: Failures) -> Any:
+def _for_pymoo(problem: Problem, failures: Failures, least: LeastViolation) -> Any:
     from pymoo.core.problem import Problem as PymooProblem
 
     signs, evaluator = np.append(np.where(problem.maximise, -1.0, 1.0), 1), Evaluator(problem)
@@ -182,6 +187,7 @@ def _for_pymoo(problem: Problem, failures: Failures) -> Any:
 
     def values(x: Floats, outcome: Outcome) -> Any:
         failures.refuse(outcome)
+        least.note(outcome)
         if not outcome.error:
             return signs * [*outcome.objectives, outcome.violation]
         failures.add(next(numbers), x, outcome.error)

@@ -224,7 +224,7 @@ class Search:
         return result
 
     def result(self) -> Result:
-        """Return the population as it stands."""
+        """Return the population as it stands. Once `done`, warn if none of it is feasible."""
         self._settle()  # Ctrl-C may have cut a selection short.
         ledger, reason = self._ledger, self._ledger.stop_reason
         engine = ledger.engine
@@ -236,7 +236,7 @@ class Search:
             self._warn("the archive reached its limit and was thinned out; `archive=N` sets it")
         if reason and self._minds_ranges:
             self._look_at_ranges(values[values[:, -1] == 0, :-1])
-        return Result(
+        result = Result(
             *by_first_objective(X, values),
             engine.evaluations,
             engine.recorder.history(values, engine.evaluations if reason else None),
@@ -247,6 +247,9 @@ class Search:
             ledger.failures.listed(),
             self._columns,
         )
+        if reason and (message := ledger.least_violation.warning(result, self._evaluator)):
+            self._warn(message)
+        return result
 
     def _settle(self) -> None:
         self._ledger.settle()

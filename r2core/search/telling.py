@@ -17,10 +17,10 @@ class Teller:
 
     def __init__(self, problem: Problem, skips_failures: bool) -> None:
         self._space, self._names, self._skips = problem.space, problem.objectives, skips_failures
-        # Where the constraints have names, labelled values are taken by those.
-        limits = {"constraints": problem.constraints, "equalities": problem.equalities}
-        self._labels = [(role, names) for role, names in limits.items() if isinstance(names, tuple)]
-        self._due = {role: given is not None for role, given in limits.items()}
+        self._due = {
+            "constraints": problem.constraints is not None,
+            "equalities": problem.equalities is not None,
+        }
 
     def find(self, X: Any, out: Designs) -> Designs:
         """Return the designs that the rows of `X` are, in their order."""
@@ -39,10 +39,12 @@ class Teller:
     ) -> dict[int, Outcome]:
         objectives = self._objectives(F, len(designs))
         has_failed = self._failed(objectives, "F", len(designs))
-        told = {"constraints": constraints, "equalities": equalities}
-        told |= {role: rows_by_labels(told[role], names, role) for role, names in self._labels}
+        if evaluator.constraint_names:
+            constraints = rows_by_labels(constraints, evaluator.constraint_names, "constraints")
+        if evaluator.equality_names:
+            equalities = rows_by_labels(equalities, evaluator.equality_names, "equalities")
         tables, due = [objectives], {}
-        for name, given in told.items():
+        for name, given in (("constraints", constraints), ("equalities", equalities)):
             due[name] = self._due[name] or given is not None
             if given is None and due[name] and not has_failed.all():
                 raise ValueError(f"this problem has {name}: tell their values too")
@@ -51,7 +53,7 @@ class Teller:
                 values = values.reshape((1, -1) if len(designs) == 1 else (-1, 1))
             has_failed |= self._failed(values, name, len(designs))
             tables.append(values)
-        evaluator.warn_of_conditions(told["constraints"])
+        evaluator.warn_of_conditions(constraints)
         self._due = due
         rows = zip(designs.items(), has_failed, *(table.tolist() for table in tables), strict=True)
         return {

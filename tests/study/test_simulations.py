@@ -15,6 +15,7 @@ from r2core.analysis.drawing.axes import objective_names
 from r2core.analysis.results import Results
 from r2core.study.config import ProblemEntry
 from r2core.study.plan import starting_designs
+from r2core.study.workflow import warning_lines
 
 BEAM = """
 import time
@@ -143,6 +144,17 @@ def test_a_results_table_starts_a_search_whose_objective_is_named_like_a_variabl
     problem = Problem(None, 0, 1, variables=["size"], objectives=["size", "mass"])
     start = starting_designs(ProblemEntry(name="own.py:own", initial="known.csv"), problem)
     assert (start["initial"].tolist(), start["initial_F"].tolist()) == ([[0.25]], [[0.5, 4]])
+
+
+def test_a_run_without_a_feasible_design_is_named_with_its_constraint(bench):
+    Path("own.py").write_text(
+        "from r2core import Problem\n"
+        "own = Problem(lambda x: x, [0, 0], [1, 1], constraints=lambda x: [-1, 0.25])\n"
+    )
+    study = bench.run(problems="own.py:own", algorithms=["smsemoa"], seeds=2, evaluations=20)
+    (line,) = (line for line in warning_lines(study, ()) if "feasible" in line)
+    assert line.startswith("smsemoa/own/seed1 and 1 more: the search ended without a feasible")
+    assert line.endswith("it misses constraint 2 of 2 by 0.25")
 
 
 def test_pymoos_algorithms_are_left_out_for_a_mixed_problem(bench, beam):
