@@ -63,8 +63,6 @@ def match_labels(labels: tuple[str, ...], names: tuple[str, ...]) -> Match:
     ({'cost': 0}, True)
     """
     found, ambiguous = _find(labels, names)
-    if _numbers(labels) == [*range(len(names))] and _numbers(names) == [*range(1, len(names) + 1)]:
-        return Match(found, ambiguous, False, ())  # x0, x1 are x1, x2, counted from 0.
     similar = _similar(labels, names)
     is_misplaced = any(names[place : place + 1] != (name,) for name, place in found.items()) or any(
         places and place not in places for place, places in enumerate(similar)
@@ -93,6 +91,8 @@ def label_order(
         raise ValueError(f"it is unclear which label of {what} is {quoted(match.ambiguous[0])}")
     if not (missing := [name for name in names if name not in match.found]):
         return [match.found[name] for name in names]
+    if not required and _count_from_0_and_1(labels, names):
+        return None
     is_in_doubt = len(match.guesses) > 1 or (bool(match.found) and len(labels) != len(names))
     if required or match.is_misplaced or is_in_doubt:
         has = listed(filter(None, labels)) or "no labels"
@@ -214,6 +214,9 @@ def _phrases(name: str) -> set[str]:
     return {phrase for phrase in stretches if phrase and not phrase.isdecimal()}
 
 
-def _numbers(names: Sequence[str]) -> list[int | None]:
-    """The number that each name ends in."""
-    return [int(end[0]) if (end := re.search(r"\d+$", plain(name))) else None for name in names]
+def _count_from_0_and_1(labels: Sequence[str], names: Sequence[str]) -> bool:
+    """Whether one list is like x0, x1 and the other like x1, x2, which means the same."""
+    lower, upper = sorted([*map(_joined, each)] for each in (labels, names))
+    stem = upper[0].removesuffix("1")
+    counted = [f"{stem}{number}" for number in range(len(names) + 1)]
+    return (lower, upper) == (counted[:-1], counted[1:])

@@ -10,6 +10,7 @@ from r2core.labels import plain as plain
 from r2core.text import listed, quoted
 
 _RUN = r"set|(run|(random_)?seed|replicate|repetition|rep)(_?(id|no|number))?"
+_OPTUNA = re.compile(r"^\s*values[\W_]", re.IGNORECASE)  # how it heads an objective
 
 
 class Role(Enum):
@@ -103,7 +104,7 @@ def same_objectives(ours: Sequence[str], theirs: Sequence[str]) -> bool:
     >>> same_objectives(["cost", "mass"], ["f1", "f2"]), same_objectives(["a", "b"], ["B", "c"])
     (True, False)
     """
-    a, b = (tuple(name.removeprefix("values_") for name in names) for names in (ours, theirs))
+    a, b = (tuple(_OPTUNA.sub("", name) for name in names) for names in (ours, theirs))
     # Names like f2 may be the reader's own, so that only the same ones in another order tell.
     if sorted(map(plain, a)) != sorted(map(plain, b)):
         numbered = numbered_names(99)

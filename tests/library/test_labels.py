@@ -97,6 +97,7 @@ def test_no_order_of_altered_labels_moves_a_value_to_another_name():
     ("labels", "names", "order"),
     [
         (["x0", "x1", "x2"], ["x1", "x2", "x3"], None),
+        (["x_1", "x_2"], ["x0", "x1"], None),
         (["values_0", "values_1"], ["f1", "f2"], None),
         (["x0", "x1", "x2"], ["x1", "x2"], [1, 2]),
         (["t", "T"], ["T", "t"], [1, 0]),
@@ -184,3 +185,9 @@ def test_two_files_objectives_are_compared_likewise(theirs, is_same, warns):
         with warnings.catch_warnings(record=True, action="always") as caught:
             assert same_objectives(*pair) == is_same
         assert bool(caught) == warns
+
+
+def test_two_files_numbered_objectives_must_agree():
+    assert not same_objectives(["obj0", "obj1"], ["obj1", "obj2"])
+    assert not same_objectives(["obj1", "obj2"], ["obj0", "obj1"])
+    assert not same_objectives(["Values 0", "Values 1"], ["values_1", "values_0"])
