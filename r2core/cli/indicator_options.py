@@ -202,13 +202,15 @@ def _anchor_flag(args: argparse.Namespace) -> str:
 
 def _weights(args: argparse.Namespace, n_objectives: int) -> np.ndarray:
     from r2core import angle_weights, sobol_weights, uniform_weights
-    from r2core.files import read_weights
+    from r2core.files import advising, read_weights, without_options
 
     word = _DEFAULT_WEIGHTS if args.weights is None else args.weights
     if not word.removeprefix("-").isdecimal():
         if args.space:
             raise ValueError("--space spreads a number of weights; a file gives them as they are")
-        return read_weights(word, n_objectives)
+        # The flags for reading apply to the files of points alone.
+        with advising(without_options):
+            return read_weights(word, n_objectives)
     if args.space == "angle":
         return angle_weights(int(word))
     return (sobol_weights if args.space == "sobol" else uniform_weights)(int(word), n_objectives)

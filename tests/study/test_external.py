@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 from r2core import R2, uniform_weights
+from r2core.analysis.results import Results
+from r2core.analysis.summary import summary
 from r2core.study.config import ExternalEntry
 from r2core.study.plan import read_external
 from r2core.study.store import read_run
@@ -37,6 +39,28 @@ def test_each_set_is_a_run_and_larger_ones_are_cut(bench):
     np.savetxt("FUN1.txt", sets[2])
     faults = bench.plan(external=external("FUN*.txt")).run_faults()
     assert faults == {"external/Their%20%3Ctool%3E/zdt1": "outdated"}
+
+
+def test_a_study_states_another_tools_budget_beside_the_verdict(bench):
+    rows = [f"{250 * n},{f1},{f2}" for n, (f1, f2) in enumerate(above_zdt1(20, 0.01), 1)]
+    Path("log.csv").write_text("\n".join(["evaluations,f1,f2", *rows]))
+    data = bench.merged(external=external("log.csv", columns=["f1", "f2"]))
+    own = data["comparison"].evaluations_used.sel(algorithm="r2emoa_weight").max().item()
+    words = f"ends after {own:,.0f} evaluations, and one of Their <tool> after 5,000."
+    assert words in " ".join(summary(Results(data)))
+
+
+def test_a_studys_scale_withstands_a_stray_point(bench):
+    settings = {"problems": [{"name": "kursawe", "normalise": True}], "algorithms": []}
+    line = np.linspace([0, 1], [1, 0], 30)
+    np.savetxt("a.txt", line)
+    np.savetxt("b.txt", np.vstack([line + np.array([0, 0.2]), [-1e-6, 1000]]))
+    entries = [{"label": name, "problem": "kursawe", "files": f"{name}.txt"} for name in "ab"]
+    data = bench.merged(**settings, external=entries)
+    assert data["problems"].scale.values.tolist() == [[1, 1]]
+    text = " ".join(summary(Results(data)))
+    assert text.startswith("a has the best R2")
+    assert "(-1e-06, 1000), from b, run 1." in text
 
 
 def write_long_table():
@@ -80,7 +104,7 @@ def test_files_with_their_objectives_in_another_order_are_not_pooled_by_position
     with pytest.raises(ValueError, match=r"a\.csv has the objectives cost, mass, but b\.csv"):
         read_external(entry, [False, False])
     runs = read_external(entry.model_copy(update={"columns": ("cost", "mass")}), [False, False])
-    assert [run.tolist() for run in runs["other"]] == [[[0.25, 0.6]]] * 2
+    assert [run.points.tolist() for run in runs["other"]] == [[[0.25, 0.6]]] * 2
 
 
 def test_columns_are_matched_to_the_objectives_that_the_problem_names(bench):
@@ -98,7 +122,9 @@ def test_columns_are_matched_to_the_objectives_that_the_problem_names(bench):
     with pytest.raises(ValueError, match=r"a\.csv lacks mass .*`columns`, in the order of cost"):
         read_external(ExternalEntry(**entry), [False, False], ["cost", "mass"])
     chosen = ExternalEntry(**entry, columns=["cost", "weight"])
-    assert read_external(chosen, [False, False], ["cost", "mass"])["x"][0].tolist() == [[0.25, 0.6]]
+    assert read_external(chosen, [False, False], ["cost", "mass"])["x"][0].points.tolist() == [
+        [0.25, 0.6]
+    ]
 
 
 def test_external_results_on_the_papers_dtlz7_get_a_notice(bench):

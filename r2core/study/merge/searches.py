@@ -67,9 +67,8 @@ def merge_comparison(source: Source, experiments: list[Experiment]) -> xr.Datase
         for outcome in outcomes(experiment, record):
             cell = key | {"algorithm": outcome.algorithm, "seed": outcome.seed}
             points = stick.best_subset(outcome.points, source.config.mu, *measures[0])
-            cube.put(
-                cell, points=points, hv=stick.hypervolume(points), set_size=len(outcome.points)
-            )
+            cube.put(cell, points=points, hv=stick.hypervolume(points))
+            cube.put(cell, set_size=len(outcome.points), evaluations_used=outcome.evaluations)
             _put_scores(cube, cell, stick, points, record, measures)
             for variant, value in stick.r2_on_other_scales(points, *measures[0]).items():
                 cube.put(cell | {"variant": variant}, variant_value=value)

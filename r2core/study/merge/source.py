@@ -100,11 +100,12 @@ class Source:
 
 @dataclass(frozen=True)
 class Outcome:
-    """The feasible points that one run of one algorithm ended with."""
+    """The feasible points that one run of one algorithm ended with, and its budget or NaN."""
 
     algorithm: str
     seed: int
     points: NDArray[np.float64]
+    evaluations: float
 
 
 def algorithm_label(experiment: Experiment) -> str:
@@ -117,12 +118,14 @@ def outcomes(experiment: Experiment, record: Record) -> Iterator[Outcome]:
     """The one outcome of a search, or the many of an external entry."""
     if experiment.method != "external":
         feasible = record["points"][record["violation"] <= 0]
-        yield Outcome(algorithm_label(experiment), experiment.key["seed"], feasible)
+        used = float(record.arrays.get("evaluations_used", record["evaluations"][-1]))
+        yield Outcome(algorithm_label(experiment), experiment.key["seed"], feasible, used)
         return
     sets = iter(np.split(record["rows"], np.cumsum(record["set_size"]).astype(int)))
+    budgets = iter(record["set_evaluations"])
     for algorithm, count in json.loads(record.attrs["algorithms"]).items():
         for seed in counted(count):
-            yield Outcome(algorithm, seed, next(sets))
+            yield Outcome(algorithm, seed, next(sets), next(budgets))
 
 
 def counted(count: int) -> range:

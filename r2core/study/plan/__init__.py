@@ -8,7 +8,7 @@ lists each `experiment` with its number among the `revisions`, and `study` holds
 from r2core.study.plan.algorithms import Setting, make_algorithm, recipe
 from r2core.study.plan.design import MAX_HV_OBJECTIVES, Case, Design, beyond_nadir
 from r2core.study.plan.experiment import METHODS, Experiment
-from r2core.study.plan.external import external_files, read_external
+from r2core.study.plan.external import evaluations_used, external_files, read_external
 from r2core.study.plan.grid import ATLAS_INDICATORS, refined_run
 from r2core.study.plan.problems import (
     is_builtin,
@@ -37,6 +37,7 @@ __all__ = [
     "Study",
     "beyond_nadir",
     "digest",
+    "evaluations_used",
     "external_files",
     "is_builtin",
     "load_problem",

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import glob
+import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
-
-import numpy as np
-from numpy.typing import NDArray
 
 from r2core.labels import label_order, match_labels
 from r2core.study.config import ExternalEntry
@@ -36,7 +34,7 @@ def external_files(entry: ExternalEntry) -> list[str]:
 
 def read_external(
     entry: ExternalEntry, maximise: list[bool], objectives: Sequence[str] = ()
-) -> dict[str, list[NDArray[np.float64]]]:
+) -> dict[str, list[PointSet]]:
     """The runs of each algorithm in the entry's files.
 
     Files that hold several algorithms give the names `LABEL/ALGORITHM`. If the problem names its
@@ -67,7 +65,7 @@ def read_external(
                         f"{listed(each.columns)}; name them in `columns`"
                     )
             headers.setdefault(each.columns, file)
-            runs[each.labels.get("algorithm", "")].append(each.points)
+            runs[each.labels.get("algorithm", "")].append(each)
             for name in each.labels.keys() - {"algorithm", *_RUN_LABELS}:
                 others[name].add(each.labels[name])
     # Sets of different problems or settings must not pass for repeated runs.
@@ -80,6 +78,16 @@ def read_external(
     if len(runs) == 1:
         return {entry.label: next(iter(runs.values()))}
     return {f"{entry.label}/{name}": sets for name, sets in runs.items()}
+
+
+def evaluations_used(run: PointSet) -> float:
+    """A run's budget, by its label or else by its last point; NaN if the file does not count."""
+    from r2core.files import counts_evaluations
+
+    stated = [n for name, n in run.labels.items() if counts_evaluations(name) and n.isdecimal()]
+    if stated:
+        return float(stated[0])
+    return math.nan if run.evaluations is None else max(run.evaluations, default=math.nan)
 
 
 def _in_order(found: PointSet, objectives: Sequence[str], file: str, is_chosen: bool) -> PointSet:

@@ -23,6 +23,8 @@ CORRECTIONS: list[tuple[set[str], Touches]] = [
     ({"external"}, lambda _, __: True),
     # Small contributions to exact R2 are exact for three objectives.
     ({"r2emoa"}, lambda case, at: case.problem.n_objectives == 3 and at["n_weights"] == "inf"),
+    # Other tools' files are read with their budgets, and without hidden or added columns.
+    ({"external"}, lambda _, __: True),
 ]
 
 

@@ -20,7 +20,7 @@ from r2core.optimal import (
     start_points,
 )
 from r2core.study.config import ExternalEntry
-from r2core.study.plan import Experiment, digest, external_files, read_external
+from r2core.study.plan import Experiment, digest, evaluations_used, external_files, read_external
 from r2core.study.run.job import Job
 from r2core.study.run.search import search
 from r2core.study.store import SET, Variables, close_journal, read_run, warning_kind, write_run
@@ -151,12 +151,16 @@ def _external(job: Job) -> Variables:
     entry = ExternalEntry.model_validate(job["external"])
     job.expect("contents", digest(external_files(entry)), f"a file of {entry.label}")
     runs = read_external(entry, job["maximise"], job.experiment.settings.get("objectives", ()))
-    sets = [points for each in runs.values() for points in each]
+    sets = [run for each in runs.values() for run in each]
     job.notes["algorithms"] = json.dumps({name: len(each) for name, each in runs.items()})
     # End to end rather than padded, since sizes may differ by orders of magnitude. The last row
     # only keeps the dimension from being empty, which NetCDF would take for unlimited.
-    rows = np.vstack([*sets, np.full(len(job["maximise"]), np.nan)])
-    return {"rows": (("row", "objective"), rows), "set_size": (("set",), [len(s) for s in sets])}
+    rows = np.vstack([*(run.points for run in sets), np.full(len(job["maximise"]), np.nan)])
+    return {
+        "rows": (("row", "objective"), rows),
+        "set_size": (("set",), [len(s) for s in sets]),
+        "set_evaluations": (("set",), [evaluations_used(run) for run in sets]),
+    }
 
 
 _METHODS: dict[str, Callable[[Job], Variables]] = {
