@@ -10,7 +10,7 @@ from r2core.checks import Floats, Indices
 from r2core.files.cells.table import Table
 from r2core.files.cells.values import decimal_mark, encode_labels, parse_numbers, parse_objectives
 from r2core.files.meaning.columns import choose_columns
-from r2core.files.meaning.doubts import account_for_unused, refuse_counters
+from r2core.files.meaning.doubts import account_for_hidden, account_for_unused, refuse_counters
 from r2core.files.meaning.rows import (
     notice_left_out,
     refuse_totals,
@@ -88,6 +88,7 @@ def table_to_sets(table: Table, options: Options) -> list[PointSet]:
         table, groups, points = table.keep(finite), groups[finite], points[finite]
     if options.columns is None:
         refuse_counters(table, points)
+    account_for_hidden(table, options)
     account_for_unused(table, groups, options)
 
     names = tuple(table.names[c] or f"f{n}" for n, c in enumerate(table.objectives, 1))
@@ -155,6 +156,7 @@ def _group(table: Table, options: Options) -> tuple[Indices, list[Labels]]:
     """Each row's set, and each set's labels."""
     groups, labels = np.zeros(len(table), np.intp), [Labels()]
     for column in table.labels:
+        table.check_formulas(column)
         codes, values = encode_labels(table.cells[column])
         if values == [""]:
             continue

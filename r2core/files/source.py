@@ -20,6 +20,11 @@ MAX_CELLS = 20_000_000
 STDIN = "-"
 
 _DECOMPRESSORS: dict[bytes, Callable] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\x00": lzma.open}
+_NOT_READ = {
+    rb"BZh9": "compressed with bzip2; unpack it, or use gzip or xz",
+    rb"ARROW1\0\0|FEA1\0": "a Feather or Arrow file; save the table as Parquet",
+    rb"Octave-1-[LB]": "in Octave's own format; save it with the option -v7",
+}
 # Byte-order marks, of which UTF-32's begins like UTF-16's, and then text without a mark.
 _ENCODINGS = {
     rb"\xff\xfe\0\0|\0\0\xfe\xff": "utf-32",
@@ -32,8 +37,8 @@ _ESCAPED_AS_CP1252 = {
 }
 
 
-class _TooLargeError(ValueError):
-    pass
+class RefusedError(ValueError):
+    """A refusal for a known cause, which `refusing_damage` lets through."""
 
 
 def display_name(path: Any) -> str:
@@ -66,15 +71,16 @@ def load(path: str | os.PathLike[str]) -> bytes:
 def check_bytes(count: int) -> None:
     """Refuse more than `MAX_BYTES`."""
     if count > MAX_BYTES:
-        raise _TooLargeError(
-            f"larger than the limit of {MAX_BYTES / 2**20:g} MiB (after decompression); split it"
+        raise RefusedError(
+            f"larger than the limit of {MAX_BYTES / 2**20:g} MiB (after decompression, with a "
+            "repeated text counted each time); split it"
         )
 
 
 def check_cells(count: int) -> None:
     """Refuse more than `MAX_CELLS`: short cells take far more room in memory than in a file."""
     if count > MAX_CELLS:
-        raise _TooLargeError(f"more than the limit of {MAX_CELLS:,} cells or lines; split it")
+        raise RefusedError(f"more than the limit of {MAX_CELLS:,} cells or lines; split it")
 
 
 @contextmanager
@@ -82,16 +88,19 @@ def refusing_damage(what: str) -> Iterator[None]:
     """Other libraries' readers meet a damaged file with any kind of error."""
     try:
         yield
-    except (_TooLargeError, ImportError):
+    except (RefusedError, ImportError):
         raise
+    except MemoryError:
+        raise RefusedError(f"{what} needs more memory than there is, or is damaged") from None
     except Exception:
-        raise ValueError(f"{what} is damaged, cut short or locked by a password") from None
+        raise RefusedError(f"{what} is damaged, cut short or locked by a password") from None
 
 
 def decode(data: bytes, options: Options) -> str:
     """The text in `data`, with no byte-order marks and with plain line ends."""
-    if data.startswith(b"BZh9"):
-        raise ValueError("this is compressed with bzip2; unpack it, or use gzip or xz")
+    for start, advice in _NOT_READ.items():
+        if re.match(start, data):
+            raise ValueError(f"this is {advice}")
     marked = (name for start, name in _ENCODINGS.items() if re.match(start, data))
     encoding = options.encoding or next(marked, None)
     try:

@@ -4,9 +4,11 @@ import re
 import unicodedata
 from collections import Counter
 from statistics import mode
+from typing import Any, TypeVar
 
 import numpy as np
 
+from r2core.checks import Indices
 from r2core.files.cells.lines import Lines, split_cells
 from r2core.files.cells.table import NoPointsError, Table
 from r2core.files.cells.values import looks_missing, looks_numeric, to_number
@@ -14,24 +16,20 @@ from r2core.files.names import Role, role_of
 from r2core.files.options import DELIMITERS, WHITESPACE, Options
 from r2core.text import listed, quoted
 
-_SAMPLE_ROWS = 200
+SAMPLE_ROWS = 200
 _SAMPLE_CHARACTERS = 2**20
+
+_Row = TypeVar("_Row", str, list[str])
 
 
 def read(lines: Lines, options: Options) -> Table:
     """Cut the rows into cells. A blank line, a comment or the header again ends a block."""
-    delimiter, width, header, start = _find_layout(lines, options)
+    delimiter, width, header, start = find_layout(lines, options)
     width = max(width, len(_trimmed(header)))
-    names = [unicodedata.normalize("NFC", name) for name in (header + [""] * width)[:width]]
-    rows, numbers, breaks = lines.rows[start:], lines.numbers[start:], list(lines.others)
-    # A header of numbers cannot be told from a point with the same numbers.
-    if header and start and not _count_numbers(header) and lines.rows[start - 1] in rows:
-        again = np.array([row == lines.rows[start - 1] for row in rows])
-        breaks = sorted(breaks + numbers[again].tolist())
-        rows, numbers = [row for row in rows if row != lines.rows[start - 1]], numbers[~again]
-    if not rows:
-        raise ValueError("there is a header but no points")
-
+    heading = lines.rows[start - 1] if start else None
+    rows, numbers, blocks = find_blocks(
+        lines.rows[start:], lines.numbers[start:], list(lines.others), header, heading
+    )
     separator = None if delimiter == WHITESPACE else delimiter
 
     def cells(line: str) -> list[str]:
@@ -47,10 +45,8 @@ def read(lines: Lines, options: Options) -> Table:
             f"the table has {width}: {quoted(line)}{hint}"
         )
 
-    starts, blocks = np.unique(np.searchsorted(breaks, numbers), return_inverse=True)
-    labels = [{"set": str(block + 1)} for block in range(len(starts))] if len(starts) > 1 else [{}]
-    facts = {"blocks": blocks, "block_labels": labels, "delimiter": delimiter}
-    table = Table.of(names, map(cells, rows), numbers, **facts)
+    names = column_names(header, width)
+    table = Table.of(names, map(cells, rows), numbers, delimiter=delimiter, **blocks)
     # Where rows begin with a name, a name like #1 makes its row a comment.
     lost = not looks_numeric(table.cells[0][0]) and [
         number
@@ -64,7 +60,31 @@ def read(lines: Lines, options: Options) -> Table:
     return table
 
 
-def _find_layout(lines: Lines, options: Options) -> tuple[str, int, list[str], int]:
+def column_names(header: list[str], width: int) -> list[str]:
+    """A name for each of `width` columns, which is empty where the header has none."""
+    return [unicodedata.normalize("NFC", name) for name in (header + [""] * width)[:width]]
+
+
+def find_blocks(
+    rows: list[_Row], numbers: Indices, breaks: list[int], header: list[str], heading: _Row | None
+) -> tuple[list[_Row], Indices, dict[str, Any]]:
+    """Divide the rows at the lines in `breaks`, and wherever `heading`, the row above, comes again.
+
+    Returns the rows that remain, their numbers, and the blocks as arguments of `Table.of`.
+    """
+    # A header of numbers cannot be told from a point with the same numbers.
+    if header and not _count_numbers(header) and heading in rows:
+        again = np.array([row == heading for row in rows])
+        breaks = sorted(breaks + numbers[again].tolist())
+        rows, numbers = [row for row in rows if row != heading], numbers[~again]
+    if not rows:
+        raise ValueError("there is a header but no points")
+    starts, blocks = np.unique(np.searchsorted(breaks, numbers), return_inverse=True)
+    labels = [{"set": str(block + 1)} for block in range(len(starts))] if len(starts) > 1 else [{}]
+    return rows, numbers, {"blocks": blocks, "block_labels": labels}
+
+
+def find_layout(lines: Lines, options: Options) -> tuple[str, int, list[str], int]:
     """From the first rows: the delimiter, the width, the header if any, and the first data row."""
     sample = _sample(lines)
     declared = re.fullmatch(r'"?sep=(.)"?[,;\s]*', sample[0])
@@ -128,7 +148,7 @@ def _sample(lines: Lines) -> list[str]:
     if not lines.rows:
         raise NoPointsError("there are no points")
     sample, size = [], 0
-    for line in lines.rows[:_SAMPLE_ROWS]:
+    for line in lines.rows[:SAMPLE_ROWS]:
         size += len(line)
         if len(line) > _SAMPLE_CHARACTERS:
             raise ValueError("a line is longer than a million characters; a row holds one point")

@@ -15,7 +15,8 @@ from r2core.files.options import WHITESPACE
 from r2core.files.source import check_cells
 
 # A spreadsheet's error value, such as #N/A or #DIV/0!, is a bad cell and no comment.
-_NO_ROW = re.compile(r'([\s,;]|"")*+$|\s*(#(?!N/A|NV\b|[A-ZÄ/0]+[!?])|%|//|```)')
+_COMMENT = re.compile(r"\s*(#(?!N/A|NV\b|[A-ZÄ/0]+[!?])|%|//|```)")
+_NO_ROW = re.compile(rf'([\s,;]|"")*+$|{_COMMENT.pattern}')
 _OPENS_CELL = re.compile(r'(^|[,;\t]) *"([^"]|"")*$')
 _CLOSES_CELL = re.compile(r'([^"]|"")*"\s*([,;\t]|$)')
 
@@ -48,6 +49,11 @@ def split_lines(text: str, skip: int) -> Lines:
     others = {int(numbers[index]): lines[index].strip() for index in np.flatnonzero(~is_row)}
     is_row[continued] = False
     return Lines(list(compress(lines, is_row.tolist())), numbers[is_row], others)
+
+
+def is_comment(text: str) -> bool:
+    """Whether the text begins like a comment."""
+    return bool(_COMMENT.match(text))
 
 
 def split_cells(line: str, delimiter: str) -> list[str]:

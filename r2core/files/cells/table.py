@@ -13,6 +13,14 @@ from r2core.files.names import Role, plain, role_of
 from r2core.files.source import check_cells
 from r2core.text import listed, quoted
 
+# These stand in a workbook's cells whose formulas must not pass for values.
+UNSAVED_FORMULA, SUMMARY_FORMULA = "=…", "=Σ"
+BAD_FORMULAS = {
+    UNSAVED_FORMULA: "has no saved value; open the workbook in Excel, or recalculate it in "
+    "LibreOffice, and save it",
+    SUMMARY_FORMULA: "sums up its column and is no point; remove or hide that row",
+}
+
 
 class NoPointsError(ValueError):
     """What was read is no table of numbers at all."""
@@ -26,7 +34,7 @@ class Table:
     gives each row's block as an index into `block_labels`; only a format knows for sure that
     `blocks_are_sets`. Where a tool `logs_failures`, a row with a missing or infinite objective is
     no point; elsewhere it is a fault. `meaning` fills in the columns that are `labels`, and the
-    `objectives` unless the format has.
+    `objectives` unless the format has; it does not guess that a `hidden` column is one.
     """
 
     names: list[str]
@@ -40,6 +48,7 @@ class Table:
     delimiter: str | None = None
     maximise: dict[int, bool] = field(default_factory=dict)
     row_word: str = "line"
+    hidden: list[int] = field(default_factory=list)
     objectives: list[int] = field(default_factory=list)
     labels: list[int] = field(default_factory=list)
 
@@ -84,11 +93,19 @@ class Table:
         cells = [list(compress(column, flags)) for column in self.cells]
         return replace(self, cells=cells, lines=self.lines[mask], blocks=self.blocks[mask])
 
+    def check_formulas(self, column: int) -> None:
+        """Refuse a column of labels in which a formula gives none."""
+        for mark in BAD_FORMULAS:
+            if mark in self.cells[column]:
+                raise self.bad_cell(self.cells[column].index(mark), column, "is no label")
+
     def bad_cell(self, row: int, column: int, complaint: str) -> ValueError:
         """An error that names a cell by its place and shows it."""
         name = f" ({listed([self.names[column]])})" if self.names[column] else ""
         cell = self.cells[column][row]
         content = quoted(cell) if cell.strip() else "the empty cell"
+        if cell in BAD_FORMULAS:
+            content, complaint = "the formula", BAD_FORMULAS[cell]
         return ValueError(
             f"{self.row_word} {self.lines[row]}, column {column + 1}{name}: {content} {complaint}"
         )

@@ -9,7 +9,7 @@ from decimal import Decimal
 import numpy as np
 
 from r2core.checks import Floats, Indices
-from r2core.files.cells.table import Table
+from r2core.files.cells.table import UNSAVED_FORMULA, Table
 from r2core.files.options import Options
 from r2core.text import quoted
 
@@ -38,7 +38,7 @@ def looks_missing(cell: str) -> bool:
 
 def holds_numbers(cells: list[str]) -> bool:
     """One number is enough: the other cells are then named as bad, not the column dropped."""
-    return any(map(looks_numeric, cells[:_SAMPLE_ROWS]))
+    return any(looks_numeric(cell) or cell == UNSAVED_FORMULA for cell in cells[:_SAMPLE_ROWS])
 
 
 def holds_fractions(cells: list[str]) -> bool:
@@ -64,6 +64,17 @@ def encode_labels(cells: list[str]) -> tuple[Indices, list[str]]:
     indices: dict[str, int] = {}
     code = {cell: indices.setdefault(as_label(cell), len(indices)) for cell in dict.fromkeys(cells)}
     return np.fromiter(map(code.__getitem__, cells), np.intp, len(cells)), list(indices)
+
+
+def to_cell(value: object, decimal: str | None) -> str:
+    """A value of a binary file as text. A number gets the mark that it will be parsed with.
+
+    >>> to_cell(1.125, ","), to_cell("1.125", ","), to_cell(None, None)
+    ('1,125', '1.125', '')
+    """
+    if decimal == "," and isinstance(value, float | Decimal):
+        return str(value).replace(".", ",")
+    return "" if value is None else str(value)
 
 
 def to_number(cell: str, decimal: str = ".") -> float | None:

@@ -27,17 +27,25 @@ _ROLES = {
 
 def read(lines: Lines, options: Options) -> Table | None:
     """An export with `multi_index=True`, whose header takes two rows."""
+    joined = join_header(lines)
+    return None if joined is None else layout.read(joined, options)
+
+
+def join_header(lines: Lines) -> Lines | None:
+    """The lines with the two rows of such a header made one, or None if they have none."""
     for top, (row, below) in enumerate(pairwise(lines.rows[:20])):
-        match = re.search(r'(?i)\bvalues"? *([,;\t]) *"?values\b', row)
+        # In a workbook, one merged cell stands above all the values.
+        match = re.search(r'(?i)\bvalues"? *([,;\t])( *"?values\b|(?<=\t)\t.*\bstate\b)', row)
         # Nothing stands below `number` or `state`, which tells the second row from a point.
         if match and not all(map(str.strip, split_cells(below, match[1]))):
-            pairs = zip(split_cells(row, match[1]), split_cells(below, match[1]), strict=False)
+            groups = split_cells(row, match[1])
+            for column in range(1, len(groups)):
+                groups[column] = groups[column] or groups[column - 1]
+            pairs = zip(groups, split_cells(below, match[1]), strict=False)
             names = ("_".join(filter(None, map(str.strip, pair))) for pair in pairs)
             header = match[1].join('"{}"'.format(name.replace('"', '""')) for name in names)
             rows = [*lines.rows[:top], header, *lines.rows[top + 2 :]]
-            return layout.read(
-                Lines(rows, np.delete(lines.numbers, top + 1), lines.others), options
-            )
+            return Lines(rows, np.delete(lines.numbers, top + 1), lines.others)
     return None
 
 

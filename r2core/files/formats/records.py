@@ -3,11 +3,13 @@
 import json
 import re
 from dataclasses import replace
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 
 from r2core.files.cells.table import Table
+from r2core.files.cells.values import to_cell
 from r2core.files.names import Role, plain
 from r2core.files.options import Options
 from r2core.files.source import check_cells
@@ -49,7 +51,7 @@ def read(document: Any, options: Options) -> Table:
 
 def from_columns(names: list[str], columns: list[list], row_word: str, options: Options) -> Table:
     """The table of these values, with those fields spread out that hold objectives or the like."""
-    cells = zip(*(map(_cell, column) for column in columns), strict=True)
+    cells = zip(*(map(to_cell, c, repeat(options.decimal)) for c in columns), strict=True)
     lines = np.arange(len(columns[0]) if columns else 0) + 1
     table = Table.of(names, cells, lines, row_word=row_word)
     # In Optuna's trials the objectives are `values`, which elsewhere can mean anything.
@@ -72,7 +74,7 @@ def _spread(table: Table, name: str, values: list, role: Role | None, options: O
     items = [dict(enumerate(each, first)) if isinstance(each, list) else each for each in values]
     items = [each if isinstance(each, dict) else {} for each in items]
     keys = list(dict.fromkeys(key for each in items for key in each))
-    cells = ([_cell(each.get(key)) for key in keys] for each in items)
+    cells = ([to_cell(each.get(key), options.decimal) for key in keys] for each in items)
     added = Table.of([f"{name}_{key}" for key in keys], cells, table.lines)
     added = added.with_roles({".*": role}) if role else added
     if role is Role.OBJECTIVE and not table.objectives:
@@ -86,7 +88,3 @@ def _spread(table: Table, name: str, values: list, role: Role | None, options: O
     names, roles = table.names + added.names, table.roles + added.roles
     roles[names.index(name)] = Role.REMARK
     return replace(table, names=names, roles=roles, cells=table.cells + added.cells)
-
-
-def _cell(value: object) -> str:
-    return "" if value is None else str(value)

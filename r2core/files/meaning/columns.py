@@ -1,13 +1,17 @@
 """Decide which columns are objectives and which tell sets apart."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 
 from r2core.files.cells.table import Table
-from r2core.files.cells.values import holds_numbers
+from r2core.files.cells.values import holds_fractions, holds_numbers
 from r2core.files.names import Role, find_column, pick_columns, plain
 from r2core.files.options import Options
 from r2core.text import listed, quoted
+
+# pandas calls an index `level_0` or `__index_level_0__` when it makes a column of it.
+_IDENTIFIER = re.compile(r".+_(id|idx|index)|(index_)?level_\d")
 
 
 def choose_columns(table: Table, options: Options) -> Table:
@@ -30,8 +34,14 @@ def choose_columns(table: Table, options: Options) -> Table:
     return replace(table, objectives=objectives, labels=[c for c in labels if c not in objectives])
 
 
+def is_identifier(table: Table, column: int) -> bool:
+    """Whether a column holds whole numbers under a name like `design_id`."""
+    is_named = _IDENTIFIER.fullmatch(plain(table.names[column]))
+    return bool(is_named) and not holds_fractions(table.cells[column])
+
+
 def _guess(table: Table, labels: list[int], options: Options) -> list[int]:
-    taken = {*labels, *(find_column(table.names, name) for name in options.where)}
+    taken = {*labels, *table.hidden, *(find_column(table.names, name) for name in options.where)}
     free = [column for column in range(len(table.names)) if column not in taken]
     named = [column for column in free if table.roles[column] is Role.OBJECTIVE]
     if len(named) >= 2:
@@ -51,13 +61,22 @@ def _guess(table: Table, labels: list[int], options: Options) -> list[int]:
     # Two columns of numbers are the objectives even if they are called x1 and x2.
     fitting = [None, Role.OBJECTIVE, *[Role.VARIABLE] * (len(numeric) == 2)]
     found = [column for column in numeric if table.roles[column] in fitting]
+    if len(measured := [column for column in found if not is_identifier(table, column)]) >= 2:
+        found = measured
     if len(found) >= 2:
+        counts = Counter(filter(None, (plain(table.names[column]) for column in found)))
+        if len(repeated := [name for name, count in counts.items() if count > 1]) > 1:
+            raise ValueError(
+                f"the names {listed(repeated)} repeat, as in tables side by side; choose by number "
+                "with --columns"
+            )
         return found
     text = [column for column in free if table.roles[column] is None and column not in numeric]
     if found and text and len(table.names) == 2:
         return [0, 1]  # parsing will name the first cell that is no number
     only = f"only {quoted(table.name(found[0]))}" if found else "no column"
     choice = listed(map(table.name, range(len(table.names))))
+    hidden = f" (hidden: {listed(map(table.name, table.hidden))})" if table.hidden else ""
     raise ValueError(
-        f"{only} looks like an objective; choose two or more of {choice} with --columns"
+        f"{only} looks like an objective{hidden}; choose two or more of {choice} with --columns"
     )

@@ -32,17 +32,34 @@ def refuse_counters(table: Table, points: Floats) -> None:
         raise ValueError(f"column {column + 1} may number the {doubt} or {other}")
 
 
+def account_for_hidden(table: Table, options: Options) -> None:
+    """Say which hidden columns count, and which do not, unless the options have settled it."""
+    used = {*table.objectives, *table.labels}
+    used.update(table.others(Role.VIOLATION, Role.FEASIBLE, Role.OUTCOME))
+    chosen = [
+        *(table.objectives if options.columns else ()),
+        *(table.labels if options.group_by else ()),
+    ]
+    if read := [table.name(c) for c in table.hidden if c in used and c not in chosen]:
+        options.notice(f"read the hidden column{'s' * (len(read) > 1)} {listed(read)}")
+    if (left := [table.name(c) for c in table.hidden if c not in used]) and not options.columns:
+        count = f"column{'s' * (len(left) > 1)}"
+        options.notice(f"left out the hidden {count} {listed(left)}; see --columns")
+
+
 def account_for_unused(table: Table, groups: Indices, options: Options) -> None:
     """Speak up about each unused column that may be an objective, a constraint or a label."""
     doubtful = {None, Role.OBJECTIVE, Role.COUNTER, Role.STATE}
     if any(table.roles[column] is not Role.OBJECTIVE for column in table.objectives):
         doubtful.add(Role.VARIABLE)
-    unused: list[str] = []
+    unused: list[int] = []
     constraints: list[str] = []
     for column in table.others():
         role, cells = table.roles[column], table.cells[column]
-        if role is Role.INDEX and holds_fractions(cells):
-            unused.append(table.name(column))
+        # An index without a name stands to the left of the table.
+        is_stray = not table.names[column] and any(table.names[:column]) and any(cells)
+        if role is Role.INDEX and (is_stray or holds_fractions(cells)):
+            unused.append(column)
         if role is Role.TRIAL and len(set(zip(groups.tolist(), cells, strict=True))) < len(cells):
             name = quoted(table.name(column))
             options.notice(
@@ -55,13 +72,14 @@ def account_for_unused(table: Table, groups: Indices, options: Options) -> None:
         distinct = set(cells)
         if len(distinct) <= 1 and (not any(table.names) or "".join(distinct).strip()):
             continue
-        unused.append(table.name(column))
+        unused.append(column)
         may_divide = role is Role.COUNTER or not holds_numbers(cells)
         if may_divide and len(distinct) < len(table) and options.group_by is None:
             _doubt_grouping(table, column, groups, options)
-    if unused and options.columns is None:
+    left = [table.name(column) for column in unused if column not in table.hidden]
+    if left and options.columns is None:
         names = listed(map(table.name, table.objectives))
-        options.notice(f"the objectives are columns {names}, not {listed(unused)}; see --columns")
+        options.notice(f"the objectives are columns {names}, not {listed(left)}; see --columns")
     if constraints and not table.others(Role.VIOLATION, Role.FEASIBLE):
         options.notice(
             f"ignored the constraints {listed(constraints)}, whose sign differs between tools; "

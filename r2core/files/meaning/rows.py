@@ -25,6 +25,7 @@ def wanted_rows(table: Table, where: dict[str, str]) -> tuple[Table, dict[str, s
         if (column := find_column(table.names, name)) is None:
             rest[name] = value
             continue
+        table.check_formulas(column)
         codes, labels = encode_labels(table.cells[column])
         table = table.keep(codes == wanted_label(name, value, labels))
         left, blocks = np.unique(table.blocks, return_inverse=True)
