@@ -44,6 +44,8 @@ def parts_to_sets(
             notices.setdefault(notice, []).append(place)
     for notice, places in notices.items():
         options.notice(f"{listed(places, 3)}: {notice}" if parts[1:] else notice)
+    if len(found) > 2 and all(len(each) == 1 for _, sets in found for each in sets):
+        options.notice("every set has a single point; to make them one set, put them in one table")
     return [
         replace(each, labels=labels_of_part | each.labels) if found[1:] else each
         for labels_of_part, sets in found

@@ -157,9 +157,9 @@ def test_matlab_doubts_are_refused(points):
     for variables, words in (
         ({"A": F, "B": F + 1}, "which of A, B is meant"),
         ({"A": np.random.default_rng(0).random((2, 40))}, "2 × 40"),
-        ({"A": F + 1j, "n": 3}, "no variable holds"),
+        ({"A": F[:, :1], "n": 3}, r"no variable holds .* A \(3 × 1\), n \(1 × 1\)"),
         ({"A": [[1.5, 2.5], [np.nan, 1]]}, "row 2, column 1"),
-        ({"objs": F, "cons": [[0], [0]]}, "3 points, but constraints for 2"),
+        ({"objs": F, "cons": [[0], [0]]}, "constraints cons .* each of the 3 points"),
     ):
         with pytest.raises(ValueError, match=words):
             points(mat(**variables))
@@ -196,7 +196,7 @@ def test_platemo_results_are_snapshots(read, tmp_path, monkeypatch, kind):
     assert (last.labels, last.points.tolist()) == ({"evaluations": "100"}, F[:2].tolist())
     assert len(read(content, where={"evaluations": 50})) == 1
     if kind is solutions:
-        monkeypatch.setattr("r2core.files.formats.matlab.find_spec", lambda _: None)
+        monkeypatch.setattr("r2core.files.formats.matlab.load.find_spec", lambda _: None)
         with pytest.raises(ValueError, match="pip install mat-io"):
             read(content)
 

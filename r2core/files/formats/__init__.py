@@ -12,6 +12,7 @@ from r2core.files.formats import (
     moea,
     netcdf,
     npy,
+    octave,
     optuna,
     parquet,
     platypus,
@@ -24,7 +25,7 @@ ARRAYS = (npy, netcdf)
 CONTAINERS = (excel, parquet, matlab)
 # By their lines, or by their parsed JSON. `read` gives the table, or None for a file of another
 # kind; the last one takes what is left.
-TEXTS = (journal, moea, coco, borg, optuna, layout)
+TEXTS = (journal, moea, coco, borg, octave, optuna, layout)
 DOCUMENTS = (platypus, records)
 # By their columns, whatever held the table. `explain` adds what the tool means by them.
 TABLES = (optuna, ax, ioh)
