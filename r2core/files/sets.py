@@ -76,6 +76,8 @@ def table_to_sets(table: Table, options: Options) -> list[PointSet]:
     table, on_labels = wanted_rows(table, options.where)
     table = choose_columns(table, options)
     refuse_totals(table)
+    for column in [*table.objectives, *table.labels]:
+        table.check_formulas(column)
     # Grouping comes first, so that a run without a usable row still counts as a run.
     groups, labels = _group(table, options)
     usable = usable_rows(table, options)
@@ -156,7 +158,6 @@ def _group(table: Table, options: Options) -> tuple[Indices, list[Labels]]:
     """Each row's set, and each set's labels."""
     groups, labels = np.zeros(len(table), np.intp), [Labels()]
     for column in table.labels:
-        table.check_formulas(column)
         codes, values = encode_labels(table.cells[column])
         if values == [""]:
             continue

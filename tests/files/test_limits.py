@@ -3,8 +3,10 @@
 import io
 import tracemalloc
 
+import matio
 import numpy as np
 import openpyxl
+import pandas as pd
 import pyarrow as pa
 import pytest
 import scipy.io
@@ -56,7 +58,7 @@ FILES = {
     "xlsx": xlsx,
     "parquet": lambda: arrow(TEXT),
     "no schema": lambda: arrow(TEXT, store_schema=False),
-    "list": lambda: arrow([TEXT]),
+    "list": lambda: arrow([TEXT], row_group_size=100),
     "struct": lambda: arrow({"size": 1, "text": TEXT}),
     "map": lambda: arrow([("key", TEXT)], pa.map_(pa.string(), pa.string())),
     "fixed size": lambda: arrow(TEXT.encode(), pa.binary(len(TEXT))),
@@ -85,6 +87,16 @@ def test_a_repeated_text_is_kept_once(points, kind):
     finally:
         tracemalloc.stop()
     assert peak < UNPACKED / 3
+
+
+def test_the_text_in_a_matlab_table_counts_at_8_bytes_a_character(points, tmp_path, monkeypatch):
+    frame = pd.DataFrame(POINTS, columns=["f1", "f2"]).assign(note=TEXT).astype({"note": "string"})
+    matio.save_to_mat(file := tmp_path / "table.mat", {"T": frame}, version="v7")
+    monkeypatch.setattr("r2core.files.source.MAX_BYTES", 9 * UNPACKED)
+    assert points(file.read_bytes()) == [POINTS]
+    monkeypatch.setattr("r2core.files.source.MAX_BYTES", 7 * UNPACKED)
+    with pytest.raises(ValueError, match="larger than the limit"):
+        points(file.read_bytes())
 
 
 def test_a_sparse_matrix_counts_all_its_cells(read):

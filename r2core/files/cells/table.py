@@ -94,10 +94,10 @@ class Table:
         return replace(self, cells=cells, lines=self.lines[mask], blocks=self.blocks[mask])
 
     def check_formulas(self, column: int) -> None:
-        """Refuse a column of labels in which a formula gives none."""
+        """Refuse a column that holds one of the `BAD_FORMULAS`."""
         for mark in BAD_FORMULAS:
             if mark in self.cells[column]:
-                raise self.bad_cell(self.cells[column].index(mark), column, "is no label")
+                raise self.bad_cell(self.cells[column].index(mark), column, BAD_FORMULAS[mark])
 
     def bad_cell(self, row: int, column: int, complaint: str) -> ValueError:
         """An error that names a cell by its place and shows it."""

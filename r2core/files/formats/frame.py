@@ -1,6 +1,7 @@
 """A pandas DataFrame."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -65,9 +66,11 @@ def _name(label: object) -> str:
     return "_".join(filter(None, map(str, label))) if isinstance(label, tuple) else str(label)
 
 
-def _values(column: Any) -> list[Any]:
+def _values(column: Any) -> Sequence[Any]:
     if column.dtype.kind in "fiub" and isinstance(column.dtype, np.dtype):
-        return list(column.tolist())
+        # A view makes Python's floats one at a time, where a list would hold them all.
+        is_float = column.dtype.kind == "f"
+        return np.ascontiguousarray(column, float).data if is_float else list(column.tolist())
     if column.dtype.name == "category":
         # All rows of a category share its value. A missing one has the code −1.
         categories = [*_values(column.array.categories), None]

@@ -2,6 +2,7 @@
 
 import io
 from functools import partial
+from itertools import product
 from typing import Any
 
 from r2core.files.formats import frame
@@ -17,7 +18,7 @@ _COPIES = 4
 
 def read(data: bytes, options: Options) -> list[Part]:
     """One table. A large one is refused before it is unpacked."""
-    from pyarrow import parquet
+    from pyarrow import concat_tables, parquet
 
     with refusing_damage("the Parquet file"):
         footer = parquet.read_metadata(io.BytesIO(data))
@@ -40,7 +41,9 @@ def read(data: bytes, options: Options) -> list[Part]:
             io.BytesIO(data), read_dictionary=shared, page_checksum_verification=True
         )
         _check_text(file, [c.path for c in texts if c.logical_type.type != "DECIMAL"], shared)
-        table = file.read(use_threads=False).to_pandas(use_threads=False)
+        # pyarrow cannot read a dictionary within a list or a struct across row groups.
+        tables = [file.read_row_group(index, use_threads=False) for index in range(len(groups))]
+        table = concat_tables(tables or [file.read()]).to_pandas(use_threads=False)
     return [({}, partial(frame.read, table))]
 
 
@@ -49,9 +52,9 @@ def _check_text(file: Any, paths: list[str], shared: list[str]) -> None:
     from pyarrow import types
 
     size = 0
-    for path in paths:
+    for path, group in product(paths, range(file.num_row_groups)):
         rows = 2**20 if path in shared else 64
-        for batch in file.iter_batches(rows, columns=[path], use_threads=False):
+        for batch in file.iter_batches(rows, [group], [path], use_threads=False):
             for array in batch.columns:
                 size += _unpacked_size(array) * (1 if types.is_dictionary(array.type) else _COPIES)
             check_bytes(size)

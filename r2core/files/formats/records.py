@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import repeat
 from typing import Any
@@ -49,7 +50,9 @@ def read(document: Any, options: Options) -> Table:
     return from_columns(names or [""] * len(keys), columns, "record", options)
 
 
-def from_columns(names: list[str], columns: list[list], row_word: str, options: Options) -> Table:
+def from_columns(
+    names: list[str], columns: Sequence[Sequence], row_word: str, options: Options
+) -> Table:
     """The table of these values, with those fields spread out that hold objectives or the like."""
     cells = zip(*(map(to_cell, c, repeat(options.decimal)) for c in columns), strict=True)
     lines = np.arange(len(columns[0]) if columns else 0) + 1
@@ -66,7 +69,9 @@ def from_columns(names: list[str], columns: list[list], row_word: str, options: 
     return table.with_roles(variables) if table.objectives else table
 
 
-def _spread(table: Table, name: str, values: list, role: Role | None, options: Options) -> Table:
+def _spread(
+    table: Table, name: str, values: Sequence, role: Role | None, options: Options
+) -> Table:
     """Add a column for each item of a field that holds lists or objects."""
     if not any(isinstance(value, list | dict) for value in values):
         return table
