@@ -177,6 +177,15 @@ def test_ax_keeps_completed_trials_and_does_not_take_parameters_for_objectives(p
         points(content)
 
 
+def test_a_column_added_to_a_journal_shifts_no_objective(points):
+    head = "# r2core journal format 1\n# variables: 1 ab\n# objectives: min min cd\n"
+    table = "design,asked,state,seconds,x,cost,mass{},violation,equalities,error{}\n"
+    table += "1,,complete,0,0.5,1.5,2.5{},0,,{}\n"
+    assert points(head + table.format("", ",ratio", "", ",0.6")) == [[[1.5, 2.5]]]
+    with pytest.raises(ValueError, match="columns are not where the search wrote them"):
+        points(head + table.format(",ratio", "", ",0.6", ""))
+
+
 def test_npy(points):
     array = np.arange(12).reshape(2, 2, 3)
     assert points(npy(array)) == array.tolist()

@@ -5,18 +5,19 @@ from dataclasses import replace
 from r2core.files.cells import layout
 from r2core.files.cells.lines import Lines
 from r2core.files.cells.table import Table
-from r2core.files.names import Role
+from r2core.files.names import Role, plain
 from r2core.files.options import Options
 
 _FORMAT_VERSION = 1
 _FIRST = (Role.TRIAL, Role.REMARK, Role.OUTCOME, Role.REMARK)
-_LAST = (Role.VIOLATION, Role.REMARK, Role.REMARK)
+_LAST = {"violation": Role.VIOLATION, "equalities": Role.REMARK, "error": Role.REMARK}
 
 
 def read(lines: Lines, options: Options) -> Table | None:
     """One set. The columns are known by their places, since their names are the user's."""
     titles = [int(match[1]) for _, match in lines.comments(r"# r2core journal format (\d+)")]
     senses = [match[1].split() for _, match in lines.comments(r"# objectives: ((m(in|ax) )+)")]
+    counts = [int(match[1]) for _, match in lines.comments(r"# variables: (\d+)")]
     if len(titles) != 1 or not senses:
         return None
     if titles[0] > _FORMAT_VERSION:
@@ -26,12 +27,23 @@ def read(lines: Lines, options: Options) -> Table | None:
         lines = Lines(lines.rows[:-1], lines.numbers[:-1], lines.others)
     options.header = True  # The names may look like numbers.
     table = layout.read(lines, options)
-    end = len(table.names) - len(_LAST)
+    variables = [Role.VARIABLE] * sum(counts)
+    end = len(_FIRST) + len(variables) + len(senses[0])
+    if [*map(plain, table.names[end : end + len(_LAST)])] != [*_LAST]:
+        raise ValueError(
+            "the journal's columns are not where the search wrote them; add columns only at the "
+            "end, or remove the comments at the top to read it as a plain table"
+        )
     objectives = list(range(end - len(senses[0]), end))
-    variables = [Role.VARIABLE] * (objectives[0] - len(_FIRST))
+    roles: list[Role | None] = [
+        *_FIRST,
+        *variables,
+        *[Role.OBJECTIVE] * len(objectives),
+        *_LAST.values(),
+    ]
     return replace(
         table,
-        roles=[*_FIRST, *variables, *[Role.OBJECTIVE] * len(objectives), *_LAST],
+        roles=roles + [Role.REMARK] * (len(table.names) - len(roles)),
         objectives=objectives,
         maximise={c: sense == "max" for c, sense in zip(objectives, senses[0], strict=True)},
         blocks=table.blocks * 0,

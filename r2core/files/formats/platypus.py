@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from r2core.files.cells.table import Table
-from r2core.files.cells.values import to_number
+from r2core.files.cells.values import as_label, to_number
 from r2core.files.formats import records
 from r2core.files.options import Options
 from r2core.text import quoted
@@ -20,7 +20,7 @@ def read(document: Any, options: Options) -> Table | None:
         return None
     try:
         problem = document["problem"]
-        labels = {"algorithm": str(document["algorithm"]["name"]), "problem": str(problem["name"])}
+        labels = {key: as_label(str(document[key]["name"])) for key in ("algorithm", "problem")}
         senses = [sense in ("MAXIMIZE", "1") for sense in problem["directions"]]
         rules = problem["constraints"]
         solutions = [
