@@ -175,7 +175,9 @@ def _group(table: Table, options: Options) -> tuple[Indices, list[Labels]]:
         finer = _divide(groups, labels, "set", table.blocks, numbers)
         if len(finer[1]) == len(labels):
             return groups, labels
-    if any(table.names) and table.delimiter and not table.blocks_are_sets and len(finer[1]) > 1:
+    # Only in a text file without a header do blank lines separate sets by convention.
+    is_table = any(table.names) or table.row_word == "row"
+    if is_table and table.delimiter and not table.blocks_are_sets and len(finer[1]) > 1:
         options.notice(
             f"blank lines or comments divide the table into {len(finer[1]):,} sets; "
             f"--group-by {','.join(map(table.name, table.labels)) or 'none'} ignores them"

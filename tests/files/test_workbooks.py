@@ -180,7 +180,7 @@ def test_a_hidden_column_is_an_objective_only_if_it_is_chosen(points, book):
     assert points(content, "left out the hidden column old") == [POINTS]
     assert points(content, columns=["1-3"]) == [rows[1:]]
     assert points(book(rows[1:], hidden_columns=[1]), "hidden column 2") == [POINTS]
-    with pytest.raises(ValueError, match=r"only 'cost' looks like an objective \(hidden: mass\)"):
+    with pytest.raises(ValueError, match=r"only 'cost' looks like an objective \(mass is hidden\)"):
         points(book(TABLE, hidden_columns=[1]))
 
 
@@ -201,7 +201,20 @@ def test_a_collapsed_group_of_columns_is_hidden_as_a_whole(points):
 def test_a_name_like_a_comment_keeps_its_row(points, book):
     rows = [["id", "cost", "mass"], ["#1", *POINTS[0]], ["%2", *POINTS[1]], ["// c", *POINTS[2]]]
     assert points(book(rows)) == [POINTS]
-    assert points(book([POINTS[0], ["# second run"], *POINTS[1:]])) == [POINTS[:1], POINTS[1:]]
+    with pytest.raises(ValueError, match=r"row 2, column 2 \(cost\): 'failed'"):
+        points(book([rows[0], ["#0", "failed", "failed"], *rows[1:]]))
+
+
+@both
+@pytest.mark.parametrize("between", [[], ["# second run"]])
+def test_a_sheet_is_divided_into_sets_with_a_notice(points, book, between):
+    content = book([POINTS[0], between, *POINTS[1:]])
+    assert points(content, "divide the table into 2 sets") == [POINTS[:1], POINTS[1:]]
+
+
+def test_numbers_that_were_typed_with_their_unit_are_named(read):
+    with pytest.raises(ValueError, match=r"mass holds text, such as '9\.5 kg'"):
+        read(xlsx([["run", "cost", "mass"], [1, 1.5, "9.5 kg"]]))
 
 
 @both

@@ -99,9 +99,9 @@ def find_layout(lines: Lines, options: Options) -> tuple[str, int, list[str], in
         row for row in rows if _count_numbers(row) and len(row) >= 2
     ]
     if not data:
+        hint = "; give --delimiter if no commas, semicolons, tabs or spaces separate them"
         raise NoPointsError(
-            "there are no points: no row has two numbers (if anything but commas, "
-            "semicolons, tabs or spaces separates them, give --delimiter)"
+            f"there are no points: no row has two numbers{'' if options.delimiter else hint}"
         )
     if delimiter == "," and not options.delimiter:
         _refuse_split_decimals(sample, lines)

@@ -76,7 +76,13 @@ def _guess(table: Table, labels: list[int], options: Options) -> list[int]:
         return [0, 1]  # parsing will name the first cell that is no number
     only = f"only {quoted(table.name(found[0]))}" if found else "no column"
     choice = listed(map(table.name, range(len(table.names))))
-    hidden = f" (hidden: {listed(map(table.name, table.hidden))})" if table.hidden else ""
+    causes = [f"{table.name(column)} is hidden" for column in table.hidden] + [
+        f"{table.name(column)} holds text, such as {quoted(cell)}"
+        for column in text
+        for cell in table.cells[column][:1]
+        if re.match(r"\W*\d", cell)
+    ]
+    cause = f" ({listed(causes, 3)})" if causes else ""
     raise ValueError(
-        f"{only} looks like an objective{hidden}; choose two or more of {choice} with --columns"
+        f"{only} looks like an objective{cause}; choose two or more of {choice} with --columns"
     )

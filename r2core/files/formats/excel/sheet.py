@@ -118,12 +118,13 @@ def _sort_rows(
                 others[number] = ""
             continue
         row = [_cell(value, options.decimal) for value in values]
-        has_begun = has_begun or any(map(looks_numeric, row))
+        has_begun = has_begun or any(looks_numeric(cell) or cell in BAD_FORMULAS for cell in row)
         # Beside other cells of the table, a name like #1 begins no comment.
         if is_comment(next(filter(None, row))) and not (has_begun and sum(map(bool, row)) > 1):
             others[number] = _line(row).strip()
         else:
             rows[number] = row + [""] * (width - len(row))
+            has_begun = has_begun or sum(map(bool, row)) > 1
     return rows, others
 
 
