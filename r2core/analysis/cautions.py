@@ -32,7 +32,7 @@ def cautions(results: Results) -> list[str]:
         *_missing_problems(results, contests),
         *_unequal_budgets(results, contests),
         *_unequal_sizes(results, contests),
-        *_strays(results),
+        *_strays(results, contests),
         *_dependence_on_scale(results, contests),
         *_dwarfed_objective(results),
         *_infeasible_runs(results),
@@ -62,10 +62,11 @@ def _missing_problems(results: Results, contests: Mapping[str, Samples]) -> Iter
         text += f" and leaves out {names.some_algorithms(left_out)}"
     widest = max(complete_designs(ran, 2), key=len)
     if len(widest) > len(contests) and (ahead := leaders(widest)):
-        among = names.some_algorithms(list(next(iter(widest.values()))))
+        kept = next(iter(widest.values()))
+        absent = [algorithm for algorithm in results.compared_algorithms if algorithm not in kept]
         text += (
-            f". Among {among} alone, {names.leading(ahead)}, with the best R2 on "
-            f"{wins(widest)[ahead[0]]} of {len(widest)} problems"
+            f". Without {names.some_algorithms(absent)}, {names.leading(ahead)}, with the best R2 "
+            f"on {wins(widest)[ahead[0]]} of {len(widest)} problems"
         )
     yield f"{text}."
 
@@ -132,7 +133,7 @@ def _on(results: Results, problems: list[str]) -> str:
     return f" on {len(problems)} problems, most on {first}:" if problems[1:] else f" on {first}:"
 
 
-def _strays(results: Results) -> Iterator[str]:
+def _strays(results: Results, contests: Mapping[str, Samples]) -> Iterator[str]:
     strays = [(p, *stray) for p in results.first_schemes for stray in results.strays(p)]
     if not strays:
         return
@@ -140,21 +141,26 @@ def _strays(results: Results) -> Iterator[str]:
     where = f" of {names.problem_name(problem)}" * (len(results.first_schemes) > 1)
     example = f"{names.vector(point)}{where}, from {source}"
     if strays[1:]:
-        yield (
+        text = (
             f"{len(strays):,} stray points lie far outside all the others, such as {example}. "
             "They count for their runs, but the scale is taken without them."
         )
     else:
-        yield (
+        text = (
             f"One stray point lies far outside all the others: {example}. It counts for its run, "
             "but the scale is taken without it."
         )
+    ahead = leaders(_instead(variant_scores(results)["without_strays"], contests))
+    if sorted(ahead) != sorted(leaders(contests)):
+        they = "they" if strays[1:] else "it"
+        text += f" If {they} did not count, {names.some_algorithms(ahead)} would lead."
+    yield text
 
 
 def _dependence_on_scale(results: Results, contests: Mapping[str, Samples]) -> Iterator[str]:
     others, changed = [], set[str]()
     for variant, problems in variant_scores(results).items():
-        if variant == "equal_budget":
+        if variant not in names.OTHER_SCALES:
             continue
         rescored = _instead(problems, contests)
         changed |= {p for p in contests if best(rescored[p]) != best(contests[p])}

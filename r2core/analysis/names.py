@@ -37,8 +37,10 @@ VARIANTS = {
     "normalised": "with normalised objectives",
     "with_strays": "with stray points in the scale",
     "without_extremes": "with the front's extremes left out of the scale",
+    "without_strays": "with stray points left out of their runs",
     "equal_budget": "with all runs cut to the smallest budget",
 }
+OTHER_SCALES = ("own_units", "normalised", "with_strays", "without_extremes")
 PLAIN_SCHEMES = ("weight", "angle")
 
 

@@ -20,7 +20,7 @@ from r2core.checks import Floats
 from r2core.indicators import R2, ExactR2, Hypervolume
 from r2core.problems import Front
 from r2core.study.config import Config, parse_config
-from r2core.study.merge import known_front, unpadded, with_distances
+from r2core.study.merge import known_front, unpadded, with_distances, without_rows
 from r2core.study.plan import scheme_weights
 from r2core.study.store import read_dataset
 
@@ -34,6 +34,7 @@ _FAMILIES = (
     "comparison",
     "atlas",
 )
+_POOLABLE = ("ideal", "scale", "hv_reference", "reference")
 
 
 @dataclass(frozen=True)
@@ -236,15 +237,17 @@ class Results:
         return self.points("problems", name, problem=problem)
 
     def strays(self, problem: str) -> list[tuple[Floats, str]]:
-        """Return the points that the problem's pooled front leaves out, each with its source."""
+        """Return the points that are left out of whatever is pooled, each with its source."""
+        kinds = {self.text("problems", f"{name}_kind", problem=problem) for name in _POOLABLE}
+        if "pooled" not in kinds:
+            return []
         sources = self.array("problems", "stray_source", problem=problem).tolist()
         points = self.points("problems", "stray_points", problem=problem)
         return list(zip(points, sources, strict=False))
 
     def without_strays(self, problem: str, points: Floats) -> Floats:
         """Return a set's points that are no strays."""
-        strays = self.points("problems", "stray_points", problem=problem)
-        return points[~(points[:, None] == strays).all(axis=2).any(axis=1)]
+        return without_rows(points, self.points("problems", "stray_points", problem=problem))
 
     def budgets(self, problem: str, algorithm: str) -> Floats:
         """Return the evaluations that each run used, as far as they are known."""

@@ -72,6 +72,14 @@ def test_the_opening_says_that_a_stray_would_have_changed_the_winner(verdict):
     assert stretched == pytest.approx(r2((points[:30] - low) / ([1, 1000] - low)))
 
 
+def test_the_opening_says_when_a_single_run_wins_by_its_stray(verdict):
+    rows = [*a_is_better(1), ("B", 0, -999, -999)]
+    text, _, data = verdict("algorithm,run,f1,f2", rows, "--normalise")
+    assert "If it did not count, A would lead." in text
+    clean = verdict("algorithm,run,f1,f2", rows[:-1], "--normalise")[2]
+    np.testing.assert_array_equal(data.variant_value.sel(variant="without_strays"), clean.value)
+
+
 @pytest.mark.parametrize("point", ["-1e-6,1000", "-999,-999"])
 def test_score_leaves_a_stray_out_of_its_scale_and_says_so(r2core, point):
     table = csv("algorithm,run,f1,f2", a_is_better(2))
@@ -132,7 +140,7 @@ def test_algorithms_are_compared_on_the_problems_that_they_share(verdict):
     text, tables, _ = verdict("problem,algorithm,run,f1,f2", rows)
     assert text.startswith("A has the best R2 on all 3 shared problems.")
     assert "A did not run on p3, p4, p5 and p6, so the verdict is on 3 of 7 problems." in text
-    assert "Among B and C alone, B leads, with the best R2 on 7 of 7 problems." in text
+    assert "Without A, B leads, with the best R2 on 7 of 7 problems." in text
     overall = tables["overall_tests"][["algorithm_a", "algorithm_b", "problems", "better"]]
     assert overall.values.tolist() == [["A", "B", 3, "A"], ["A", "C", 3, "A"], ["B", "C", 7, "B"]]
 

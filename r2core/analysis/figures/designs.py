@@ -33,7 +33,7 @@ def best_front(results: Results) -> Iterator[Plot]:
                 title = names.setting_name(problem, scheme)
                 title = title if results.schemes[1:] else names.problem_name(problem)
                 panels.append(Panel(title, partial(draw, results, problem, front, chosen)))
-    aside = ", stray points aside" * any(map(results.strays, results.problems))
+    aside = ", stray points aside" * bool(len(results.sample("problems", "stray_points")))
     yield Plot(
         "best_front",
         "The best trade-offs found",

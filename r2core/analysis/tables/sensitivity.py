@@ -22,11 +22,11 @@ def sensitivity(results: Results) -> Table:
             row: Row = {"problem": problem, "variant": variant}
             row["best"] = " = ".join(map(names.algorithm_name, best(own)))
             row["lead"] = 1 - first / second if first < second else 0.0
+            prefix, at = (
+                ("variant_", {"variant": variant}) if variant in names.OTHER_SCALES else ("", {})
+            )
             for name in ("ideal", "scale"):
-                is_same = variant in (_AS_REPORTED, "equal_budget")
-                at = {} if is_same else {"variant": variant}
-                values = results.vector(name if is_same else f"variant_{name}", problem, **at)
-                row[name] = tuple(values.tolist())
+                row[name] = tuple(results.vector(prefix + name, problem, **at).tolist())
             rows.append(row)
     return Table(
         "sensitivity",

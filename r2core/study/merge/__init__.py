@@ -11,10 +11,11 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 from r2core.study.merge.designs import Pool
-from r2core.study.merge.distances import known_front, unpadded, with_distances
+from r2core.study.merge.distances import known_front, with_distances
 from r2core.study.merge.fronts import merge_atlas, merge_baseline, merge_cmaes, merge_optimum
 from r2core.study.merge.given import GivenProblem, GivenRun, merge_given
 from r2core.study.merge.problems import merge_problems
+from r2core.study.merge.scoring import unpadded, without_rows
 from r2core.study.merge.searches import merge_comparison, merge_search
 from r2core.study.merge.source import Source
 from r2core.study.plan import Study, names_of
@@ -30,6 +31,7 @@ __all__ = [
     "merge_given",
     "unpadded",
     "with_distances",
+    "without_rows",
 ]
 
 _MERGES = {

@@ -61,10 +61,6 @@ class PooledRuns:
         self.best = together.take(self.pooled.rows_with_strays)
         self.strays = together.take(self.pooled.strays)
 
-    def has_stray(self, points: Points) -> bool:
-        """Whether a run has a stray point, with which it may beat the reference."""
-        return bool((points[:, None] == self.strays.points).all(axis=2).any())
-
 
 @dataclass(frozen=True)
 class Finding:

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from r2core.indicators import PooledFront, has_range
 from r2core.problems import Front, get_problem
-from r2core.study.merge.scoring import Points
+from r2core.study.merge.scoring import Points, unpadded
 from r2core.weights import sobol_weights
 
 _ON_CURVE, _ON_SURFACE, _DIRECTIONS = 1000, 5000, 2048
@@ -51,11 +51,6 @@ def known_front(problem: xr.Dataset) -> Front | None:
     parts = map(unpadded, np.split(samples, np.flatnonzero(np.isnan(samples[:, 0]))))
     f1, f2 = unpadded(samples).T
     return Front(partial(np.interp, xp=f1, fp=f2), [p[[0, -1], 0] for p in parts if len(p)])
-
-
-def unpadded(points: Points) -> Points:
-    """The rows that hold no NaN."""
-    return points[~np.isnan(points).any(axis=1)]
 
 
 def _known_points(problem: xr.Dataset) -> Points | None:

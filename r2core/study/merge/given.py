@@ -127,7 +127,7 @@ def _put_reference(
             comparison.value.sel(algorithm=algorithm).values[place].item()
             for algorithm, runs in given.runs.items()
             for place, run in enumerate(runs)
-            if not finding.runs.has_stray(run.pool.points)
+            if not stick.has_stray(run.pool.points)
         ]
         cube.put(key, reference=min([best, *values]), reference_kind="pooled")
         return
@@ -178,7 +178,7 @@ def _comparison(
         key["scheme"] = scheme.name
         cube.put(key, points=points, hv=stick.hypervolume(points), set_size=len(front))
         cube.put(key, value=stick.r2(points, scheme, size), evaluations_used=run.evaluations)
-        variants = stick.r2_on_other_scales(points, scheme, size)
+        variants = stick.variants(run.pool.points, points, mu or len(run.pool.points), scheme, size)
         if budget := budgets[stick.label]:
             if run.evaluations > budget:
                 then = stick.within(_course(run, np.array([budget]), stick.maximise)[0], scheme)

@@ -92,7 +92,7 @@ def _put_references(
     if case.hv_reference and not (entry.hv_reference or is_builtin(entry)):
         cube.put({"problem": case.label}, hv_reference_kind="front")
     if len(together.pooled.rows) and case.reference_kind == "pooled":
-        usual = [run.points for run in runs if not together.has_stray(run.points)]
+        usual = [run.points for run in runs if not stick.has_stray(run.points)]
         _put_pooled(cube, source, case, stick, together.pooled.front, usual)
     return stick, together
 

@@ -18,7 +18,14 @@ from r2core.study.store import Record
 Points = NDArray[np.float64]
 # How far another tool's rounded output may seem to beat the certified optimum.
 _ROUNDING = 1e-3
-VARIANTS = ("own_units", "normalised", "with_strays", "without_extremes", "equal_budget")
+VARIANTS = (
+    "own_units",
+    "normalised",
+    "with_strays",
+    "without_extremes",
+    "without_strays",
+    "equal_budget",
+)
 """The other ways in which runs are scored, to see whether the winner depends on the one in use."""
 
 
@@ -33,6 +40,7 @@ class Yardstick:
     hv_reference: Points
     is_ideal_pooled: bool
     other_scales: dict[str, Scale]
+    strays: Points
     _indicators: dict[tuple[str, float], Any] = field(default_factory=dict, init=False)
 
     @classmethod
@@ -40,7 +48,8 @@ class Yardstick:
         """The yardsticks that `problems.nc` records."""
         sticks = {}
         for case in design.cases:
-            row = problems.sel(problem=case.label, objective=slice(case.problem.n_objectives))
+            m = case.problem.n_objectives
+            row = problems.sel(problem=case.label, objective=slice(m))
             scales = map(Scale, row.variant_ideal.values, row.variant_scale.values)
             others = dict(zip(row.variant.values.tolist(), scales, strict=True))
             sticks[case.label] = cls(
@@ -51,6 +60,7 @@ class Yardstick:
                 row.hv_reference.values,
                 row.ideal_kind.item() == "pooled",
                 {name: each for name, each in others.items() if not np.isnan(each).any()},
+                unpadded(row.stray_points.values) if "stray_points" in row else np.empty((0, m)),
             )
         return sticks
 
@@ -62,13 +72,23 @@ class Yardstick:
         except RowError as error:
             raise self._not_utopian(scheme, points[error.row]) from error
 
-    def r2_on_other_scales(
-        self, points: Points, scheme: SchemeEntry, size: float
+    def variants(
+        self, run: Points, chosen: Points, mu: int, scheme: SchemeEntry, size: float
     ) -> dict[str, float]:
-        return {
-            name: other.r2(other.within(points, scheme), scheme, size)
+        """A run's R2 in the variants that apply, given all its points and its best `mu`."""
+        values = {
+            name: other.r2(other.within(chosen, scheme), scheme, size)
             for name, other in self._others.items()
         }
+        if self.has_stray(run):
+            chosen = self.best_subset(without_rows(run, self.strays), mu, scheme, size)
+        if len(self.strays):
+            values["without_strays"] = self.r2(chosen, scheme, size)
+        return values
+
+    def has_stray(self, run: Points) -> bool:
+        """Whether a run has a stray point, with which it may beat the reference."""
+        return len(without_rows(run, self.strays)) < len(run)
 
     def history(self, run: Record, scheme: SchemeEntry, size: float) -> Points:
         """R2 of the feasible points at each checkpoint of a search."""
@@ -136,6 +156,16 @@ class Yardstick:
             f"{self.utopian_point(scheme).tolist()} of scheme {scheme.name!r} in every objective; "
             "correct `ideal`"
         )
+
+
+def unpadded(points: Points) -> Points:
+    """The rows that hold no NaN."""
+    return points[~np.isnan(points).any(axis=1)]
+
+
+def without_rows(points: Points, others: Points) -> Points:
+    """The points that are not among a few others."""
+    return points[~(points[:, None] == others).all(axis=2).any(axis=1)]
 
 
 def refuse_impossible(values: xr.DataArray, bounds: xr.DataArray) -> None:

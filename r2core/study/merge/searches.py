@@ -70,7 +70,8 @@ def merge_comparison(source: Source, experiments: list[Experiment]) -> xr.Datase
             cube.put(cell, points=points, hv=stick.hypervolume(points))
             cube.put(cell, set_size=len(outcome.points), evaluations_used=outcome.evaluations)
             _put_scores(cube, cell, stick, points, record, measures)
-            for variant, value in stick.r2_on_other_scales(points, *measures[0]).items():
+            variants = stick.variants(outcome.points, points, source.config.mu, *measures[0])
+            for variant, value in variants.items():
                 cube.put(cell | {"variant": variant}, variant_value=value)
     merged, compared = cube.dataset(), _at_comparison(problems)
     baseline = xr.full_like(compared.reference, np.nan)

@@ -61,6 +61,7 @@ def put_yardstick(
         hv_reference=beyond if hv_reference is None else np.array(hv_reference, float),
         is_ideal_pooled=ideal is None,
         other_scales={name: s for name, s in others.items() if not np.array_equal(s, used)},
+        strays=pooled.points[pooled.strays],
     )
     key = {"problem": label}
     cube.put(
