@@ -4,7 +4,6 @@ Without fast-math, NaN checks work and arithmetic gives the same bits on every p
 """
 
 import contextlib
-import functools
 import hashlib
 import os
 import pickle
@@ -15,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+import numpy as np
 from numba.core import serialize
 from numba.core.caching import FunctionCache
 
@@ -25,6 +25,11 @@ _UNWRAPPED: dict[str, Any] = OPTIONS | {"no_cfunc_wrapper": True, "no_cpython_wr
 # Unless it is set, a function inherits this from whichever caller is compiled first.
 _INNER_OPTIONS: dict[str, Any] = _UNWRAPPED | {"forceinline": False}
 INLINE_OPTIONS: dict[str, Any] = _UNWRAPPED | {"forceinline": True}
+# The packages that compile anything, and all of r2core that they import.
+_SOURCES = (
+    *(f"{package}/**/*.py" for package in ("algorithms", "optimal", "indicators", "problems")),
+    *("weights.py", "checks.py", "jit.py", "text.py"),
+)
 
 
 def compiled(function: Callable[..., Any]) -> Any:
@@ -70,29 +75,30 @@ class _CacheFiles:
     def save(self, key: object, data: object) -> None:
         draft = self.folder / uuid.uuid4().hex
         try:
+            if (
+                _source_digest() != _DIGEST
+            ):  # Modules load lazily, so the code may mix two versions.
+                return
             draft.write_bytes(serialize.dumps(data))
             os.replace(draft, self._path(key))  # noqa: PTH105
         except OSError:  # a full disk costs the next process a compilation, no more
             draft.unlink(missing_ok=True)
 
     def _path(self, key: object) -> Path:
-        identity = repr((key, _source_digest(), numba.__version__, sys.version))
+        identity = repr((key, _DIGEST, numba.__version__, np.__version__, sys.version))
         return self.folder / f"{self.name}-{hashlib.sha256(identity.encode()).hexdigest()[:24]}.nbc"
 
 
-@functools.cache
-def _source_digest() -> str:
+def _sources() -> list[Path]:
+    """Return every file that can reach compiled code, if only with a constant."""
     package = Path(__file__).parent
-    folders = ("indicators", "problems", "optimal", "algorithms")
-    files = [
-        Path(__file__),
-        *(f for name in folders for f in sorted((package / name).rglob("*.py"))),
-    ]
-    texts = (file.read_bytes() for file in files)
-    return hashlib.sha256(
-        b"".join(t for t in texts if b"r2core.jit" in t or b"numba" in t)
-    ).hexdigest()
+    return [file for pattern in _SOURCES for file in sorted(package.glob(pattern))]
+
+
+def _source_digest() -> str:
+    hashes = (hashlib.sha256(file.read_bytes()).digest() for file in _sources())
+    return hashlib.sha256(b"".join(hashes)).hexdigest()
 
 
 # Read now: the files may be updated while this process still runs the old code.
-_source_digest()
+_DIGEST = _source_digest()

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import r2core
+from r2core import jit
 
 SCORE = "import r2core; print(r2core.ExactR2((0, 0))([(1, 3), (2, 2), (3, 1)]))"
 
@@ -47,10 +48,47 @@ def test_the_cache_survives_a_crowd_damage_and_edits_in_other_files(tmp_path):
     entry.write_bytes(entry.read_bytes()[:100])
     assert scores(1) == {0.95}
 
-    with (package / "algorithms/loop.py").open("a") as elsewhere:
-        elsewhere.write("# edited\n")
-    assert scores(1) == {0.95}
-    assert len(list((tmp_path / "cache").rglob("*.nbc"))) == 2
+    # The first holds only constants that kernels read; nothing of the second can reach one.
+    for name in ("problems/variables.py", "cli/score.py"):
+        with (package / name).open("a") as elsewhere:
+            elsewhere.write("# edited\n")
+        assert scores(1) == {0.95}
+        assert len(list((tmp_path / "cache").rglob("*.nbc"))) == 2
+
+
+def test_code_that_is_compiled_after_an_edit_is_not_kept_as_the_old_version(tmp_path, monkeypatch):
+    files = jit._CacheFiles(tmp_path, "kernel")
+    files.save("before", "old code")
+    monkeypatch.setattr(jit, "_source_digest", lambda: "edited")
+    files.save("after", "new code")
+    assert (files.load("before"), files.load("after")) == ("old code", None)
+
+
+def imported_by(file):
+    """The dotted names that a file imports anywhere: modules, and the names taken from them."""
+    for node in ast.walk(ast.parse(file.read_bytes())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{file} has a relative import"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_the_digest_covers_all_files_that_compile_and_all_that_they_import():
+    root, covered = Path(r2core.__file__).parents[1], set(jit._sources())
+
+    def file_of(name):
+        path = root.joinpath(*name.split("."))
+        files = [file for file in (path / "__init__.py", path.with_suffix(".py")) if file.exists()]
+        return files[0] if files else file_of(name.rpartition(".")[0])
+
+    for file in root.glob("r2core/**/*.py"):
+        names = set(imported_by(file))
+        if file in covered:
+            assert {file_of(name) for name in names if name.startswith("r2core")} <= covered, file
+        else:
+            # Only what goes through `jit` is kept on disk.
+            assert not any(name.startswith("r2core.jit") for name in names), file
 
 
 def package_of(module):
