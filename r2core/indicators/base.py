@@ -1,5 +1,6 @@
 """What all indicators share: checked input and orientation."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
@@ -10,11 +11,15 @@ from r2core.checks import Floats, RowError, as_flags, as_floats, as_rows, as_vec
 from r2core.indicators.measure import Measure
 from r2core.indicators.running import gains_in_turn
 
+# Binary exponents. Coordinates within ±`_SAFE` leave room for sums, differences and reciprocals. A
+# set that spans more than that may reach up to `_HIGHEST`.
+_SAFE, _HIGHEST = 900, 1000
+
 
 class Indicator(ABC):
     """Scores a set of points. The base of `R2`, `ExactR2` and `Hypervolume`.
 
-    `anchored` and `measure` serve r2core's other packages; they are no public interface.
+    `anchored`, `rescaled` and `measure` serve r2core's other packages, and are not public.
     """
 
     higher_is_better: ClassVar[bool] = False
@@ -48,10 +53,16 @@ class Indicator(ABC):
         A repeated or dominated point loses 0. R2 of the empty set is infinite, and so is the
         contribution of a set's only point.
         """
-        return self.measure.losses(self.anchored(points))
+        rows, unit = self.rescaled(self.anchored(points))
+        return unit * self.measure.losses(rows)
+
+    def rescaled(self, anchored: Floats) -> tuple[Floats, float]:
+        """Return anchored points at a scale that is safe to compute in, and their costs' unit."""
+        return anchored, 1.0
 
     def _values(self, sets: Floats) -> Floats:
-        costs = self.measure.costs(sets)
+        sets, unit = self.rescaled(sets)
+        costs = unit * self.measure.costs(sets)
         return 0.0 - costs if self.higher_is_better else costs
 
     def _from(self, anchor: Floats, points: ArrayLike) -> Floats:
@@ -84,12 +95,27 @@ class TchebycheffIndicator(Indicator):
         >>> ExactR2(ideal=(0, 0)).running([(2, 2), (3, 3), (1, 3), (3, 1)]).round(3).tolist()
         [1.5, 1.5, 1.225, 0.95]
         """
-        rows = self.anchored(points)
+        rows, unit = self.rescaled(self.anchored(points))
         if rows.shape[1] != 2:
             raise ValueError(f"running values are for two objectives, not {rows.shape[1]}")
         gains = gains_in_turn(self.measure.chain, rows)
         # Backwards nothing is subtracted, so a poor start costs the later values no precision.
-        return np.cumsum(np.append(self._values(rows[None]), gains[:0:-1]))[::-1].copy()
+        return unit * np.cumsum(np.append(self.measure.costs(rows[None]), gains[:0:-1]))[::-1]
+
+    def rescaled(self, anchored: Floats) -> tuple[Floats, float]:
+        """R2 is proportional to the scale, and a power of two as the unit changes no digit."""
+        largest = smallest = anchored.max()
+        if largest == np.inf:
+            raise ValueError(
+                "a point's distance from the ideal point is beyond the range of floating point; "
+                "divide the objectives by a common factor"
+            )
+        # Two objectives take no reciprocals, so small coordinates matter only if all must shrink.
+        if anchored.shape[-1] > 2 or largest > 2.0**_SAFE:
+            smallest = anchored.min(where=anchored > 0, initial=largest)
+        low, high = math.frexp(smallest)[1], math.frexp(largest)[1]
+        shift = max(min(max(high - _SAFE, 0), low + _SAFE), high - _HIGHEST)
+        return (np.ldexp(anchored, -shift), 2.0**shift) if shift else (anchored, 1.0)
 
     def anchored(self, points: ArrayLike) -> Floats:
         if self.ideal is None:

@@ -16,7 +16,7 @@ from r2core.checks import Floats, Indices
 from r2core.jit import compiled, inlined, inner
 
 DISCRETE, WEIGHT_SPACE, ANGLE_SPACE, VOLUME = range(4)
-_TINY = 5e-324
+_TINY, _LEAST_AREA = 5e-324, 1e-300
 
 # A point with its `masses`: (x, y, a, b).
 Node = tuple[float, float, float, float]
@@ -171,7 +171,34 @@ def _exact_box(x: float, y: float, right: float, top: float) -> float:
     if right == np.inf:
         return 0.5 * (top - y) / (top + x) * (top + y * u)
     sides = (right - x) / (right + y) * ((top - y) / (top + x))
-    return 0.5 * sides * (u * right * (y + top) + v * top * (x + right)) / (right + top)
+    area = 0.5 * sides * (u * right * (y + top) + v * top * (x + right))
+    if _LEAST_AREA < area < np.inf:
+        return area / (right + top)
+    # A product of two lengths has left the range of floats. Dividing first is slower, but safe.
+    short, long = min(right, top), max(right, top)
+    return 0.5 * sides * (u * (1 + y / top) + v * (1 + x / right)) * (short / (1 + short / long))
+
+
+@inlined
+def _reported_box(chain: Chain, x: float, y: float, right: float, top: float) -> float:
+    """Like `box`, but keep a tiny loss in angle space from drowning in the rounding of the value.
+
+    It is the loss in weight space times a mean of the angles' density on the rays through the box.
+    Where one objective dwarfs the other, these rays are so close that the density hardly varies.
+    """
+    loss = box(chain, x, y, right, top)
+    if chain.kind != ANGLE_SPACE or right <= x or top <= y:
+        return loss
+    first, last = x / (x + top), 1 - y / (right + y)
+    least = min(_angle_density(first), _angle_density(last))
+    most = _angle_density(min(max(first, 0.5), last))
+    plain = _exact_box(x, y, right, top)
+    return min(max(loss, least * plain), most * plain)
+
+
+@inlined
+def _angle_density(u: float) -> float:
+    return 2 / math.pi / (u * u + (1 - u) * (1 - u))
 
 
 @compiled
@@ -200,10 +227,10 @@ def fill_losses(chain: Chain, points: Floats, order: Indices, losses: Floats) ->
     x, y, top = points[owner, 0], points[owner, 1], edge
     for i in order[1:]:
         if points[i, 1] < top:
-            losses[owner] += box(chain, x, y, points[i, 0], top)
+            losses[owner] += _reported_box(chain, x, y, points[i, 0], top)
             x = points[i, 0]
             if points[i, 1] < y:
                 owner, y, top = i, points[i, 1], y
             else:
                 top = points[i, 1]
-    losses[owner] += box(chain, x, y, edge, top)
+    losses[owner] += _reported_box(chain, x, y, edge, top)

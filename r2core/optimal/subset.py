@@ -57,7 +57,7 @@ def best_subset(points: ArrayLike, k: int, indicator: Indicator) -> Subset:
     >>> len(best.indices), best.gap < 0.01 * best.value
     (5, True)
     """
-    anchored, measure = indicator.anchored(points), indicator.measure
+    (anchored, unit), measure = indicator.rescaled(indicator.anchored(points)), indicator.measure
     k = as_count(k, "k", most=len(anchored))
     # Anchoring flattens what lies beyond the anchor; among such ties, prefer dominating points.
     minimised = np.atleast_2d(np.asarray(points, float)) * np.where(indicator.maximise, -1, 1)
@@ -75,8 +75,8 @@ def best_subset(points: ArrayLike, k: int, indicator: Indicator) -> Subset:
         chosen = chosen[some]
     indices = np.sort(np.append(chosen, order[~is_front][: k - len(chosen)]))
     cost = float(measure.costs(anchored[None, indices])[0])
-    sign = -1 if indicator.higher_is_better else 1
-    return Subset(indices, 0.0 + sign * cost, 0.0 + sign * float(min(bound, cost)))
+    factor = -unit if indicator.higher_is_better else unit
+    return Subset(indices, 0.0 + factor * cost, 0.0 + factor * float(min(bound, cost)))
 
 
 def select_subset(points: ArrayLike, k: int, indicator: Indicator) -> Indices:

@@ -66,9 +66,11 @@ def test_ties_zeros_repeated_and_dominated_points(naive, points):
         lambda p: p * 2.0 ** np.array([40, 0, -40, 5][: p.shape[1]]),
         lambda p: p * 1e-150,
         lambda p: p * 1e150,
+        lambda p: p * 1e308,
+        lambda p: p * np.array([1e120, 1, 1e-120, 1e7][: p.shape[1]]),
         lambda p: np.vstack([p, [1e18] + [1e-3] * (p.shape[1] - 1)]),
     ],
-    ids=["crowded", "unlike scales", "tiny", "huge", "outlier"],
+    ids=["crowded", "unlike scales", "tiny", "huge", "largest", "far apart scales", "outlier"],
 )
 def test_the_smallest_contribution_is_as_accurate_as_the_largest(naive, m, change):
     check(change(sphere(4, m)), naive)
