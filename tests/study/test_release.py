@@ -52,6 +52,14 @@ def test_only_corrected_experiments_have_a_new_fingerprint(old, release):
         assert bool(expected) == (title in CORRECTED)
 
 
+def test_the_correction_of_adaptiver2s_scale_touches_only_its_normalised_runs(bench):
+    problems = ["zdt1", {"name": "dtlz2", "n_objectives": 3, "normalise": True}]
+    algorithms = [{"name": "adaptiver2", "label": "default"}, "moead"]
+    experiments = bench.plan(problems=problems, algorithms=algorithms, seeds=1).experiments
+    corrected = [name for name, each in experiments.items() if each.revision > 1]
+    assert corrected == ["rival/default/dtlz2/seed1"]
+
+
 def test_new_keys_and_a_new_format_change_no_fingerprint(old, release, monkeypatch):
     monkeypatch.setattr(revisions, "CORRECTIONS", [])
     monkeypatch.setattr("r2core.study.plan.study.MERGE_REVISION", 1)

@@ -43,6 +43,8 @@ class Elite(NamedTuple):
     # Per objective, a member that shows its range to have no great gap; and last a member that lies
     # alone beyond such a gap, or −1.
     marked: Indices
+    # Scratch, with a number for each objective.
+    gaps: Floats
     point: Floats
 
 
@@ -63,6 +65,7 @@ def new_elite(weights: Floats, n: int) -> Elite:
         np.zeros(count),
         np.zeros(slots, np.intp),
         np.full(m + 1, -1),
+        np.zeros(m),
         np.zeros(m),
     )
 

@@ -10,9 +10,14 @@ from r2core.jit import inner
 # A range below this part of its values' size is rounding.
 _NOISE = 1e-11
 _NO_VOLUME = 1e-16
-# Points lie alone if they are so many times as far out as all the others, and those are not few.
-# The farther they are, the more they must gain, or they are taken for penalties.
-_LONELY, _COMPANY, _BARELY_IF_LONELY = 30, 5, 1 / 3000
+# Points lie beyond a gap if they are `_GAP` times as far out as all the others, and those are many.
+_GAP, _MANY_POINTS = 30, 5
+# They are taken for penalties unless they gain a share of another objective's range, which grows
+# with their distance up to a limit.
+_SHARE_PER_DISTANCE = 1 / 3000
+# That limit: for a branch with a trade-off of its own; for what may be one fixed penalty; and for
+# anything over `_REMOTE` times as far out as the others.
+_BRANCH_SHARE, _FIXED_SHARE, _REMOTE_SHARE, _REMOTE = 0.1, 0.4, 0.8, 1e6
 
 
 @inner
@@ -24,8 +29,15 @@ def refit(elite: Elite, spreads: Floats, normalise: bool) -> None:
         for slot in front:
             low, high = min(low, F[slot, j]), max(high, F[slot, j])
         elite.ideal[j], spans[j] = low, high - low
+        nearer = _nearer_half(F, front, low, spans[j], j)[0]
+        elite.gaps[j] = spans[j] / nearer if spans[j] > _GAP * nearer > 0 else 0.0
     elite.marked[-1] = -1
-    for j in range(len(spans) if normalise else 0):
+    for _ in range(len(spans) if normalise else 0):
+        # The widest gap first: in a range that a penalty inflates, every gain would look like none.
+        j = 0
+        for other in range(len(spans)):
+            j = other if elite.gaps[other] > elite.gaps[j] else j
+        elite.gaps[j] = -1.0
         noise = max(_NOISE * abs(elite.ideal[j]), 1e-300)
         nearer = spans[j]
         while nearer > noise:
@@ -47,21 +59,22 @@ def _without_far_half(
     F: Floats, front: Indices, ideal: Floats, spans: Floats, own: int, marked: Indices
 ) -> float:
     """Return the range that is left, if the far points are barely better in the others; else 0."""
-    middle, nearer, count, outside = ideal[own] + spans[own] / 2, 0.0, 0, -1
-    for slot in front:
-        count += F[slot, own] <= middle
-        if F[slot, own] > middle:
-            outside = slot
-        elif F[slot, own] - ideal[own] > nearer:
-            nearer, marked[own] = F[slot, own] - ideal[own], slot
+    middle = ideal[own] + spans[own] / 2
+    nearer, last = _nearer_half(F, front, ideal[own], spans[own], own)
+    marked[own] = last if nearer > 0 else marked[own]
     if not 0 < nearer < spans[own]:
         return 0.0
+    count, outside, is_graded = 0, -1, False
+    for slot in front:
+        if F[slot, own] > middle:
+            is_graded |= count > 0 and F[slot, own] != F[outside, own]
+            count, outside = count + 1, slot
     # They add a sliver, as thin as `barely` in each other objective.
     barely = min(exp(log(_NO_VOLUME) / (len(spans) - 1)), 0.01)
-    is_lonely = spans[own] > _LONELY * nearer and count >= _COMPANY
-    if is_lonely:
-        # A corner of the front may lie alone too, but it gains a whole range in the others.
-        barely = max(barely, min(spans[own] / nearer * _BARELY_IF_LONELY, 0.8 / (len(spans) - 1)))
+    has_gap = spans[own] > _GAP * nearer and len(front) - count >= _MANY_POINTS
+    if has_gap:
+        is_branch = is_graded and count >= _MANY_POINTS
+        barely = max(barely, _share_needed(spans[own] / nearer, is_branch, len(spans)))
     for far in front:
         is_matched = F[far, own] <= middle
         for slot in front[: 0 if is_matched else len(front)]:
@@ -72,5 +85,23 @@ def _without_far_half(
                 break
         if not is_matched:
             return 0.0
-    marked[-1] = outside if is_lonely else marked[-1]
+    marked[-1] = outside if has_gap else marked[-1]
     return nearer
+
+
+@inner
+def _nearer_half(F: Floats, front: Indices, low: float, span: float, own: int) -> tuple[float, int]:
+    """Return how far the members in a range's lower half reach, and the farthest of them."""
+    reach, last = 0.0, -1
+    for slot in front:
+        if F[slot, own] <= low + span / 2 and F[slot, own] - low > reach:
+            reach, last = F[slot, own] - low, slot
+    return reach, last
+
+
+@inner
+def _share_needed(distance: float, is_branch: bool, m: int) -> float:
+    """Return the share of another objective's range that points beyond a gap must gain to count."""
+    limit = _REMOTE_SHARE if distance > _REMOTE else _BRANCH_SHARE if is_branch else _FIXED_SHARE
+    # A corner of the front may lie beyond a gap too, but it gains a whole range in the others.
+    return min(distance * _SHARE_PER_DISTANCE, limit, _REMOTE_SHARE / (m - 1))

@@ -25,6 +25,8 @@ CORRECTIONS: list[tuple[set[str], Touches]] = [
     ({"r2emoa"}, lambda case, at: case.problem.n_objectives == 3 and at["n_weights"] == "inf"),
     # Other tools' files are read with their budgets, and without hidden or added columns.
     ({"external"}, lambda _, __: True),
+    # AdaptiveR2's scale keeps a far branch of the front, and withstands the largest penalties.
+    ({"rival"}, lambda case, at: case.entry.normalise and at["algorithm"]["name"] == "adaptiver2"),
 ]
 
 
