@@ -13,6 +13,7 @@ import pytest
 
 from r2core.problems import PROBLEM_NAMES
 from r2core.study.plan import METHODS
+from r2core.study.plan.algorithms import RECIPES
 from r2core.study.store import read_run
 
 GOLDEN = Path(__file__).with_name("golden.json")
@@ -27,24 +28,58 @@ STUDIES = {
         "external": [{"label": "other", "problem": "zdt3", "files": "other.txt"}],
     },
     "problems": {"problems": list(PROBLEM_NAMES), "emoa": {"offspring": 2}},
+    # No sines here: AdaptiveR2's finite differences would magnify their machine-dependent last bit.
+    "simulations": {
+        "problems": [
+            "zdt1",
+            *(
+                {"name": f"own.py:{name}", "normalise": True}
+                for name in ("far_branch", "penalised", "mixed")
+            ),
+        ],
+        "algorithms": ["adaptiver2", "r2emoa", "smsemoa"],
+        "evaluations": 600,
+    },
+    "pymoo": {"algorithms": ["nsga2"]},
 }
+OWN_PROBLEMS = """
+from r2core import Choice, Integer, Problem, Real
+
+far_branch = Problem(
+    lambda x: (5000 + 1000 * x[0], 0.7 - 0.7 * x[0]) if x[1] > 0.5 else (x[0], 1 - 0.3 * x[0]),
+    lower=0, upper=[1, 1],
+)
+penalised = Problem(
+    lambda x: (x[0], x[1], 1e30 if x[0] < 0.2 else 2 - x[0] - x[1] + x[2] * x[2]),
+    lower=0, upper=[1, 1, 1], n_objectives=3,
+)
+mixed = Problem.from_variables(
+    lambda d: (d["depth"] * d["ribs"] * d["wood"], 1 / (d["depth"] * d["depth"] * d["ribs"])),
+    {"depth": Real(1, 8), "ribs": Integer(1, 5), "wood": Choice([0.5, 0.7])},
+    constraints=lambda d: d["depth"] - 2 * d["ribs"],
+)
+"""
 
 
 def summary(method, run):
     """One number that any change of the result moves; for optimisers on a front, their value."""
     if "value" in run.arrays:
         return float(run["value"].sum())
-    return float(np.nansum(run["rows" if method == "external" else "history_points"]))
+    values = np.asarray(run["rows" if method == "external" else "history_points"])
+    return float(values[values < 1e30].sum())  # A penalty would drown all else.
 
 
+@pytest.mark.filterwarnings("ignore:the search left")
 def test_results_change_only_with_their_revision(bench, regenerate):
     Path("other.txt").write_text("0.1 0.9\n0.5 0.5\n")
-    found = {}
+    Path("own.py").write_text(OWN_PROBLEMS)
+    found, algorithms = {}, set()
     for title, settings in STUDIES.items():
         study = bench.run(results_dir=title, seeds=1, **settings)
         for name, each in study.experiments.items():
             value = summary(each.method, read_run(study.layout.run(name)))
             found[f"{title}: {name}, revision {each.revision}"] = each.method, value
+            algorithms.add(each.settings.get("algorithm", {}).get("name", each.method))
     recorded = json.loads(GOLDEN.read_text())
     for name in found.keys() & recorded.keys():
         method, value = found[name]
@@ -56,3 +91,4 @@ def test_results_change_only_with_their_revision(bench, regenerate):
         GOLDEN.write_text(json.dumps(recorded, indent=1) + "\n")
     assert found.keys() == recorded.keys()
     assert {method for method, _ in found.values()} == set(METHODS)
+    assert algorithms >= set(RECIPES), "add each new algorithm to one of the STUDIES"
