@@ -2,6 +2,7 @@
 
 import copy
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from r2core.algorithms.algorithm import Algorithm
 from r2core.algorithms.archive import best_within, compacted, new_archive, without_spare_rows
 from r2core.algorithms.history import Recorder
+from r2core.algorithms.left_out import far_parts
 from r2core.algorithms.loop import NEEDS_LOSSES, NEEDS_ROOM, NEEDS_VALUES, advance
 from r2core.algorithms.population import COUNTS, FIXED, Population, new_population
 from r2core.algorithms.scaling import new_scaling
@@ -209,6 +211,22 @@ class Engine:
         others = np.lexsort((values[:, -1], np.array([x.tobytes() in taken for x in members])))
         others = others[: len(members) - len(rows)]
         return np.vstack([X, members[others]]), np.vstack([best, values[others]])
+
+    def left_out(self, F: Floats, archived: Floats | None, names: Sequence[str]) -> list[str]:
+        """Say what the scale leaves out, given the objectives of the result and the archive."""
+        population, scaling = self.population, self._scaling
+        if not (getattr(self.algorithm, "normalise", False) and self["size"] and len(F)):
+            return []
+        signs, ranges = population.signs, 1 / population.scale
+        returned = F * signs
+        found = returned if archived is None else archived * signs
+        penalties = np.full(len(signs), -np.inf)
+        if scaling is not None:
+            penalties = scaling.penalties
+            found = np.vstack([found, scaling.extremes]) if archived is None else found
+        with np.errstate(over="ignore"):  # A penalty may be the largest float.
+            parts = list(far_parts(found, returned, ranges, penalties))
+        return [part.described(names, signs, archived is not None) for part in parts]
 
     @property
     def ideal(self) -> Floats | None:

@@ -30,6 +30,8 @@ class Scaling(NamedTuple):
     # Row j: the variables and objectives of the point nearest to axis j so far; or infinity.
     corner_X: Floats
     corner_F: Floats
+    # Row j: the objectives of the feasible point that is best in objective j, penalised or not.
+    extremes: Floats
     # Per objective, how many feasible values had each binary exponent; and the least penalty.
     magnitudes: Indices
     penalties: Floats
@@ -43,6 +45,7 @@ class Scaling(NamedTuple):
 def new_scaling(n_variables: int, m: int) -> Scaling:
     return Scaling(
         np.zeros((m, n_variables)),
+        np.full((m, m), np.inf),
         np.full((m, m), np.inf),
         np.zeros((m, 2 * _BIAS + 1), np.intp),
         np.full(m, np.inf),
@@ -77,6 +80,7 @@ def rescale(scaling: Scaling, population: Population) -> None:
     for slot in slots:
         if population.birth[slot] >= since and violation(population, slot) == 0:
             _count(scaling, F[slot])
+            _offer_as_extreme(scaling, F[slot])
     _fit_scale(scaling, population)
     for slot in slots:
         is_new = population.birth[slot] >= since and population.rank[slot] == 0
@@ -119,6 +123,19 @@ def _offer_as_corner(scaling: Scaling, population: Population, slot: int) -> Non
                 corner[j] = point[j]
             for j in range(population.X.shape[1]):
                 scaling.corner_X[own, j] = population.X[slot, j]
+
+
+@inner
+def _offer_as_extreme(scaling: Scaling, point: Floats) -> None:
+    for own in range(len(scaling.extremes)):
+        extreme = scaling.extremes[own]
+        if point[own] <= extreme[own]:
+            no_worse = True
+            for j in range(len(extreme)):
+                no_worse &= point[j] <= extreme[j]
+            if no_worse or point[own] < extreme[own]:
+                for j in range(len(extreme)):
+                    extreme[j] = point[j]
 
 
 @inlined
