@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from benchmarks.coco_suite import shares
-from benchmarks.measure import Row
+from benchmarks.measure import Row, figure
 from r2core import Problem, minimize
 
 # AdaptiveR2 was tuned on instances 1, 2, 3, 6 and 7.
@@ -20,7 +20,9 @@ def rows() -> Iterator[Row]:
         found = np.mean([shares(ours, n, i, [*TARGETS]) for i in INSTANCES], axis=0)
         for share, (budget, target) in zip(found, TARGETS.items(), strict=True):
             work = f"bbob-biobj, n = {n}: share of the targets at {budget:,}n"
-            yield Row(work, f"{share:.3f}", target=f"≥ {target}", met=bool(share >= target))
+            yield Row(
+                work, figure(share, target, 3), target=f"≥ {target}", met=bool(share >= target)
+            )
 
 
 def ours(problem: Problem, budget: int, seed: int) -> None:

@@ -12,11 +12,13 @@ from pymoo.problems.multi import Carside
 from scipy.stats import rankdata
 
 from benchmarks import re_suite
-from benchmarks.measure import Row, kept
+from benchmarks.measure import Row, figure, kept
 from r2core import Problem, Search, minimize
 
 SEEDS, CONSTRAINED_SEEDS = range(1, 6), range(1, 16)
 BUDGETS = (250, 1000, 5000)
+# Up to these ratios of R2, a result is near the peers', and level with them.
+NEAR, LEVEL = 1.01, 1.002
 
 
 def rows() -> Iterator[Row]:
@@ -37,26 +39,30 @@ def _re_suite() -> Iterator[Row]:
         best = min(r2 for r2, _ in peers)
         table.append([r2 / best for r2, _ in (*ours, archived, tpe)])
         ranks.append(rankdata([-volume for _, volume in (ours[-1], *peers)]))
-        *own, from_archive, theirs = table[-1]
-        figures = " / ".join(f"{ratio:.3f}" for ratio in own) + f"; archive {from_archive:.3f}"
+        rivals = table[-1][-1], NEAR, LEVEL, LEVEL, table[-1][0]
+        *own, from_archive, theirs = (
+            figure(*pair, 3) for pair in zip(table[-1], rivals, strict=True)
+        )
         work = f"{name}: R2 at 250 / 1,000 / 5,000, over the better NSGA's at 5,000"
-        yield Row(work, figures, f"TPE at 250: {theirs:.3f}")
+        yield Row(work, f"{' / '.join(own)}; archive {from_archive}", f"TPE at 250: {theirs}")
     early, middle, late, archived, tpe = np.transpose(table)
     for work, count, target in (
-        ("At 5,000, within 0.2% of the better NSGA, or ahead", (late <= 1.002).sum(), 15),
+        ("At 5,000, within 0.2% of the better NSGA, or ahead", (late <= LEVEL).sum(), 15),
         (
             "The same for the archive's best 20, chosen as the peers' are",
-            (archived <= 1.002).sum(),
+            (archived <= LEVEL).sum(),
             15,
         ),
-        ("At 1,000, within 1% of the better NSGA at 5,000", (middle <= 1.01).sum(), 11),
+        ("At 1,000, within 1% of the better NSGA at 5,000", (middle <= NEAR).sum(), 11),
         ("At 250, ahead of TPE", (early < tpe).sum(), 12),
     ):
         yield Row(work, f"{count} of 15", target=f"≥ {target}", met=bool(count >= target))
     own, *theirs = np.mean(ranks, axis=0)
-    others = "NSGA-II: {:.2f}, NSGA-III: {:.2f}".format(*theirs)
+    others = "NSGA-II: {}, NSGA-III: {}".format(*(figure(rank, own, 2) for rank in theirs))
     work = "At 5,000, mean rank by hypervolume"
-    yield Row(work, f"{own:.2f}", others, target="the best", met=bool(own < min(theirs)))
+    yield Row(
+        work, figure(own, min(theirs), 2), others, target="the best", met=bool(own < min(theirs))
+    )
 
 
 def _ours(name: str, seed: int) -> list[np.ndarray]:
@@ -96,5 +102,5 @@ def _constrained(name: str, budget: int = 5000) -> Row:
     ours = np.median([r2(run.F[run.violation == 0]) for run in runs])
     peer = np.median([r2(F) for F in peers])
     work = f"{name}, with constraints: R2 at {budget:,}"
-    ratio = f"{ours / peer:.3f}"
-    return Row(work, f"{ours:.5f}", f"NSGA-II: {peer:.5f}", ratio, "< 1", bool(ours < peer))
+    other, ratio = f"NSGA-II: {figure(peer, ours, 5)}", figure(ours / peer, 1, 3)
+    return Row(work, figure(ours, peer, 5), other, ratio, "< 1", bool(ours < peer))

@@ -51,7 +51,7 @@ def _running(is_front: bool, n: int = 1_000_000) -> Row:
     times, results = side_by_side(works, 5)
     np.testing.assert_allclose(results["all"], results["last"], rtol=1e-12)
     work = f"Exact R2 after each of {n:,} points: {'all non-dominated' if is_front else 'a search'}"
-    ours, other = duration(times["all"]), f"the last value alone: {duration(times['last'])}"
+    ours, other = duration(times["all"], 2), f"the last value alone: {duration(times['last'])}"
     ratio = f"{times['all'] / times['last']:.1f}× the time"
     return Row(work, ours, other, ratio, "≤ 2 s", times["all"] <= 2)
 

@@ -57,23 +57,33 @@ def kept(library: str, name: str, compute: Callable[[], np.ndarray]) -> np.ndarr
     return np.load(file)
 
 
+def figure(value: float, rival: float, digits: int, kind: str = "f") -> str:
+    """Print a value with more digits where rounding would hide on which side of `rival` it lies.
+
+    Every figure that a verdict rests on goes through here, so that a reader can check the verdict.
+    """
+    while value != rival and f"{value:.{digits}{kind}}" == f"{rival:.{digits}{kind}}":
+        digits += 1
+    return f"{value:,.{digits}{kind}}"
+
+
 def faster(work: str, ours: float, peer: str, theirs: float, target: float | None) -> Row:
     ratio = theirs / ours
     goal, met = ("", None) if target is None else (f"≥ {target:,}×", ratio >= target)
-    factor = f"{ratio:,.0f}× faster" if ratio >= 20 else f"{ratio:.2f}× faster"
+    factor = f"{figure(ratio, target or 0, 0 if ratio >= 20 else 2)}× faster"
     return Row(work, duration(ours), f"{peer}: {duration(theirs)}", factor, goal, met)
 
 
 def slower(work: str, ours: float, base: str, theirs: float, limit: float) -> Row:
     ratio = ours / theirs
-    other = f"{base}: {duration(theirs)}"
-    return Row(work, duration(ours), other, f"{ratio:.2f}× the time", f"≤ {limit}×", ratio <= limit)
+    other, factor = f"{base}: {duration(theirs)}", f"{figure(ratio, limit, 2)}× the time"
+    return Row(work, duration(ours), other, factor, f"≤ {limit}×", ratio <= limit)
 
 
 def within(work: str, ours: float, limit: float) -> Row:
-    return Row(work, duration(ours), target=f"≤ {duration(limit)}", met=ours <= limit)
+    return Row(work, duration(ours, limit), target=f"≤ {duration(limit)}", met=ours <= limit)
 
 
-def duration(seconds: float) -> str:
+def duration(seconds: float, limit: float = 0) -> str:
     factor, unit = (1, "s") if seconds >= 0.1 else (1e3, "ms") if seconds >= 1e-3 else (1e6, "µs")
-    return f"{seconds * factor:.3g} {unit}"
+    return f"{figure(seconds * factor, limit * factor, 3, 'g')} {unit}"

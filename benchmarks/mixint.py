@@ -11,7 +11,7 @@ from pymoo.optimize import minimize as pymoo_minimize
 
 from benchmarks.coco import ours
 from benchmarks.coco_suite import gaps
-from benchmarks.measure import Row, kept
+from benchmarks.measure import Row, figure, kept
 from r2core import Problem
 
 
@@ -22,10 +22,20 @@ def rows() -> Iterator[Row]:
         setting = "bbob-biobj-mixint", 10, 2, [budget]
         own = 1 - gaps(ours, *setting)
         peer = 1 - kept("pymoo", f"NSGA-II-mixint-{budget}", lambda s=setting: gaps(nsga2, *s))
-        work = f"bbob-biobj-mixint, n = 10: median hypervolume at {budget:,}n"
-        ahead, theirs = (own > peer).sum(), f"NSGA-II: {np.median(peer):.3f}"
-        ratio, met = f"ahead on {ahead} of {len(own)}", bool(ahead > len(own) / 2)
-        yield Row(work, f"{np.median(own):.3f}", theirs, ratio, "ahead", met)
+        yield _row(f"bbob-biobj-mixint, n = 10: median hypervolume at {budget:,}n", own, peer)
+
+
+def _row(work: str, own: np.ndarray, peer: np.ndarray) -> Row:
+    """The medians and the count of functions can disagree, and then neither side is ahead."""
+    median, theirs, ahead = np.median(own), np.median(peer), (own > peer).sum()
+    return Row(
+        work,
+        figure(median, theirs, 3),
+        f"NSGA-II: {figure(theirs, median, 3)}",
+        f"ahead on {ahead} of {len(own)}",
+        "a higher median, and ahead on most",
+        bool(median > theirs and ahead > len(own) / 2),
+    )
 
 
 def nsga2(problem: Problem, budget: int, seed: int) -> None:

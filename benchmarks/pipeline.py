@@ -15,7 +15,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.measure import Row, duration, side_by_side, slower
+from benchmarks.measure import Row, duration, figure, side_by_side, slower
 from r2core.study.config import load_config
 from r2core.study.plan import Study
 from r2core.study.store import read_run
@@ -68,7 +68,7 @@ def default_study(study: Path, seeds: int) -> Iterator[Row]:
     count, busy = _experiments(study / "results")
     work = f"The study, {seeds} seeds: {count:,} experiments and the report, on {CORES} cores"
     yield slower(work, wall, "its experiments' time ÷ cores", busy / CORES, TARGET)
-    peak = f"{memory / 1e9:.2f} GB"
+    peak = f"{figure(memory / 1e9, 2, 2)} GB"
     yield Row("Its peak memory, all processes together", peak, target="≤ 2 GB", met=memory <= 2e9)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import optuna
 import pygmo
 
-from benchmarks.measure import Row, duration, side_by_side, slower, within
+from benchmarks.measure import Row, duration, figure, side_by_side, slower, within
 from r2core import R2, R2EMOA, Problem, get_problem, minimize, uniform_weights
 from r2core.optuna import R2Sampler
 
@@ -70,7 +70,7 @@ def _busy_workers(count: int = 8, budget: int = 600) -> Row:
         minimize(Problem(slow, 0, [1] * 3), None, budget, 1, executor=pool, asynchronous=True)
         busy = sum(spells) / count / (time.perf_counter() - began)
     work = f"{count} asynchronous workers, evaluations of 20 to 200 ms: time busy"
-    return Row(work, f"{busy:.1%}", target="≥ 90%", met=busy >= 0.9)
+    return Row(work, figure(busy, 0.9, 1, "%"), target="≥ 90%", met=busy >= 0.9)
 
 
 def _own_time() -> Iterator[Row]:
@@ -109,7 +109,7 @@ def _sampler(trials: int = 1000) -> Row:
         work,
         duration(ours),
         other,
-        f"{(ours - bare) * 1e3:+.2f} ms",
+        f"{'+' * (ours >= bare)}{figure((ours - bare) * 1e3, 1, 2)} ms",
         "≤ +1 ms",
         ours - bare <= 1e-3,
     )

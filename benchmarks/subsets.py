@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from benchmarks.exact import sphere
-from benchmarks.measure import Row, duration, within
+from benchmarks.measure import Row, duration, figure, within
 from r2core import R2, best_subset, uniform_weights
 
 
@@ -28,7 +28,12 @@ def rows() -> Iterator[Row]:
         ("median", statistics.median(gaps), 3e-3),
         ("widest", max(gaps), 0.015),
     ):
-        yield Row(f"The same: {name} gap", f"{gap:.2%}", target=f"≤ {limit:.1%}", met=gap <= limit)
+        yield Row(
+            f"The same: {name} gap",
+            figure(gap, limit, 2, "%"),
+            target=f"≤ {limit:.1%}",
+            met=gap <= limit,
+        )
     yield _memory()
 
 

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterator
 
-from benchmarks.measure import Row, duration
+from benchmarks.measure import Row, duration, figure
 from r2core import R2, R2EMOA, get_problem, minimize, optimal_distribution, uniform_weights
 
 # The widest gaps are those of DTLZ1.
@@ -22,8 +22,9 @@ def rows() -> Iterator[Row]:
         searched = min(r2(minimize(problem, R2EMOA(r2, mu), BUDGET, seed).F) for seed in range(20))
         yield Row(
             f"Best set, {name}, 3 objectives, μ = {mu}, 1,000 weights",
-            f"{best.value:.7f} in {duration(seconds)}, gap {gap:.2%}",
-            f"best of 20 R2-EMOA runs of {BUDGET:,} evaluations: {searched:.7f}",
+            f"{figure(best.value, searched, 7)} in {duration(seconds, 30)}, "
+            f"gap {figure(gap, 0.01, 2, '%')}",
+            f"best of 20 R2-EMOA runs of {BUDGET:,} evaluations: {figure(searched, best.value, 7)}",
             target="≤ 30 s, ≤ 1%, no worse",
             met=seconds <= 30 and gap <= 0.01 and best.value <= searched,
         )

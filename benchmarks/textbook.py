@@ -8,7 +8,7 @@ import numpy as np
 from pymoo.problems import get_problem as get_pymoo_problem
 
 from benchmarks import re_suite
-from benchmarks.measure import Row
+from benchmarks.measure import Row, figure
 from r2core import (
     R2,
     R2EMOA,
@@ -48,7 +48,7 @@ def _paper(name: str) -> Iterator[Row]:
     gaps = [r2(minimize(problem, algorithm, FULL, seed).F) - best.value for seed in range(1, 26)]
     gap = float(np.median(gaps))
     work = f"{name.upper()}: median gap at {FULL:,}, 25 seeds"
-    yield Row(work, f"{gap:.1e}", target="< 1e-6", met=gap < 1e-6)
+    yield Row(work, figure(gap, 1e-6, 1, "e"), target="< 1e-6", met=gap < 1e-6)
 
     def loses(algorithm: AdaptiveR2 | R2EMOA, seed: int) -> bool:
         F = minimize(problem, algorithm, SHORT, seed).F
