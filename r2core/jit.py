@@ -75,9 +75,8 @@ class _CacheFiles:
     def save(self, key: object, data: object) -> None:
         draft = self.folder / uuid.uuid4().hex
         try:
-            if (
-                _source_digest() != _DIGEST
-            ):  # Modules load lazily, so the code may mix two versions.
+            # Modules load lazily, so after an edit the code may mix two versions.
+            if _source_digest() != _DIGEST:
                 return
             draft.write_bytes(serialize.dumps(data))
             os.replace(draft, self._path(key))  # noqa: PTH105
