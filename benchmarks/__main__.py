@@ -48,6 +48,7 @@ def _heading() -> str:
     return (
         "# Benchmark results\n\n"
         "Written by `make bench`; [Performance](performance.md) has the method.\n"
+        "AdaptiveR2 was tuned on the RE problems and on the paper's, so those rows flatter it.\n"
         f"{named[1] if named else platform.processor()}, {os.cpu_count()} cores, "
         f"Python {platform.python_version()}, {', '.join(f'{p} {version(p)}' for p in packages)}."
     )
