@@ -28,7 +28,7 @@ INLINE_OPTIONS: dict[str, Any] = _UNWRAPPED | {"forceinline": True}
 # The packages that compile anything, and all of r2core that they import.
 _SOURCES = (
     *(f"{package}/**/*.py" for package in ("algorithms", "optimal", "indicators", "problems")),
-    *("weights.py", "checks.py", "jit.py", "text.py"),
+    *("labels.py", "weights.py", "checks.py", "jit.py", "text.py"),
 )
 
 

@@ -6,7 +6,9 @@ from typing import Any, ClassVar
 from r2core.algorithms.population import Population
 from r2core.algorithms.variation import Variation
 from r2core.checks import Floats, Indices, as_count
+from r2core.labels import label_order
 from r2core.problems import Problem
+from r2core.text import listed
 
 MAX_POPULATION = 100_000
 # The utilities of every individual for every weight are kept in memory.
@@ -51,3 +53,13 @@ class Algorithm(ABC):
     def _check_utilities(self, n_weights: int) -> None:
         size = (self.mu + self.offspring) * n_weights
         as_count(size, "(mu + offspring) × the number of weights", most=MAX_UTILITIES)
+
+
+def check_order(labels: tuple[str, ...], problem: Problem, what: str) -> None:
+    """Refuse labels in another order than the problem's: the weights could be meant in either."""
+    order = label_order(labels, problem.objectives, what) if any(labels) else None
+    if order and order != sorted(order):
+        raise ValueError(
+            f"{what} has the objectives {listed(labels)}, but {problem.name} has "
+            f"{listed(problem.objectives)}; give both in the same order"
+        )

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from r2core.algorithms.algorithm import Algorithm
+from r2core.algorithms.algorithm import Algorithm, check_order
 from r2core.algorithms.population import Population, anchor_at_ideal
 from r2core.algorithms.scaling import CEILING
 from r2core.algorithms.select_chain import new_chain_selection
@@ -151,6 +151,7 @@ class SMSEMOA(_IndicatorBased):
 
 def _check_orientation(indicator: Indicator, has_anchor: bool, problem: Problem) -> None:
     """An indicator with no point of its own and no `maximise` simply follows the problem."""
+    check_order(indicator.labels, problem, "the indicator")
     if (has_anchor or indicator.maximise.any()) and (indicator.maximise != problem.maximise).any():
         raise ValueError(
             f"the indicator has maximise={indicator.maximise.tolist()}, but {problem.name} has "

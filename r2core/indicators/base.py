@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from r2core.checks import Floats, RowError, as_flags, as_floats, as_rows, as_vector, frozen
 from r2core.indicators.measure import Measure
 from r2core.indicators.running import gains_in_turn
+from r2core.labels import by_labels, labels_of
 
 # Binary exponents. Coordinates within ±`_SAFE` leave room for sums, differences and reciprocals. A
 # set that spans more than that may reach up to `_HIGHEST`.
@@ -19,13 +20,19 @@ _SAFE, _HIGHEST = 900, 1000
 class Indicator(ABC):
     """Scores a set of points. The base of `R2`, `ExactR2` and `Hypervolume`.
 
-    `anchored`, `rescaled` and `measure` serve r2core's other packages, and are not public.
+    `labels`, `aligned`, `anchored`, `rescaled` and `measure` serve r2core's other packages, and
+    are not public.
     """
 
     higher_is_better: ClassVar[bool] = False
     measure: Measure
 
-    def __init__(self, n_objectives: int | None, maximise: ArrayLike) -> None:
+    def __init__(
+        self, n_objectives: int | None, maximise: ArrayLike, anchor: object = None
+    ) -> None:
+        # A labelled ideal or reference point names the objectives, and else `maximise` may.
+        self.labels = next((own for own in map(labels_of, (anchor, maximise)) if any(own)), ())
+        maximise = self.aligned(maximise, "maximise")
         if n_objectives is None and np.ndim(maximise) == 1:
             n_objectives = np.size(maximise)
         self.n_objectives = n_objectives
@@ -37,6 +44,8 @@ class Indicator(ABC):
 
     def many(self, sets: ArrayLike) -> Floats:
         """Return the values of k equally large sets, of shape (k, n, m), in one call."""
+        if self.labels and isinstance(sets, list | tuple):
+            sets = [self.aligned(each, "a set") for each in sets]
         array = as_floats(sets, "sets")
         if array.ndim != 3:
             raise ValueError(f"sets must have shape (k, n, m), not {array.shape}")
@@ -56,6 +65,10 @@ class Indicator(ABC):
         rows, unit = self.rescaled(self.anchored(points))
         return unit * self.measure.losses(rows)
 
+    def aligned(self, data: Any, what: str = "points") -> Any:
+        """Return labelled data in the order of the indicator's own labels, if it has any."""
+        return by_labels(data, self.labels, what) if self.labels and all(self.labels) else data
+
     def rescaled(self, anchored: Floats) -> tuple[Floats, float]:
         """Return anchored points at a scale that is safe to compute in, and their costs' unit."""
         return anchored, 1.0
@@ -66,7 +79,7 @@ class Indicator(ABC):
         return 0.0 - costs if self.higher_is_better else costs
 
     def _from(self, anchor: Floats, points: ArrayLike) -> Floats:
-        rows = as_rows(points, "points", len(anchor))
+        rows = as_rows(self.aligned(points), "points", len(anchor))
         # Column by column: NumPy is slow along a short last axis.
         for column, origin, maximised in zip(rows.T, anchor, self.maximise, strict=True):
             np.subtract(*((origin, column) if maximised else (column, origin)), out=column)
@@ -84,7 +97,7 @@ class TchebycheffIndicator(Indicator):
         self, n_objectives: int | None, ideal: ArrayLike | None, maximise: ArrayLike
     ) -> None:
         self.ideal = None if ideal is None else frozen(as_vector(ideal, "ideal", n_objectives))
-        super().__init__(n_objectives if self.ideal is None else len(self.ideal), maximise)
+        super().__init__(n_objectives if self.ideal is None else len(self.ideal), maximise, ideal)
 
     def running(self, points: ArrayLike) -> Floats:
         """Return the value of the first 1, 2, …, n points of two objectives, in O(n log n) time.

@@ -43,7 +43,7 @@ class Hypervolume(Indicator):
     def __init__(self, reference: ArrayLike, maximise: ArrayLike = False) -> None:
         self.reference = frozen(as_vector(reference, "reference"))
         size = as_count(len(self.reference), "the length of reference", 2, MAX_OBJECTIVES)
-        super().__init__(size, maximise)
+        super().__init__(size, maximise, reference)
         self.measure = _Volume(Chain(VOLUME))
 
     def __repr__(self) -> str:

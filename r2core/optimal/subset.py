@@ -57,6 +57,7 @@ def best_subset(points: ArrayLike, k: int, indicator: Indicator) -> Subset:
     >>> len(best.indices), best.gap < 0.01 * best.value
     (5, True)
     """
+    points = indicator.aligned(points)
     (anchored, unit), measure = indicator.rescaled(indicator.anchored(points)), indicator.measure
     k = as_count(k, "k", most=len(anchored))
     # Anchoring flattens what lies beyond the anchor; among such ties, prefer dominating points.

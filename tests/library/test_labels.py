@@ -9,7 +9,22 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from r2core import SMSEMOA, Choice, Problem, Real, Search, minimize, read_sets
+from r2core import (
+    MOEAD,
+    R2,
+    R2EMOA,
+    SMSEMOA,
+    Choice,
+    ExactR2,
+    Hypervolume,
+    Problem,
+    Real,
+    Search,
+    best_subset,
+    minimize,
+    read_sets,
+    uniform_weights,
+)
 from r2core.files import same_objectives
 from r2core.labels import label_order
 
@@ -191,3 +206,38 @@ def test_two_files_numbered_objectives_must_agree():
     assert not same_objectives(["obj0", "obj1"], ["obj1", "obj2"])
     assert not same_objectives(["obj1", "obj2"], ["obj0", "obj1"])
     assert not same_objectives(["Values 0", "Values 1"], ["values_1", "values_0"])
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda point, senses: R2(uniform_weights(7), point, senses),
+        lambda point, senses: ExactR2(point, senses),
+        lambda point, senses: Hypervolume(10 - point, senses),
+    ],
+)
+def test_an_indicator_with_a_labelled_point_reads_points_by_those_labels(make):
+    points = pd.DataFrame({"gain": [1.0, 4, 8, 3], "cost": [2.0, 3, 7, 5]})
+    plain = make(np.array([10, 0]), [True, False])
+    labelled = make(pd.Series({"gain": 10, "cost": 0}), pd.Series({"cost": False, "gain": True}))
+    swapped = points[["cost", "gain"]]
+    assert labelled(swapped) == labelled.many([swapped])[0] == plain(points) != plain(swapped)
+    assert labelled.contributions(swapped).tolist() == plain.contributions(points).tolist()
+    assert best_subset(swapped, 2, labelled).value == best_subset(points, 2, plain).value
+    with pytest.raises(ValueError, match="points lacks gain"):
+        labelled(swapped.rename(columns={"gain": "gain (kg)"}))
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda point: R2EMOA(ExactR2(point)),
+        lambda point: SMSEMOA(indicator=Hypervolume(point)),
+        lambda point: MOEAD(uniform_weights(5), ideal=point),
+    ],
+)
+def test_a_search_refuses_a_labelled_point_in_another_order(make):
+    point = pd.Series({"gain": 0, "cost": 5})
+    assert len(Search(problem(), make(point), 20).ask())
+    with pytest.raises(ValueError, match=r"has the objectives cost, gain, but .* has gain, cost"):
+        Search(problem(), make(point[::-1]), 20)
