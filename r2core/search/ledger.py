@@ -136,6 +136,7 @@ class Ledger:
 
     def replay(self, entries: Iterable[Entry]) -> None:
         """Take a journal's rows, as they once came. A repeated one is passed over."""
+        evaluated = []
         for number, asked, x, outcome in entries:
             if number >= self.engine.budget:
                 continue
@@ -150,6 +151,8 @@ class Ledger:
                 self.amend(number, x)
                 self._take(number, outcome)
                 self.settle()
+                evaluated.append(x)
+        self._steering.avoid(evaluated, self.out.values())
         self.recall()
 
     def _take(self, number: int, outcome: Outcome) -> None:

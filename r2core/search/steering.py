@@ -3,6 +3,7 @@
 import math
 import random
 from collections import deque
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -49,6 +50,16 @@ class Steering:
         if self._seen is not None:
             self._seen.discard(design_key(planned))
             self._seen.add(design_key(actual))
+
+    def avoid(self, evaluated: Iterable[Floats], pending: Iterable[Floats]) -> None:
+        """After exchanges, which may have freed or copied an evaluated design, repeat none."""
+        if self._seen is not None:
+            known = {design_key(x) for x in evaluated}
+            self._seen |= known
+            for x in pending:
+                if design_key(x) in known:
+                    x[:] = self._unseen_near(x, self._seen)
+                self._seen.add(design_key(x))
 
     def steer(self, number: int, x: Floats | None) -> Floats:
         """Return the design to evaluate in place of `x`, which is None if none could be bred."""
