@@ -236,6 +236,11 @@ class Search:
             self._warn("the archive reached its limit and was thinned out; `archive=N` sets it")
         if reason and self._minds_ranges:
             self._look_at_ranges(values[values[:, -1] == 0, :-1])
+        if reason:
+            feasible = values[values[:, -1] == 0, :-1]
+            archived = None if archive is None else archive.F
+            for message in engine.left_out(feasible, archived, self._columns.objectives):
+                self._warn(message)
         result = Result(
             *by_first_objective(X, values),
             engine.evaluations,

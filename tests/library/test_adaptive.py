@@ -76,6 +76,7 @@ def test_a_power_of_two_in_an_objective_changes_no_design(m):
 
 
 @pytest.mark.parametrize(("below", "value"), [(1e-9, 1e3), (0.05, 1e12)])
+@pytest.mark.filterwarnings("ignore:the search left")
 def test_a_far_point_or_a_penalty_does_not_set_the_scale(below, value):
     def function(x):
         return (x[0] - 1e-5, value) if x[0] < below else (x[0], 1 - x[0] + (x[1] - 0.3) ** 2)

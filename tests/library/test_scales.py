@@ -85,6 +85,7 @@ def test_normalising_makes_scales_irrelevant(m, kind):
     ],
     ids=["large", "modest", "largest", "graded and common", "maximised"],
 )
+@pytest.mark.filterwarnings("ignore:the search left")
 def test_a_penalty_does_not_set_the_scale(kind, penalty, up_to, sign):
     def function(x):
         return x[0], sign * (penalty(x) if x[0] < up_to else 1 - x[0] + x[1])
