@@ -41,7 +41,8 @@ class Curve:
         for outline in self.outline:
             noise = _ROUNDING * np.abs(outline[:, 1]).max()
             for stride in 2 ** np.arange(14):
-                x, y = outline[::stride].T
+                # In parts of the front's width, so that the products stay within floating point.
+                x, y = (outline[::stride] / (self.extent[0], 1)).T
                 span = x[2:] - x[:-2]
                 chord = (y[2:] - y[:-2]) * (x[1:-1] - x[:-2])
                 if ((y[1:-1] - y[:-2]) * span < chord - noise * span).any():

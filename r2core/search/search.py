@@ -234,10 +234,10 @@ class Search:
         X, values = engine.members() if archive is None else engine.chosen(archive.X, archive.F)
         if archive is not None and not archive.complete and self._wants_archive:
             self._warn("the archive reached its limit and was thinned out; `archive=N` sets it")
-        if reason and self._minds_ranges:
-            self._look_at_ranges(values[values[:, -1] == 0, :-1])
         if reason:
             feasible = values[values[:, -1] == 0, :-1]
+            if self._minds_ranges:
+                self._look_at_ranges(feasible)
             archived = None if archive is None else archive.F
             for message in engine.left_out(feasible, archived, self._columns.objectives):
                 self._warn(message)

@@ -10,7 +10,17 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.integrate import dblquad
 
-from r2core import R2, R2EMOA, ExactR2, Problem, best_subset, minimize
+from r2core import (
+    R2,
+    R2EMOA,
+    ExactR2,
+    Front,
+    Problem,
+    best_subset,
+    minimize,
+    optimal_distribution,
+    uniform_weights,
+)
 
 LARGEST = sys.float_info.max
 KINDS = {
@@ -112,3 +122,16 @@ def test_a_search_by_exact_r2_is_the_same_at_an_extreme_scale(exponent):
 def test_a_distance_that_no_float_holds_is_refused():
     with pytest.raises(ValueError, match="beyond the range of floating point"):
         ExactR2((-1e308, 0))([(1e308, 1), (0, 2)])
+
+
+@pytest.mark.parametrize("size", [1e-165, 1e300])
+def test_a_certified_optimum_is_proportional_to_the_size_of_its_front(size):
+    def optimum(size):
+        curve = Front(lambda x: size * (1 - np.sqrt(x / size)), [(0, size)])
+        return optimal_distribution(
+            curve, 4, R2(uniform_weights(30), (0, 0)), tolerance=1e-8 * size
+        )
+
+    usual, scaled = optimum(1.0), optimum(size)
+    assert scaled.value / size == pytest.approx(usual.value, abs=1e-7)
+    assert scaled.bound / size <= usual.value + 1e-12
