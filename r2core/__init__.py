@@ -7,7 +7,7 @@ starts quickly.
 import importlib
 from typing import TYPE_CHECKING
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 __all__ = [
     "MOEAD",
