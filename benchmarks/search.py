@@ -19,7 +19,7 @@ from r2core import (
     optimal_distribution,
     uniform_weights,
 )
-from r2core.algorithms.algorithm import Algorithm
+from r2core.algorithms.compiled import CompiledAlgorithm
 from r2core.algorithms.loop import survival_of
 from r2core.algorithms.population import Population
 
@@ -34,7 +34,7 @@ class NoSelection(NamedTuple):
     unused: int = 0
 
 
-class Floor(Algorithm):
+class Floor(CompiledAlgorithm):
     """Breeds and evaluates on the same loop, and throws every child away."""
 
     def _prepare(self, problem: Problem, population: Population) -> NoSelection:

@@ -16,7 +16,9 @@ __all__ = [
     "R2EMOA",
     "SMSEMOA",
     "AdaptiveR2",
+    "Algorithm",
     "Choice",
+    "Evaluation",
     "ExactR2",
     "Front",
     "GreedyWarning",
@@ -27,6 +29,7 @@ __all__ = [
     "Problem",
     "PymooAlgorithm",
     "Real",
+    "Result",
     "Search",
     "SearchError",
     "Stalled",
@@ -48,7 +51,17 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from r2core.algorithms import MOEAD, MSOPS, R2EMOA, SMSEMOA, AdaptiveR2, Variation
+    from r2core.algorithms import (
+        MOEAD,
+        MSOPS,
+        R2EMOA,
+        SMSEMOA,
+        AdaptiveR2,
+        Algorithm,
+        Evaluation,
+        PymooAlgorithm,
+        Variation,
+    )
     from r2core.files import read_sets
     from r2core.indicators import R2, ExactR2, Hypervolume, Indicator
     from r2core.optimal import (
@@ -62,7 +75,7 @@ if TYPE_CHECKING:
     from r2core.problems import Choice, Front, Integer, Problem, Real, get_problem
     from r2core.search import (
         IdealMovedWarning,
-        PymooAlgorithm,
+        Result,
         Search,
         SearchError,
         Stalled,

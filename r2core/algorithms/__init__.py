@@ -1,20 +1,25 @@
-"""The algorithms of evolutionary search, and the compiled loop that they share.
+"""The algorithms, and what they have in common with every search.
 
-An `Algorithm` holds settings. An `Engine` runs one through the `loop`, which keeps a `population`,
-breeds it by `variation`, cuts it back by the algorithm's selection, and may fill an `archive`.
+An `Algorithm` proposes designs and learns from the table of `Evaluations`. pymoo's algorithms do so
+through `pymoo_algorithm`. Ours are `compiled`: an `Engine` runs them through one `loop`, which
+keeps a `population`, breeds it by `variation`, and cuts it back by the algorithm's selection. When
+that loop evaluates by itself, it also fills the search's `archive`.
 """
 
 from r2core.algorithms.adaptive import AdaptiveR2
-from r2core.algorithms.algorithm import MAX_POPULATION, MAX_UTILITIES, Algorithm
-from r2core.algorithms.archive import best_within, default_limit
+from r2core.algorithms.algorithm import MAX_POPULATION, Algorithm
+from r2core.algorithms.archive import Archive, best_within, default_limit
+from r2core.algorithms.compiled import MAX_UTILITIES, CompiledAlgorithm
 from r2core.algorithms.emoa import MAX_SMS_OBJECTIVES, R2EMOA, SMSEMOA
 from r2core.algorithms.engine import Engine
-from r2core.algorithms.history import History, Recorder, checkpoints
+from r2core.algorithms.evaluations import MAX_EVALUATIONS, Evaluation, Evaluations, design_key
 from r2core.algorithms.moead import MOEAD
 from r2core.algorithms.msops import MSOPS
+from r2core.algorithms.pymoo_algorithm import PymooAlgorithm
 from r2core.algorithms.variation import Variation
 
 __all__ = [
+    "MAX_EVALUATIONS",
     "MAX_POPULATION",
     "MAX_SMS_OBJECTIVES",
     "MAX_UTILITIES",
@@ -24,11 +29,14 @@ __all__ = [
     "SMSEMOA",
     "AdaptiveR2",
     "Algorithm",
+    "Archive",
+    "CompiledAlgorithm",
     "Engine",
-    "History",
-    "Recorder",
+    "Evaluation",
+    "Evaluations",
+    "PymooAlgorithm",
     "Variation",
     "best_within",
-    "checkpoints",
     "default_limit",
+    "design_key",
 ]

@@ -1,65 +1,153 @@
-"""What a search needs to know of an algorithm."""
+"""What a search asks of an algorithm: to propose designs, and to learn from their results."""
 
+import copy
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar
+from collections.abc import Sequence
+from typing import Any, ClassVar, NamedTuple, Self
 
-from r2core.algorithms.population import Population
-from r2core.algorithms.variation import Variation
+import numpy as np
+
+from r2core.algorithms.evaluations import Evaluation, Evaluations
 from r2core.checks import Floats, Indices, as_count
-from r2core.labels import label_order
+from r2core.indicators import R2
 from r2core.problems import Problem
-from r2core.text import listed
+from r2core.weights import uniform_weights
 
 MAX_POPULATION = 100_000
-# The utilities of every individual for every weight are kept in memory.
-MAX_UTILITIES = 100_000_000
+
+
+class Standing(NamedTuple):
+    """An algorithm's part of a result: designs, their values, and what the user should know."""
+
+    X: Floats
+    values: Floats
+    ideal: Floats | None = None
+    warnings: Sequence[str] = ()
 
 
 class Algorithm(ABC):
-    """The settings of an algorithm on the compiled loop. One object can serve many runs."""
+    """The base of every algorithm. Write `ask`, and if it learns, `tell`.
+
+    Each search works on its own deep copy, so one object can serve many searches. Take all random
+    numbers from `self.random`: a search goes on from its journal by asking and telling again.
+
+    Parameters
+    ----------
+    mu
+        How many designs the result has.
+    offspring
+        How many designs `ask` is meant to return, to be evaluated side by side.
+
+    Attributes
+    ----------
+    generational
+        Set it to True in your class if `tell` needs each generation whole and in order, and `ask`
+        cannot go on before.
+    problem, random, evaluations
+        The search sets these before `setup`: the problem without its functions, a seeded NumPy
+        generator, and the table of evaluations with its `pending` and `finished` rows and `budget`.
+
+    Examples
+    --------
+    >>> from r2core import get_problem, minimize
+    >>> class RandomSearch(Algorithm):
+    ...     def ask(self):
+    ...         U = self.random.random((self.offspring, self.problem.n_variables))
+    ...         return self.problem.from_unit(U)
+    >>> minimize(get_problem("zdt1"), RandomSearch(mu=5), evaluations=100, seed=1).F.shape
+    (5, 2)
+    """
+
+    generational: ClassVar[bool] = False
+    problem: Problem
+    random: np.random.Generator
+    evaluations: Evaluations
+    mu, offspring = 20, 1
 
     # Whether its result is chosen from an archive, on a scale that it finds by itself.
     keeps_archive: ClassVar[bool] = False
+    # How many finished rows the table must keep for it; None for all.
+    _rows_needed: ClassVar[int | None] = None
+    # Whether the search may change its designs: for initial ones, equalities and repeats.
+    _is_adjusted: ClassVar[bool] = True
+    # The search's `stop_reason` if `ask` returns no design.
+    _last_word: ClassVar[str] = "algorithm"
 
-    def __init__(self, mu: int, offspring: int, variation: Variation | None) -> None:
+    def __init__(self, mu: int = 20, *, offspring: int = 1) -> None:
         self.mu = as_count(mu, "mu", most=MAX_POPULATION)
         self.offspring = as_count(offspring, "offspring", most=MAX_POPULATION)
-        self.variation = Variation() if variation is None else variation
-        if not isinstance(self.variation, Variation):
-            raise ValueError(f"variation must be a Variation, not {variation!r}")
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}(mu={self.mu})"
 
+    def setup(self) -> None:  # noqa: B027
+        """Prepare for a search. It is called once, before the first `ask` or `tell`."""
+
     @abstractmethod
-    def _prepare(self, problem: Problem, population: Population) -> Any:
-        """Check the problem, set the population's anchor, and return the loop's selection."""
+    def ask(self) -> Any:
+        """Return the next generation of designs: rows of `X`, dicts, or a DataFrame.
 
-    def _answer(self, selection: Any, population: Population) -> None:
-        """Fill in the losses that the selection asked Python for."""
-        raise NotImplementedError
+        No design means that it has to wait for the pending ones, or has finished if there are none.
+        """
 
-    def _choose(self, population: Population, front: Floats, members: Floats) -> Indices:
-        """If it `keeps_archive`: return the best rows of that front. Objectives are minimised."""
-        raise NotImplementedError
+    def tell(self, evaluations: list[Evaluation]) -> None:  # noqa: B027
+        """Learn from finished evaluations: a generation, or single ones in any order."""
 
-    def _check_objectives(self, own: int | None, problem: Problem) -> None:
-        if own not in (None, problem.n_objectives):
-            raise ValueError(
-                f"{self!r} is set up for {own} objectives, but {problem.name} has "
-                f"{problem.n_objectives}"
-            )
+    def population(self) -> list[Evaluation] | None:
+        """Return the evaluations that make the result, or None for the best μ of all by R2."""
+        return None
 
-    def _check_utilities(self, n_weights: int) -> None:
-        size = (self.mu + self.offspring) * n_weights
-        as_count(size, "(mu + offspring) × the number of weights", most=MAX_UTILITIES)
+    def _copy(self) -> Self:
+        return copy.deepcopy(self)
+
+    def _begin(self, initial: Floats, known: list[Evaluation]) -> None:
+        """Start from the results `known`. The user wants the designs `initial` evaluated first."""
+        self.setup()
+        if known:
+            self.tell(known)
+
+    def _propose(self) -> Floats:
+        """`ask`, checked. In r2core's own algorithms a row of NaN stands for any design."""
+        designs, name = self.ask(), f"the designs of {type(self).__name__}.ask"
+        if designs is None or not len(designs):
+            return np.empty((0, self.problem.n_variables))
+        X = self.problem.space.encode(designs, name)
+        self.problem.space.check_bounds(X, name)
+        return X.copy()
+
+    def _members(self, untold: Sequence[Evaluation] = ()) -> tuple[Floats, Floats]:
+        """The population's designs and values. It may take in rows that it has not been told."""
+        table = self.evaluations
+        rows = self.population() if table.finished else None
+        X, values = table.arrays([*table.finished, *untold] if rows is None else rows)
+        if len(X) <= self.mu:
+            return X, values
+        best = best_first(values * np.append(table.signs, 1), self.mu)[: self.mu]
+        return X[best], values[best]
+
+    def _standing(self, front: tuple[Floats, Floats] | None, stop_reason: str | None) -> Standing:
+        """`front` has the designs and objectives of the archive, if there is one."""
+        return Standing(*self._members(self.evaluations.untold))
+
+    @property
+    def _ideal_moved(self) -> bool:
+        return False
 
 
-def check_order(labels: tuple[str, ...], problem: Problem, what: str) -> None:
-    """Refuse labels in another order than the problem's: the weights could be meant in either."""
-    order = label_order(labels, problem.objectives, what) if any(labels) else None
-    if order and order != sorted(order):
-        raise ValueError(
-            f"{what} has the objectives {listed(labels)}, but {problem.name} has "
-            f"{listed(problem.objectives)}; give both in the same order"
-        )
+def best_first(values: Floats, mu: int) -> Indices:
+    """Order by violation and rank, with a well-spread subset of the first front at the top."""
+    import moocore
+
+    from r2core.optimal import best_subset
+
+    F, violation = values[:, :-1], values[:, -1]
+    ranks, feasible = np.zeros(len(F)), np.flatnonzero(violation == 0)
+    if len(feasible):
+        ranks[feasible] = moocore.pareto_rank(F[feasible])
+        front = feasible[ranks[feasible] == ranks[feasible].min()]
+        spans, m = np.ptp(F[front], axis=0), F.shape[1]
+        points = (F[front] - F[front].min(axis=0)) / np.where(spans > 0, spans, 1)
+        r2 = R2(uniform_weights(500 if m == 2 else 120, m), np.zeros(m))
+        best = best_subset(points, min(mu, len(front)), r2).indices
+        ranks[front[best]] = -1
+    return np.lexsort((ranks, violation))

@@ -1,13 +1,15 @@
 """All feasible non-dominated points of a search, in bounded memory.
 
-The loop only appends. When the rows run out, `compacted` drops the dominated ones all at once,
-which is far quicker than keeping a front in order point by point.
+Points are only appended. When the rows run out, the dominated ones are dropped all at once, which
+is far quicker than keeping a front in order point by point.
 """
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from r2core.algorithms.evaluations import Evaluation
 from r2core.checks import Floats, Indices
 from r2core.indicators import on_front
 from r2core.jit import inlined
@@ -16,15 +18,16 @@ _MAX_POINTS, _MAX_NUMBERS = 100_000, 2**23
 _LEAST_ROOM = 2048
 
 
-class Archive(NamedTuple):
+class ArchiveArrays(NamedTuple):
+    """An archive as the compiled loop sees it."""
+
     X: Floats
     F: Floats  # minimised
     # The first `used` of these rows are in use. An archive without any is switched off.
     slots: Indices
     used: Indices
     # For two objectives, the front as it was last compacted: a row of rising f1, and one of f2.
-    stairs: Floats
-    is_thinned: bool = False
+    front: Floats
 
 
 def default_limit(n_variables: int, n_objectives: int) -> int:
@@ -32,21 +35,16 @@ def default_limit(n_variables: int, n_objectives: int) -> int:
     return min(_MAX_POINTS, _MAX_NUMBERS // (n_variables + n_objectives))
 
 
-def new_archive(rows: int, n_variables: int, n_objectives: int) -> Archive:
-    X, F = np.zeros((rows, n_variables)), np.zeros((rows, n_objectives))
-    return Archive(X, F, np.arange(rows), np.zeros(1, np.intp), np.empty((2, 0)))
-
-
 @inlined
-def offer(archive: Archive, x: Floats, f: Floats) -> None:
-    """Append a point, unless the stairs show that it is dominated."""
-    stairs, at, size = archive.stairs, 0, archive.stairs.shape[1]
+def offer(archive: ArchiveArrays, x: Floats, f: Floats) -> None:
+    """Append a point, unless the last compacted front dominates it."""
+    front, at, size = archive.front, 0, archive.front.shape[1]
     if size:
         while size > 1:
             half = size >> 1
-            at += half * (stairs[0, np.uintp(at + half)] <= f[0])
+            at += half * (front[0, np.uintp(at + half)] <= f[0])
             size -= half
-        if (stairs[0, at] <= f[0]) & (stairs[1, at] <= f[1]):
+        if (front[0, at] <= f[0]) & (front[1, at] <= f[1]):
             return
     slot = np.uintp(archive.slots[archive.used[0]])
     archive.used[0] += 1
@@ -56,26 +54,64 @@ def offer(archive: Archive, x: Floats, f: Floats) -> None:
         archive.F[slot, j] = f[j]
 
 
-def compacted(archive: Archive, limit: int, batch: int) -> Archive:
-    """Return the archive with at most `limit` non-dominated points, and room for a batch."""
-    X, F = archive.X, archive.F
-    used = archive.slots[: archive.used[0]]
-    rows, is_thinned = best_within(F.take(used, axis=0), limit)
-    kept = used[rows]
-    size = max(len(archive.slots), len(kept) + max(len(kept), min(_LEAST_ROOM, limit), batch))
-    if size > len(X):  # Rows take memory only once they are written to.
-        X, F = (np.zeros((max(size, 2 * limit), old.shape[1])) for old in (X, F))
-        X[kept], F[kept] = archive.X[kept], archive.F[kept]
-    is_free = np.ones(size, bool)
-    is_free[kept] = False
-    stairs = F.take(kept, axis=0).T.copy() if F.shape[1] == 2 else archive.stairs
-    slots, count = np.append(kept, np.flatnonzero(is_free)), np.array([len(kept)], np.intp)
-    return Archive(X, F, slots, count, stairs, is_thinned or archive.is_thinned)
+class Archive:
+    """Keeps at most `limit` points; with 0, none. It begins with room for `rows`."""
+
+    def __init__(self, limit: int, rows: int, n_variables: int, n_objectives: int) -> None:
+        self.limit, self._is_thinned, rows = limit, False, rows if limit else 0
+        X, F = np.zeros((rows, n_variables)), np.zeros((rows, n_objectives))
+        self.arrays = ArchiveArrays(X, F, np.arange(rows), np.zeros(1, np.intp), np.empty((2, 0)))
+
+    def __getstate__(self) -> dict[str, Any]:
+        X, F, slots = self.arrays[:3]
+        return vars(self) | {"arrays": self.arrays._replace(X=X[: len(slots)], F=F[: len(slots)])}
+
+    def add(self, evaluations: Sequence[Evaluation]) -> None:
+        if self.limit and self.arrays.used[0] + len(evaluations) > len(self.arrays.slots):
+            self.make_room(len(evaluations))
+        X, F, slots, used, front = self.arrays
+        for row in _eligible(evaluations) if self.limit else ():
+            # As in `offer`, whose call from Python would cost more than this does.
+            at = front[0].searchsorted(row.f[0], "right")
+            if not at or front[1, at - 1] > row.f[1]:
+                slot, used[0] = slots[used[0]], used[0] + 1
+                X[slot], F[slot] = row.x, row.f
+
+    def make_room(self, count: int) -> None:
+        """Keep only non-dominated points, within the limit, and free at least `count` rows."""
+        old, limit = self.arrays, self.limit
+        X, F, used = old.X, old.F, old.slots[: old.used[0]]
+        rows, is_thinned = best_within(F.take(used, axis=0), limit)
+        kept = used[rows]
+        size = max(len(old.slots), len(kept) + max(len(kept), min(_LEAST_ROOM, limit), count))
+        if size > len(X):  # Rows take memory only once they are written to.
+            X, F = (np.zeros((max(size, 2 * limit), array.shape[1])) for array in (X, F))
+            X[kept], F[kept] = old.X[kept], old.F[kept]
+        is_free = np.ones(size, bool)
+        is_free[kept] = False
+        front = F.take(kept, axis=0).T.copy() if F.shape[1] == 2 else old.front
+        slots = np.append(kept, np.flatnonzero(is_free))
+        self._is_thinned |= is_thinned
+        self.arrays = ArchiveArrays(X, F, slots, np.array([len(kept)], np.intp), front)
+
+    def points(self, more: Sequence[Evaluation], signs: Floats) -> tuple[Floats, Floats, bool]:
+        """Return the designs, their objectives as the user sees them, and whether none is lost.
+
+        `more` are evaluations that count as if they had been added.
+        """
+        arrays, more = self.arrays, _eligible(more)
+        used = arrays.slots[: arrays.used[0]]
+        F = np.vstack([arrays.F.take(used, axis=0), *(row.f for row in more)])
+        rows, is_thinned = best_within(F, self.limit)
+        rows = rows[:: int(signs[0])]
+        X = arrays.X.take(np.append(used, 0).take(rows, mode="clip"), axis=0)
+        for place in np.flatnonzero(rows >= len(used)):
+            X[place] = more[rows[place] - len(used)].x
+        return X, F.take(rows, axis=0) * signs, not (is_thinned or self._is_thinned)
 
 
-def without_spare_rows(archive: Archive) -> Archive:
-    """Return the same archive, as small as it can be pickled."""
-    return archive._replace(X=archive.X[: len(archive.slots)], F=archive.F[: len(archive.slots)])
+def _eligible(evaluations: Sequence[Evaluation]) -> list[Evaluation]:
+    return [row for row in evaluations if row.violation == 0 and row.is_inside]
 
 
 def best_within(F: Floats, limit: int) -> tuple[Indices, bool]:

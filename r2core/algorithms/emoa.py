@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from r2core.algorithms.algorithm import Algorithm, check_order
+from r2core.algorithms.compiled import CompiledAlgorithm, check_order
 from r2core.algorithms.population import Population, anchor_at_ideal
 from r2core.algorithms.scaling import CEILING
 from r2core.algorithms.select_chain import new_chain_selection
@@ -19,7 +19,7 @@ from r2core.problems import Problem
 MAX_SMS_OBJECTIVES = 5
 
 
-class _IndicatorBased(Algorithm):
+class _IndicatorBased(CompiledAlgorithm):
     """The paper's Algorithm 1: of the worst front, the member that loses least goes."""
 
     normalise: bool
@@ -111,6 +111,8 @@ class SMSEMOA(_IndicatorBased):
         A `Hypervolume` whose reference point to use. By default that is the worst front's maximum
         plus 1 in each objective, as in the paper.
     """
+
+    _weighs_ranges = False
 
     def __init__(
         self,

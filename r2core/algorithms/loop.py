@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numba.extending import overload
 
-from r2core.algorithms.archive import Archive, offer
+from r2core.algorithms.archive import ArchiveArrays, offer
 from r2core.algorithms.population import Population, place_all, tournament, violation, welcome
 from r2core.algorithms.scaling import Scaling, rescale, with_corners
 from r2core.algorithms.variation import Breeder, breed, mating_draws
@@ -78,7 +78,7 @@ def advance(
     breeder: Breeder,
     selection: Any,
     scaling: Scaling | None,
-    archive: Archive,
+    archive: ArchiveArrays,
     address: int,
     stop: int,
 ) -> int:

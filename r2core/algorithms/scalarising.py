@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from r2core.algorithms.algorithm import Algorithm, check_order
+from r2core.algorithms.compiled import CompiledAlgorithm, check_order
 from r2core.algorithms.population import Population, anchor_at_ideal
 from r2core.algorithms.variation import Variation
 from r2core.checks import Floats, as_vector, frozen
@@ -15,7 +15,7 @@ from r2core.weights import as_weights
 _LEAST_WEIGHT = 1e-6
 
 
-class Scalarising(Algorithm):
+class Scalarising(CompiledAlgorithm):
     def __init__(
         self,
         weights: ArrayLike,

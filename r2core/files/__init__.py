@@ -21,7 +21,7 @@ from r2core.files.names import counts_evaluations, names_a_run, pick_columns, pl
 from r2core.files.options import FileNotice
 from r2core.files.read import read_columns, read_sets, read_weights
 from r2core.files.sets import PointSet
-from r2core.files.source import display_name
+from r2core.files.source import decode, display_name
 from r2core.files.write import label_heading, objective_headings, write_rows
 
 __all__ = [
@@ -29,6 +29,7 @@ __all__ = [
     "PointSet",
     "advising",
     "counts_evaluations",
+    "decode",
     "display_name",
     "label_heading",
     "names_a_run",

@@ -96,13 +96,13 @@ def refusing_damage(what: str) -> Iterator[None]:
         raise RefusedError(f"{what} is damaged, cut short or locked by a password") from None
 
 
-def decode(data: bytes, options: Options) -> str:
+def decode(data: bytes, options: Options | None = None) -> str:
     """The text in `data`, with no byte-order marks and with plain line ends."""
     for start, advice in _NOT_READ.items():
         if re.match(start, data):
             raise ValueError(f"this is {advice}")
     marked = (name for start, name in _ENCODINGS.items() if re.match(start, data))
-    encoding = options.encoding or next(marked, None)
+    encoding = (options and options.encoding) or next(marked, None)
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError:
@@ -113,9 +113,9 @@ def decode(data: bytes, options: Options) -> str:
             raise ValueError(f"line {line} is not {encoding} text; see --encoding") from None
         # Numbers and separators are the same in every Windows code page; only names can suffer.
         text = data.decode("utf-8", "surrogateescape").translate(_ESCAPED_AS_CP1252)
-        options.notice(
-            f"line {line} is not UTF-8 and was read as cp1252; if names look wrong, give --encoding"
-        )
+        if options:
+            advice = "if names look wrong, give --encoding"
+            options.notice(f"line {line} is not UTF-8 and was read as cp1252; {advice}")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise ValueError(f"line {line} holds a NUL byte: the file is damaged or is not text")

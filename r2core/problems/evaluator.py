@@ -4,8 +4,9 @@ import copy
 import math
 import time
 import warnings
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba.extending import is_jitted
@@ -13,10 +14,9 @@ from numba.extending import is_jitted
 from r2core.checks import Floats, as_floats
 from r2core.labels import by_labels, match_labels, rows_by_labels
 from r2core.problems.native import Native, returned_fields, wrap
+from r2core.problems.variables import Space
 
-if TYPE_CHECKING:
-    from r2core.problems.problem import Problem
-
+Function = Callable[[Any], Any]
 _ROLES = ("function", "constraints", "equalities")
 
 
@@ -25,26 +25,33 @@ class Outcome(NamedTuple):
 
     objectives: Sequence[float]
     violation: float = 0.0
-    residuals: Sequence[float] = ()  # the values of the equalities
+    constraints: Sequence[float] = ()
+    equalities: Sequence[float] = ()
     seconds: float = 0.0
     error: str = ""
     cause: BaseException | None = None
-    limits: Sequence[float] = ()  # the values of the other constraints
 
 
 class _FailureError(ValueError):
     """A design has no value, as opposed to a function that is written wrongly."""
 
 
+@dataclass(eq=False)
 class Evaluator:
-    """A problem's functions as one search calls them."""
+    """A problem's functions as one search calls them. `names` are those of the objectives."""
 
-    def __init__(self, problem: "Problem") -> None:
-        self.function = problem.function
-        self.constraints, self.equalities = problem.constraints, problem.equalities
-        self.name, self.names, self.space = problem.name, problem.objectives, problem.space
-        self.tolerance, self.vectorised = problem.tolerance, problem.vectorised
-        self._takes_names, self._native = problem.takes_names, _as_native(problem)
+    function: Function | None
+    constraints: Function | tuple[str, ...] | None
+    equalities: Function | tuple[str, ...] | None
+    name: str
+    names: tuple[str, ...]
+    space: Space
+    tolerance: float
+    vectorised: bool
+    takes_names: bool
+
+    def __post_init__(self) -> None:
+        self._native = self._as_native()
         self.constraint_names, self.equality_names = (
             given if isinstance(given, tuple) else ()
             for given in (self.constraints, self.equalities)
@@ -113,20 +120,20 @@ class Evaluator:
         return self.failure(self._raised("function", x, error), error)
 
     def judge(
-        self, objectives: Sequence[float], limits: Sequence[float], residuals: Sequence[float]
+        self, objectives: Sequence[float], constraints: Sequence[float], equalities: Sequence[float]
     ) -> Outcome:
         """Add up the violation from left to right, as the compiled kernels do."""
         violation = 0.0
-        for value in limits:
+        for value in constraints:
             violation += max(value, 0.0)
-        for value in residuals:
+        for value in equalities:
             violation += max(abs(value) - self.tolerance, 0.0)
-        return Outcome(objectives, violation, residuals, limits=limits)
+        return Outcome(objectives, violation, constraints, equalities)
 
     @property
     def fits_kernel(self) -> bool:
         """Whether the functions take one vector, and give all that the loop needs."""
-        return self.equalities is None and not (self.vectorised or self._takes_names)
+        return self.equalities is None and not (self.vectorised or self.takes_names)
 
     def address(self) -> int:
         """Return the address of the problem's kernel, or 0 if Python has to evaluate it."""
@@ -161,6 +168,13 @@ class Evaluator:
         x = x.ravel()
         return f"at {self.space.decode(x)}" if self.space.is_declared else f"at x = {x.tolist()}"
 
+    def _as_native(self) -> Native | None:
+        """Return the built-in function, if that is all there is to the problem."""
+        function, shape = self.function, (len(self.space.lower), len(self.names))
+        if isinstance(function, Native) and self.constraints is None and self.equalities is None:
+            return function if shape == (function.n_variables, function.n_objectives) else None
+        return None
+
     def _needs_labels(self, fields: tuple[str, ...]) -> bool:
         match = match_labels(fields, self.names)
         return match.is_misplaced or bool(match.guesses) or len(fields) != len(self.names)
@@ -177,7 +191,7 @@ class Evaluator:
         """Check what the function returned, and evaluate the constraints."""
         try:
             objectives = self._numbers(returned, "function", x)
-            limits, residuals = (
+            constraints, equalities = (
                 ()
                 if getattr(self, role) is None
                 else self._numbers(self._side(role, x, returned), role, x)
@@ -185,7 +199,7 @@ class Evaluator:
             )
         except _FailureError as failure:
             return self.failure(str(failure), failure.__cause__)
-        return self.judge(objectives, limits, residuals)
+        return self.judge(objectives, constraints, equalities)
 
     def _batch(self, X: Floats) -> list[Outcome]:
         began = time.perf_counter()
@@ -207,7 +221,7 @@ class Evaluator:
     def _call(self, role: str, x: Floats) -> Any:
         """Call one of the functions on a vector, or on rows."""
         decode = self.space.decode if x.ndim == 1 else self.space.columns
-        argument = decode(x) if self._takes_names else x.copy()
+        argument = decode(x) if self.takes_names else x.copy()
         try:
             return getattr(self, role)(argument)
         except Exception as error:
@@ -268,15 +282,6 @@ class Evaluator:
         return (
             f"the {role} of {self.name} returned {returned!r} {self.place(x)}; expected {expected}"
         )
-
-
-def _as_native(problem: "Problem") -> Native | None:
-    """Return the built-in function, if that is all there is to the problem."""
-    function, shape = problem.function, (problem.n_variables, problem.n_objectives)
-    is_alone = problem.constraints is None and problem.equalities is None
-    if isinstance(function, Native) and is_alone:
-        return function if shape == (function.n_variables, function.n_objectives) else None
-    return None
 
 
 def _has_booleans(values: Any) -> bool:

@@ -1,21 +1,20 @@
 """An optimization problem: a function, its bounds, and what is known about its optimum."""
 
-from collections.abc import Callable, Mapping, Sequence
+import copy
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from r2core.checks import Floats, as_count, as_flags, as_floats, as_vector, frozen
+from r2core.checks import Floats, as_count, as_flags, as_floats, as_rows, as_vector, frozen
 from r2core.labels import by_labels, labels_of
-from r2core.problems.evaluator import Evaluator
+from r2core.problems.evaluator import Evaluator, Function
 from r2core.problems.front import Front
 from r2core.problems.pymoo_problem import PymooFunctions, declared_variables
 from r2core.problems.surface import Surface
 from r2core.problems.variables import Space, Variable, is_one_record
 from r2core.weights import MAX_OBJECTIVES
-
-Function = Callable[[Any], Any]
 
 
 class Problem:
@@ -174,7 +173,7 @@ class Problem:
 
     def evaluate(self, X: Any) -> Floats:
         """Return the objectives of each design, or of one. They are given as for `encode`."""
-        F = Evaluator(self).objectives(self.encode(X))
+        F = self.evaluator().objectives(self.encode(X))
         return F[0] if _is_one(X) else F
 
     def encode(self, designs: Any) -> Floats:
@@ -185,6 +184,35 @@ class Problem:
         """Return a dict of plain values for each row of `X`, or for one vector."""
         designs = [self.space.decode(x) for x in self.encode(X)]
         return designs[0] if _is_one(X) else designs
+
+    def from_unit(self, U: ArrayLike) -> Floats:
+        """Return a row of `X` for each point of the unit cube; uniform points give uniform designs.
+
+        Examples
+        --------
+        >>> Problem(None, lower=[0, 10], upper=[2, 20]).from_unit([[0.5, 1]]).tolist()
+        [[1.0, 20.0]]
+        """
+        return self.space.from_unit(as_rows(U, "U", self.n_variables).clip(0, 1))
+
+    def to_unit(self, X: ArrayLike) -> Floats:
+        """Return the point of the unit cube for each row of `X`: the inverse of `from_unit`."""
+        return self.space.to_unit(as_rows(X, "X", self.n_variables))
+
+    def evaluator(self) -> Evaluator:
+        """Return what calls the functions for one search."""
+        functions = self.function, self.constraints, self.equalities
+        manner = self.tolerance, self.vectorised, self.takes_names
+        return Evaluator(*functions, self.name, self.objectives, self.space, *manner)
+
+    def without_functions(self) -> "Problem":
+        """Return a copy that describes the problem, and can be pickled but not evaluated."""
+        bare = copy.copy(self)
+        bare.function = bare._front = None
+        bare.constraints, bare.equalities = (
+            () if callable(given) else given for given in (self.constraints, self.equalities)
+        )
+        return bare
 
 
 def _is_one(X: Any) -> bool:

@@ -161,8 +161,11 @@ class Space:
         pairs = zip(self.variables.items(), X.T, strict=True)
         return {name: _column(variable, column) for (name, variable), column in pairs}
 
-    def encode(self, designs: Any, name: str) -> Floats:
-        """Return rows of numbers, given those, or mappings by name, or a DataFrame."""
+    def encode(self, designs: Any, name: str, *, are_results: bool = False) -> Floats:
+        """Return rows of numbers, given those, or mappings by name, or a DataFrame.
+
+        If they `are_results`, whole numbers too may lie outside their bounds.
+        """
         if is_one_record(designs):
             designs = [designs]
         if hasattr(designs, "columns"):
@@ -175,9 +178,18 @@ class Space:
         elif isinstance(designs, Sequence) and any(map(is_one_record, designs)):
             designs = [self._row(design, row, name) for row, design in enumerate(designs)]
         rows = as_rows(designs, name, len(self.lower))
-        outside = (rows != np.round(rows)) | (rows < self.lower) | (rows > self.upper)
-        self._refuse(rows, outside & self.is_discrete, name)
+        is_bounded = self.kinds == CHOICE if are_results else self.is_discrete
+        is_outside = ((rows < self.lower) | (rows > self.upper)) & is_bounded
+        self._refuse(rows, is_outside | ((rows != np.round(rows)) & self.is_discrete), name)
         return rows
+
+    def contains(self, x: Floats, margin: float = 0.0) -> bool:
+        """Whether a design is within the bounds, or beyond them by this part of a range at most."""
+        if ((self.lower <= x) & (x <= self.upper)).all():
+            return True
+        with np.errstate(divide="ignore", invalid="ignore"):  # A logarithmic value may be 0.
+            excess = abs(self.to_unit(x) - self.to_unit(x.clip(self.lower, self.upper)))
+        return bool(margin > 0 and (excess <= margin * ~self.is_discrete).all())
 
     def check_bounds(self, rows: Floats, name: str) -> None:
         self._refuse(rows, (rows < self.lower) | (rows > self.upper), name)

@@ -1,73 +1,118 @@
-"""Using up a search's budget with the problem's own functions: here, or on workers."""
+"""Running a search with the problem's own functions: here, or on workers."""
 
 import math
+import sys
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
-from r2core.problems import Evaluator
-from r2core.search.ledger import Ledger
+from r2core.algorithms import CompiledAlgorithm
+from r2core.problems import Evaluator, Outcome
+from r2core.search.core import Core
+from r2core.search.interrupts import Interrupts
+from r2core.search.journal import Journal
+from r2core.search.journal_format import Row
 from r2core.search.workers import Workers
 
-# The loop cannot be interrupted, so it comes up for air about this often.
-_BREATH_SECONDS = 0.1
+# The compiled loop cannot be interrupted, so it returns about this often.
+_PAUSE_SECONDS = 0.1
 
 
-def drive_serially(
-    ledger: Ledger, evaluator: Evaluator, look: Callable[[], None], is_watched: bool
-) -> None:
-    """Call `look` every so often; if `is_watched`, after each generation."""
-    engine, batch = ledger.engine, ledger.engine.algorithm.offspring
-    address, kernel = evaluator.address(), None
-    if evaluator.fits_kernel and not address:
-        kernel = engine.python_kernel(evaluator)
-        address = kernel.address
-    stretch = batch
-    while not ledger.stop_reason:
-        began, before = time.perf_counter(), engine.settled
-        is_quick = address and stretch > batch and ledger.is_plain and not is_watched
-        if is_quick and not engine["pending"]:
-            engine.advance(int(min(before + stretch, ledger.rules.due + batch - 1)), address)
-            if kernel:
-                ledger.least_violation.note(*kernel.least_violated)
-                if failure := kernel.fault():
-                    ledger.enter(min(ledger.open()), failure)
-        else:
-            designs = ledger.open()
-            X = np.array([*designs.values()])
-            for number, outcome in zip(designs, evaluator.outcomes(X), strict=True):
-                ledger.enter(number, outcome)
-                if ledger.rules.is_late and not evaluator.vectorised:
-                    break
-        rate = (engine.evaluations - before) / max(time.perf_counter() - began, 1e-9)
-        stretch = max(min(8 * stretch, math.floor(rate * _BREATH_SECONDS)), batch)
-        look()
+@dataclass
+class Driver:
+    """Evaluates until the search stops, and calls `look` every so often."""
 
+    core: Core
+    journal: Journal | None
+    look: Callable[[], None]
+    interrupts: Interrupts
 
-def drive_workers(
-    ledger: Ledger, workers: Workers, look: Callable[[], None], asynchronous: bool
-) -> None:
-    """After an error or a stop, the evaluations under way are still waited for, and kept."""
-    errors: dict[int, ValueError] = {}
-    ledger.recall()
-    while True:
-        if errors or ledger.stop_reason:
-            workers.drop_unstarted()
-        elif asynchronous:
-            workers.submit(ledger.draw(workers.count - len(workers)))
-        else:
-            workers.submit({} if len(workers) else ledger.open())
-        if not len(workers):
-            break
-        for number, outcome in workers.finished(5 * _BREATH_SECONDS):
-            try:
-                if isinstance(outcome, ValueError):
-                    raise outcome
-                ledger.enter(number, outcome)
-            except ValueError as error:
-                errors[number] = error
-            ledger.settle()
-        look()
-    if errors:
-        raise errors[min(errors)]
+    def run_here(self, evaluator: Evaluator, is_watched: bool) -> None:
+        """If `is_watched`, `look` is called after each generation."""
+        core, allowing, table = self.core, self.interrupts.allowing, self.core.table
+        algorithm, address, kernel = core.algorithm, 0, None
+        if isinstance(algorithm, CompiledAlgorithm) and not is_watched:
+            address = allowing(evaluator.address)
+            if evaluator.fits_kernel and not address:
+                kernel = algorithm.engine.python_kernel(evaluator)
+                address = kernel.address
+        size = stretch = algorithm.offspring
+        while not core.stop_reason:
+            began, before = time.perf_counter(), table.count
+            is_journalled = self.journal is not None and self.journal.is_wanted
+            if address and stretch > size and not is_journalled and core.can_short_cut:
+                limit = int(min(before + stretch, core.rules.due + size - 1))
+                core.short_cut(limit, address, allowing)
+                if kernel:
+                    table.note_violation(*kernel.least_violated)
+                    if failure := kernel.fault():
+                        self._finish(min(table.pending), failure)
+            elif rows := core.generation():
+                outcomes = iter(allowing(evaluator.outcomes, np.array([row.x for row in rows])))
+                is_lazy = not evaluator.vectorised
+                for row in rows:
+                    self._finish(
+                        row.number, allowing(next, outcomes) if is_lazy else next(outcomes)
+                    )
+                    if is_lazy and core.rules.is_late:
+                        break
+            rate = (table.count - before) / max(time.perf_counter() - began, 1e-9)
+            stretch = max(min(8 * stretch, math.floor(rate * _PAUSE_SECONDS)), size)
+            self.look()
+
+    def run_on(self, workers: Workers, asynchronous: bool) -> None:
+        """After an error, a stop or Ctrl-C nothing starts, and what is under way is waited for."""
+        core, interrupts = self.core, self.interrupts
+        errors: dict[int, BaseException] = {}
+        is_announced = False
+        workers.queue(core.table.pending.values())
+        while True:
+            if not (errors or interrupts.is_waiting):
+                try:
+                    self._keep_busy(workers, asynchronous)
+                except (Exception, KeyboardInterrupt) as error:
+                    errors[0] = error
+            if errors or interrupts.is_waiting or core.stop_reason:
+                workers.drop_unstarted()
+            if not len(workers):
+                break
+            if interrupts.is_waiting and not is_announced:
+                is_announced = True
+                advice = "Press Ctrl-C again to give them up."
+                print(f"Waiting for the evaluations under way. {advice}", file=sys.stderr)
+            for number, outcome in workers.finished(_PAUSE_SECONDS):
+                try:
+                    if isinstance(outcome, BaseException):
+                        raise outcome
+                    # Ctrl-C reaches a worker's programs too, which is no fault of the design.
+                    if not (outcome.error and interrupts.is_waiting):
+                        self._finish(number, outcome)
+                except BaseException as error:
+                    if error is not outcome and not isinstance(error, Exception):
+                        raise
+                    errors[number] = error
+        if errors and not interrupts.is_waiting:
+            raise errors[min(errors)]
+
+    def _keep_busy(self, workers: Workers, asynchronous: bool) -> None:
+        core = self.core
+        self.look()
+        if core.stop_reason:
+            return
+        if asynchronous:
+            workers.queue(core.hand_out(workers.count - len(workers)))
+        elif not len(workers):
+            workers.queue(core.generation())
+        if not self.interrupts.is_waiting:
+            workers.start()
+
+    def _finish(self, number: int, outcome: Outcome) -> None:
+        core, table = self.core, self.core.table
+        core.failures.refuse(outcome)
+        try:
+            if self.journal and self.journal.is_wanted:
+                self.journal.append(Row.of(table, number, table.pending[number].x, outcome))
+        finally:  # The journal keeps a row that it could not write, and tries again.
+            core.finish(number, outcome)

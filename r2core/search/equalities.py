@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from r2core.algorithms import Evaluation
 from r2core.checks import Floats
 from r2core.problems import Space
 
@@ -33,8 +34,14 @@ class Follower:
         # For the designs that are corrections: which one in a row, and the miss before it.
         self._tries: dict[int, tuple[int, float]] = {}
         self._missed: deque[tuple[Floats, int, float]] = deque(maxlen=_MEMORY // 2)
+        self._news: list[Evaluation] = []
 
-    def learn(self, number: int, x: Floats, residuals: Sequence[float]) -> None:
+    def note(self, row: Evaluation) -> None:
+        """Learn from a result at the next `move`: by number, whichever worker was first."""
+        if row.is_inside:
+            self._news.append(row)
+
+    def _learn(self, number: int, x: Floats, residuals: Sequence[float]) -> None:
         tries, before = self._tries.pop(number, (0, np.inf))
         if not len(residuals):
             return
@@ -53,8 +60,11 @@ class Follower:
         if self._tolerance < miss < before and tries < _CORRECTIONS:
             self._missed.append((x, tries + 1, miss))
 
-    def steer(self, number: int, x: Floats) -> Floats:
+    def move(self, number: int, x: Floats) -> Floats:
         """Return the child moved onto the equalities, or the correction of an earlier one."""
+        for row in sorted(self._news, key=lambda row: row.number):
+            self._learn(row.number, row.x, row.equalities)
+        self._news.clear()
         if self._count < 2:
             return x
         if self._missed:

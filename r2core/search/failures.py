@@ -2,8 +2,8 @@
 
 import warnings
 
-from r2core.checks import Floats
-from r2core.problems import Outcome, Space
+from r2core.algorithms import Evaluations
+from r2core.problems import Outcome
 from r2core.search.result import Failure
 from r2core.text import unknown
 
@@ -13,42 +13,40 @@ ADVICE = 'on_failure="skip" would count it as failed and go on'
 
 
 class Failures:
-    """The failed designs of one search."""
+    """A search's `on_failure`."""
 
-    def __init__(self, on_failure: str, space: Space) -> None:
+    def __init__(self, on_failure: str) -> None:
         if on_failure not in ("raise", "skip"):
             raise unknown("on_failure", on_failure, ("raise", "skip"))
-        self.are_skipped, self._space = on_failure == "skip", space
-        self._failed: dict[int, Failure] = {}
+        self.are_skipped = on_failure == "skip"
         self._reported = self._excused = 0
-
-    def __len__(self) -> int:
-        return len(self._failed)
 
     def refuse(self, outcome: Outcome) -> None:
         """Raise a failure, unless they are skipped."""
         if outcome.error and not self.are_skipped:
             raise ValueError(f"{outcome.error}; {ADVICE}") from outcome.cause
 
-    def add(self, number: int, x: Floats, error: str) -> None:
-        self._failed[number] = Failure(x.copy(), self._space.decode(x), error)
-
-    def listed(self) -> tuple[Failure, ...]:
-        return tuple(self._failed[number] for number in sorted(self._failed))
-
-    def check_hope(self, evaluations: int, budget: int) -> None:
+    def check_hope(self, table: Evaluations) -> None:
         """Raise the first error if the first evaluations have all failed."""
-        if len(self) == evaluations >= max(min(self._excused + _PATIENCE, budget), 1):
-            self._excused = evaluations  # Whoever runs the search again has mended the cause.
-            first = self.listed()[0].error
-            raise ValueError(f"all of the first {evaluations} evaluations failed; first, {first}")
+        if table.has_values or (table.pending and not table.is_asynchronous):
+            return
+        count, possible = table.count, table.asked + table.room
+        if len(table.failed) == count >= max(min(self._excused + _PATIENCE, possible), 1):
+            self._excused = count  # Whoever runs the search again has mended the cause.
+            first = failures_of(table)[0].error
+            raise ValueError(f"all of the first {count} evaluations failed; first, {first}")
 
-    def report(self, evaluations: int) -> None:
+    def report(self, table: Evaluations) -> None:
         """Warn, if there are new ones."""
-        if len(self) > self._reported:
-            self._reported = len(self)
+        if len(table.failed) > self._reported:
+            self._reported = len(table.failed)
             warnings.warn(
-                f"{len(self):,} of {evaluations:,} evaluations failed, and are listed in the "
-                f"result's `failures`; first, {self.listed()[0].error}",
+                f"{len(table.failed):,} of {table.count:,} evaluations failed, and are listed in "
+                f"the result's `failures`; first, {failures_of(table)[0].error}",
                 stacklevel=4,
             )
+
+
+def failures_of(table: Evaluations) -> tuple[Failure, ...]:
+    rows = sorted(table.failed, key=lambda row: row.number)
+    return tuple(Failure(r.x.copy(), table.space.decode(r.x), r.outcome.error) for r in rows)

@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 import numpy as np
 
-from r2core.algorithms import Algorithm
+from r2core.algorithms import Algorithm, CompiledAlgorithm
 from r2core.problems import Choice, Problem
 from r2core.search.start import Start
 
@@ -24,10 +24,6 @@ def identity(problem: Problem, algorithm: Algorithm, start: Start) -> dict[str, 
     ]
     senses = " ".join("max" if flag else "min" for flag in problem.maximise)
     limits = problem.constraints is not None, problem.equalities is not None, problem.tolerance
-    owners = algorithm, getattr(algorithm, "indicator", None)
-    settings = [_plain(getattr(owner, name, None)) for owner in owners for name in _SETTINGS]
-    operators = [getattr(algorithm.variation, name) for name in _OPERATORS]
-    settings += [_plain([*operators, algorithm.variation.mutation_probability])]
     code = _digest([_code(f) for f in (problem.function, problem.constraints, problem.equalities)])
     sizes = f"mu {algorithm.mu} offspring {algorithm.offspring}"
     return {
@@ -36,10 +32,31 @@ def identity(problem: Problem, algorithm: Algorithm, start: Start) -> dict[str, 
         "variables": f"{len(variables)} {_digest(variables, problem.space.kinds.tolist())}",
         "objectives": f"{senses} {_digest(problem.objectives, _plain(problem.ideal))}",
         "constraints": _digest(limits),
-        "algorithm": f"{type(algorithm).__name__} {sizes} {_digest(settings)}",
+        "algorithm": f"{type(algorithm).__name__} {sizes} {_digest(_settings(algorithm))}",
         "initial designs": f"{len(start.X)} {_digest(_plain(start.X), _plain(start.known))}",
         "code": code,
     }
+
+
+def _settings(algorithm: Algorithm) -> Any:
+    if not isinstance(algorithm, CompiledAlgorithm):
+        return _simple(vars(algorithm))
+    owners = algorithm, getattr(algorithm, "indicator", None)
+    settings = [_plain(getattr(owner, name, None)) for owner in owners for name in _SETTINGS]
+    operators = [getattr(algorithm.variation, name) for name in _OPERATORS]
+    return [*settings, _plain([*operators, algorithm.variation.mutation_probability])]
+
+
+def _simple(value: Any) -> Any:
+    """What is the same of a setting in every process: of other objects, only their class."""
+    if isinstance(value, dict):
+        return [(name, _simple(each)) for name, each in value.items() if isinstance(name, str)]
+    if isinstance(value, list | tuple):
+        return [_simple(each) for each in value]
+    is_numeric = isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "biuf"
+    if is_numeric or isinstance(value, int | float | str | None):
+        return _plain(value)
+    return type(value).__name__
 
 
 def _plain(value: Any) -> Any:

@@ -1,193 +1,284 @@
-"""The checkpoint: a table of all evaluations, appended to as they finish.
+"""The checkpoint: the table of evaluations as a file, which others may edit, move or write to."""
 
-A search is a function of its seed and of the values told, so replaying the table restores it.
-"""
-
+import contextlib
 import csv
-import io
 import os
+import shutil
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from r2core.checks import Floats
-from r2core.problems import Choice, Outcome, Problem
-from r2core.text import printable, spreadsheet_safe
+from r2core.problems import Problem
+from r2core.search.journal_format import Layout, Row, Text, split
+from r2core.search.lock import locked
+from r2core.search.told_values import TOLD_FAILURE
 
-FORMAT_VERSION = 1
-_TITLE = "# r2core journal format "
-_ERROR_LENGTH = 1000
 # Waiting for the disk is worth it for an evaluation of so many seconds.
 _WORTH_A_SYNC = 0.1
 # A journal `if_slow` appears once the evaluations have taken a second, and is given up if the first
 # few mostly take less than a millisecond.
 _SLOW_SECONDS, _TRIAL_ROWS, _CHEAP_SECONDS = 1.0, 32, 1e-3
-_LAST_COLUMNS = ("violation", "equalities", "error")
-
-
-class Entry(NamedTuple):
-    """One row. `asked` counts the designs handed out by then, unless they went out in batches."""
-
-    number: int
-    asked: int | None
-    x: Floats
-    outcome: Outcome
+# A result is appended, and outdates its design's pending line. The file is then written anew: at
+# once if it has at most so many rows, else when a tenth of its lines are outdated.
+_FEW_ROWS = 1000
+# More numbers without a row point to a typing error.
+_MOST_MISSING = 100_000
 
 
 class Journal:
-    """The file at `path`. With `if_slow`, a cheap search does without it."""
+    """The file at `path`. With `if_slow`, a cheap search does without it.
+
+    `rows` are by number, in the order of their last change. `readings` counts how often they were
+    taken from the file.
+    """
 
     def __init__(self, path: str | os.PathLike[str], *, if_slow: bool = False) -> None:
         if not isinstance(path, str | os.PathLike):
             raise ValueError(f"checkpoint must be a file's path, not {path!r}")
         # The problem's function may change directory.
-        self.path, self._if_slow = Path(path).expanduser().absolute(), if_slow
-        self.is_wanted = True
-        self.replayed_seconds = self._total_seconds = 0.0
-        self._unwritten: list[str] | None = None
+        self.path, self._if_slow = Path(path).expanduser().resolve(), if_slow
+        self.is_wanted, self._is_locked = True, False
+        self.replayed_seconds = 0.0
         self._trial: list[float] = []
 
-    def open(
-        self, problem: Problem, facts: dict[str, str], seed: int | None
-    ) -> tuple[int, list[Entry]]:
-        """Return the seed to use, and the evaluations so far; refuse another search's file."""
-        self._m = problem.n_objectives
-        self._labels = [
-            [_cell(label) for label in each.labels] if isinstance(each, Choice) else None
-            for each in problem.variables.values()
-        ]
-        self._is_whole = problem.space.is_discrete.tolist()
-        content = self.path.read_bytes() if self.path.exists() else b""
-        # A last line without its end was being written when the run was killed.
-        whole = content[: content.rfind(b"\n") + 1]
-        entries: list[Entry] = []
-        if content:
-            lines = whole.decode("utf-8-sig", "replace").replace("\r\n", "\n").split("\n")[:-1]
-            head = self._head(lines)
-            seed = int(head["seed"]) if seed is None else seed
-            self._compare(head, facts | {"seed": str(seed)})
-            entries = list(self._entries(lines, first=len(head) + 2))
-        seed = int(np.random.SeedSequence().entropy) if seed is None else seed  # type: ignore[arg-type]
-        # Nothing but failures: the function was at fault, and may have been mended since.
-        if any(not entry.outcome.error for entry in entries):
-            if len(whole) < len(content):
-                os.truncate(self.path, len(whole))
-            self.replayed_seconds = sum(entry.outcome.seconds for entry in entries)
-            self._if_slow = False
-            return seed, entries
-        names = [*problem.variables, *problem.objectives]
-        self._unwritten = [
-            f"{_TITLE}{FORMAT_VERSION}\n",
-            *(f"# {name}: {fact}\n" for name, fact in (facts | {"seed": seed}).items()),
-            _row("design", "asked", "state", "seconds", *map(_cell, names), *_LAST_COLUMNS),
-        ]
-        if not self._if_slow:
-            self._create()
-        return seed, []
-
-    def append(self, entry: Entry) -> None:
-        number, asked, x, outcome = entry
-        cells = zip(x.tolist(), self._labels, self._is_whole, strict=True)
-        row = _row(
-            number + 1,
-            "" if asked is None else asked,
-            "failed" if outcome.error else "complete",
-            round(outcome.seconds, 6),
-            *(labels[int(v)] if labels else int(v) if whole else v for v, labels, whole in cells),
-            *outcome.objectives,
-            outcome.violation,
-            _cell(" ".join(map(repr, outcome.residuals))),
-            _cell(outcome.error[:_ERROR_LENGTH]),
+    def open(self, problem: Problem, facts: dict[str, str], seed: int | None) -> int:
+        """Read the file or begin it, and return the seed to use. Refuse another search's file."""
+        self._layout, self._facts = Layout(problem), dict(facts)
+        if seed is not None:
+            self._facts["seed"] = str(seed)
+        self.rows: dict[int, Row] = {}
+        self.readings = self._outdated = 0
+        # Each row as text, and the cells of the columns that a user has added.
+        self._lines: dict[int, str] = {}
+        self._notes: dict[int, list[str]] = {}
+        self._signature: tuple[int, ...] | None = None
+        self._can_append = self._is_behind = False
+        with contextlib.nullcontext() if self._if_slow or self._stat() else self.locked():
+            self.refresh()
+            if not self.readings:
+                self._facts.setdefault("seed", str(np.random.SeedSequence().entropy))
+                comments = [f"# {name}: {fact}" for name, fact in self._facts.items()]
+                self._head = self._layout.head(comments, ())
+                if not self._if_slow:
+                    self._rewrite()
+        errors = [row.outcome.error if row.outcome else "" for row in self.rows.values()]
+        if errors and all(error and not error.startswith(TOLD_FAILURE) for error in errors):
+            # The function was at fault, and may have been mended since.
+            self.rows, self._lines, self._can_append = {}, {}, False
+        self._if_slow &= not self.rows
+        self.replayed_seconds = sum(
+            row.outcome.seconds for row in self.rows.values() if row.outcome
         )
-        if self._unwritten is None:
-            _write(self.path, "a", row, sync=outcome.seconds >= _WORTH_A_SYNC)
-        else:
-            self._unwritten.append(row)
-        if self._if_slow:
-            self._weigh(outcome.seconds)
+        return int(self._facts["seed"])
 
-    def _weigh(self, seconds: float) -> None:
-        self._total_seconds += seconds
+    @contextlib.contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keep other searches from writing. A callback may enter again."""
+        was_locked = self._is_locked
+        with contextlib.nullcontext() if was_locked else locked(self.path):
+            self._is_locked = True
+            try:
+                yield
+            finally:
+                self._is_locked = was_locked
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_is_locked": False}
+
+    def refresh(self) -> None:
+        """Take in what others have done to the file. Rows that it has lost are kept."""
+        if (signature := self._stat()) == self._signature:
+            return
+        if signature is None:
+            self._warn(f"{self.path} has gone, so the search writes all of it again")
+            self._signature, self._can_append = None, False
+            return
+        content = self.path.read_bytes()
+        try:
+            text = split(content)
+            self._compare(text)
+            headings, found = self._layout.read(text)
+        except (ValueError, csv.Error) as error:
+            raise ValueError(f"{self.path} {error}") from None
+        if text.torn_line:
+            self._warn(f"line {text.torn_line} of {self.path} was cut off, and is left out")
+        rows, self._notes = _numbered(found)
+        if max(rows, default=0) - len(rows) > _MOST_MISSING:
+            raise ValueError(f"{self.path} has a design number {max(rows)}, far beyond the others")
+        is_tidy = [row.number for row, _ in found] == list(rows) and content.endswith(b"\n")
+        lost = [
+            row
+            for number, row in self.rows.items()
+            if number not in rows or (row.outcome and not rows[number].outcome)
+        ]
+        if lost:
+            self._warn(f"{self.path} has lost {len(lost):,} of this search's rows; they are kept")
+        self._head, self.rows, self._lines = self._layout.head(text.comments, headings), {}, {}
+        self._take([*rows.values(), *lost])
+        self._can_append = is_tidy and not lost and content.startswith(self._head.encode())
+        self._signature, self._outdated, self.readings = signature, 0, self.readings + 1
+
+    def write(self, rows: Sequence[Row]) -> None:
+        """Put rows on the disk for good. If that fails, nothing has changed."""
+        self._write(rows, sync=True)
+
+    def append(self, row: Row) -> None:
+        """Write the row of an evaluation. If that fails, the next write includes it."""
+        assert row.outcome is not None
+        if self._if_slow and not self._is_slow(row.outcome.seconds):
+            self._take([row])
+            return
+        try:
+            self.refresh()
+            if (same := self.rows.get(row.number)) and same.outcome:
+                raise ValueError(f"another search is writing to {self.path}; stop one of the two")
+            self._write([row], sync=row.outcome.seconds >= _WORTH_A_SYNC)
+        except (OSError, ValueError):
+            self._take([row])
+            self._can_append, self._is_behind = False, True
+            raise
+
+    def catch_up(self) -> None:
+        """Write the rows that an error has kept from the file."""
+        if self._is_behind:
+            self._rewrite()
+
+    def _write(self, rows: Sequence[Row], sync: bool) -> None:
+        lines = {row.number: self._line(row) for row in rows}
+        if self._can_append:
+            self._append("".join(lines.values()).encode(), sync)
+            self._outdated += sum(number in self.rows for number in lines)
+        else:
+            self._rewrite(lines)
+        self._take(rows, lines)
+        if self._outdated and (len(self.rows) <= _FEW_ROWS or 10 * self._outdated > len(self.rows)):
+            with contextlib.suppress(OSError):  # The reader passes over outdated lines.
+                self._rewrite()
+
+    def _take(self, rows: Sequence[Row], lines: dict[int, str] | None = None) -> None:
+        for row in rows:
+            self.rows.pop(row.number, None)
+            self._lines.pop(row.number, None)
+            outcome = row.outcome and row.outcome._replace(cause=None)
+            self.rows[row.number] = row._replace(outcome=outcome)
+            self._lines[row.number] = lines[row.number] if lines else self._line(row)
+
+    def _line(self, row: Row) -> str:
+        return self._layout.line(row, self._notes.get(row.number, ()))
+
+    def _append(self, content: bytes, sync: bool) -> None:
+        """The file is closed each time, which hands it to a network file system's server."""
+        assert self._signature is not None
+        try:
+            _save(self.path, "ab", content, sync)
+        except OSError:
+            self._can_append = False
+            os.truncate(self.path, self._signature[0])
+            self._can_append = True
+            raise
+        finally:
+            self._signature = self._stat()
+
+    def _rewrite(self, newer: dict[int, str] | None = None) -> None:
+        newer = newer or {}
+        older = (line for number, line in self._lines.items() if number not in newer)
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        draft = self.path.with_name(f".{self.path.name}.draft")
+        try:
+            _save(draft, "wb", "".join([self._head, *older, *newer.values()]).encode(), sync=True)
+            with contextlib.suppress(OSError):
+                shutil.copymode(self.path, draft)
+            draft.replace(self.path)
+        finally:
+            draft.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):  # Not every system can sync a folder.
+            folder = os.open(self.path.parent, os.O_RDONLY)
+            try:
+                os.fsync(folder)
+            finally:
+                os.close(folder)
+        self._signature, self._outdated = self._stat(), 0
+        self._can_append, self._is_behind = True, False
+
+    def _is_slow(self, seconds: float) -> bool:
+        """Tell whether the file is to exist by now, and give it up if evaluations are cheap."""
         self._trial.append(seconds)
         if len(self._trial) == _TRIAL_ROWS and np.median(self._trial) < _CHEAP_SECONDS:
             self.is_wanted = False
             self.path.unlink(missing_ok=True)
-        elif self._unwritten is not None and self._total_seconds >= _SLOW_SECONDS:
-            self._create()
+            return False
+        is_slow = sum(self._trial) >= _SLOW_SECONDS
+        self._if_slow = not is_slow or len(self._trial) < _TRIAL_ROWS
+        return is_slow
 
-    def _create(self) -> None:
-        self.path.parent.mkdir(parents=True, exist_ok=True)
-        draft = self.path.with_name(f".{self.path.name}.draft")
-        _write(draft, "w", "".join(self._unwritten or ()), sync=True)
-        draft.replace(self.path)
-        self._unwritten = None
+    def _stat(self) -> tuple[int, ...] | None:
+        """What changes with the file, its size first; None if it is missing or empty."""
+        try:
+            status = self.path.stat()
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+        return (status.st_size, status.st_ino, status.st_mtime_ns) if status.st_size else None
 
-    def _head(self, lines: list[str]) -> dict[str, str]:
-        version = lines[0].removeprefix(_TITLE) if lines else ""
-        comments = [line[2:].partition(": ") for line in lines[1:20] if line.startswith("# ")]
-        head = {name: fact for name, _, fact in comments}
-        if version.isdecimal() and int(version) > FORMAT_VERSION:
-            raise ValueError(f"{self.path} is a journal of format {version}; upgrade r2core")
-        if not (version.isdecimal() and head.get("seed", "").isdecimal()):
-            raise ValueError(
-                f"{self.path} is not a journal as r2core wrote it; name another checkpoint file"
-            )
-        return head
-
-    def _compare(self, head: dict[str, str], facts: dict[str, str]) -> None:
-        for name, ours in facts.items():
-            if name != "code" and head.get(name) != ours:
+    def _compare(self, text: Text) -> None:
+        theirs = text.facts
+        if not theirs.get("seed", "").isdecimal():
+            raise ValueError("is not a journal as r2core wrote it: its line `# seed:` is missing")
+        for name, ours in self._facts.items():
+            if name != "code" and theirs.get(name) != ours:
                 raise ValueError(
-                    f"{self.path} is another search's journal: it has {name} {head.get(name)!r}, "
-                    f"not {ours!r}. Name another checkpoint file"
+                    f"is another search's journal: it has {name} {theirs.get(name)!r}, not "
+                    f"{ours!r}. Name another checkpoint file"
                 )
-        if head.get("code") != facts["code"]:
-            warnings.warn(
+        self._facts["seed"] = theirs["seed"]
+        if theirs.get("code") != self._facts["code"] and self._signature is None:
+            self._warn(
                 f"the problem's code has changed since {self.path} was begun; its values are used "
-                "all the same, so delete it if they no longer hold",
-                stacklevel=5,
+                "all the same, so delete it if they no longer hold"
             )
 
-    def _entries(self, lines: list[str], first: int) -> Iterator[Entry]:
-        for place, line in enumerate(lines[first:], first + 1):
-            try:
-                if line.strip():
-                    yield self._entry(next(csv.reader([line])))
-            except (ValueError, csv.Error):
-                raise ValueError(
-                    f"{self.path} is damaged in line {place}; delete the lines from there on"
-                ) from None
-
-    def _entry(self, cells: list[str]) -> Entry:
-        number, asked, state, seconds, *middle, violation, residuals, error = cells
-        variables = zip(middle[: -self._m], self._labels, strict=True)
-        x = np.array([labels.index(cell) if labels else float(cell) for cell, labels in variables])
-        values = [float(cell) for cell in (*middle[-self._m :], violation)]
-        is_sound = bool(np.isfinite(values).all())
-        if not np.isfinite(x).all() or is_sound != (state == "complete") or is_sound == bool(error):
-            raise ValueError(state)
-        equalities = [float(word) for word in residuals.lstrip("'").split()]
-        outcome = Outcome(values[:-1], values[-1], equalities, float(seconds), error)
-        return Entry(int(number) - 1, int(asked) if asked else None, x, outcome)
+    @staticmethod
+    def _warn(message: str) -> None:
+        warnings.warn(message, stacklevel=6)
 
 
-def _cell(text: str) -> str:
-    return spreadsheet_safe(printable(text))
+def _numbered(
+    found: list[tuple[Row, list[str]]],
+) -> tuple[dict[int, Row], dict[int, list[str]]]:
+    """Return one row for each number, and its notes.
+
+    A result outdates a pending row, and a copied row counts once. A result without a number of its
+    own counts as one that was added last.
+    """
+    rows: dict[int, Row] = {}
+    notes: dict[int, list[str]] = {}
+    numbers = [0, *(row.number for row, _ in found)]
+    lowest, last = min(numbers), max(numbers)
+    first_asked = min((row.asked for row, _ in found if row.asked is not None), default=last)
+    for row, cells in found:
+        if (same := rows.get(row.number)) and (not row.outcome or _is_copy(row, same)):
+            continue
+        if not row.number or (same and same.outcome):
+            lowest -= 1
+            row = row._replace(number=lowest, asked=None)
+        if row.asked is None and not 0 < row.number <= first_asked:
+            row = row._replace(asked=row.number if row.number > 0 else last)
+        rows.pop(row.number, None)
+        rows[row.number] = row
+        notes[row.number] = cells if any(cells) else notes.get(row.number, cells)
+    return rows, notes
 
 
-def _row(*cells: Any) -> str:
-    line = io.StringIO()
-    csv.writer(line, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC).writerow(cells)
-    return line.getvalue()
+def _is_copy(row: Row, other: Row) -> bool:
+    if not (row.outcome and other.outcome and np.array_equal(row.x, other.x)):
+        return False
+    return np.array_equal(row.outcome.objectives, other.outcome.objectives, equal_nan=True)
 
 
-def _write(path: Path, mode: str, text: str, sync: bool) -> None:
-    """The file is closed each time, which hands it to a network file system's server."""
-    with path.open(f"{mode}b") as file:
-        file.write(text.encode())
+def _save(path: Path, mode: str, content: bytes, sync: bool) -> None:
+    with path.open(mode) as file:
+        file.write(content)
         if sync:
             file.flush()
             os.fsync(file.fileno())

@@ -9,14 +9,13 @@ from numpy.typing import ArrayLike
 from r2core.algorithms import Algorithm
 from r2core.problems import Problem
 from r2core.search.journal import Journal
-from r2core.search.pymoo_algorithm import PymooAlgorithm
 from r2core.search.result import Result
 from r2core.search.search import Search
 
 
 def minimize(
     problem: Problem,
-    algorithm: Algorithm | PymooAlgorithm | None = None,
+    algorithm: Algorithm | None = None,
     evaluations: int | None = None,
     seed: int | None = None,
     *,
@@ -38,9 +37,9 @@ def minimize(
     Parameters
     ----------
     algorithm
-        By default `AdaptiveR2()`, which has nothing to tune.
+        By default `AdaptiveR2()`, which has nothing to tune. See `Algorithm` to write your own.
     evaluations
-        The budget, the first population included.
+        The budget, the first population included. With `stop` or `callback` it is optional.
     seed
         Any whole number from 0 on; equal seeds give equal results.
     initial
@@ -48,7 +47,8 @@ def minimize(
         uniformly at random.
     initial_F, initial_violation
         Their objectives, if those are known; they then cost no evaluation. A row with NaN is a
-        design that failed. Without their violations, the constraints are called for them.
+        design that failed. Without their violations, the constraints are called for them. Those
+        outside the bounds are no part of the result.
     on_failure
         With "skip", an exception, NaN or infinity counts as an evaluation that ranks last, and is
         listed in the result's `failures`.
@@ -85,23 +85,18 @@ def minimize(
     >>> round(r2(run.F), 3)
     0.14
     """
-    setup: dict[str, Any] = {
-        "initial_F": initial_F,
-        "initial_violation": initial_violation,
-        "archive": archive,
-        "checkpoint": checkpoint,
-        "stop": stop,
-    }
-    driving: dict[str, Any] = {
-        "callback": callback,
-        "executor": executor,
-        "asynchronous": asynchronous,
-        "workers": workers,
-    }
-    if isinstance(algorithm, PymooAlgorithm):
-        for name, value in (setup | driving).items():
-            if value is not None and value is not False:
-                raise ValueError(f"`{name}` is for r2core's own algorithms, not for pymoo's")
-        return algorithm._run(problem, evaluations, seed, initial, on_failure, progress)
-    setup |= {"initial": initial, "on_failure": on_failure}
-    return Search(problem, algorithm, evaluations, seed, **setup).run(progress=progress, **driving)
+    search = Search(
+        problem,
+        algorithm,
+        evaluations,
+        seed,
+        initial=initial,
+        initial_F=initial_F,
+        initial_violation=initial_violation,
+        on_failure=on_failure,
+        archive=archive,
+        checkpoint=checkpoint,
+        stop=stop,
+    )
+    side_by_side = {"executor": executor, "asynchronous": asynchronous, "workers": workers}
+    return search.run(progress=progress, callback=callback, **side_by_side)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 
 @contextlib.contextmanager
-def progress_bar(shown: bool, name: str, total: int) -> Iterator[Callable[[int], None]]:
+def progress_bar(shown: bool, name: str, total: float | None) -> Iterator[Callable[[int], None]]:
     """Yield a function that takes the evaluations done so far."""
     if not shown:
         yield lambda done: None

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from r2core.algorithms import History
 from r2core.checks import Floats
 from r2core.problems import Problem, Space
+from r2core.search.history import History
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -66,7 +66,7 @@ class Failure:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The last population, or `AdaptiveR2`'s best μ points, sorted by the first objective.
+    """The last population or the best μ designs of a search, sorted by the first objective.
 
     Attributes
     ----------
@@ -83,8 +83,8 @@ class Result:
     ideal_moved
         Whether a point beat the given ideal point in every objective, so that it had to move.
     stop_reason
-        "budget", "exhausted" (no design is left), "stalled", "time" or "callback"; None while the
-        search goes on.
+        "budget", "exhausted" (no design is left), "algorithm" (it proposes no more), "stalled",
+        "time" or "callback"; None while the search goes on.
     archive, failures
         The `Archive`, if one was kept, and each `Failure` that was skipped.
     """

@@ -76,6 +76,9 @@ class Rules:
         self.forget()
         self.restart_clock()
 
+    def __bool__(self) -> bool:
+        return self._seconds < math.inf or self._stalled is not None
+
     def restart_clock(self) -> None:
         self._deadline = time.time() + self._seconds
 

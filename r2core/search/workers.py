@@ -1,17 +1,20 @@
 """Evaluating on a `concurrent.futures` executor or a Dask client, whose workers may die."""
 
+import inspect
 import os
 import traceback
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent import futures
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any, NamedTuple
 
+from r2core.algorithms import Evaluation
 from r2core.checks import Floats, as_count
 from r2core.problems import Evaluator, Outcome
 
 _ATTEMPTS = 3
+_POOL_SETTINGS = {"mp_context", "context", "initializer", "initargs", "env"}
 
 
 class _Job(NamedTuple):
@@ -30,12 +33,18 @@ class Workers:
             raise ValueError(
                 f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}"
             )
-        self._count = None if count is None else as_count(count, "workers")
+        # No executor documents its size, but those of the standard library and loky keep it here.
+        size = getattr(self._executor, "_max_workers", None)
+        self._count = size if count is None else as_count(count, "workers")
+        # An adaptive cluster grows by the work that waits for it, so it gets whole generations.
+        is_adaptive = getattr(getattr(self._client, "cluster", None), "_adaptive", None) is not None
+        self._is_limited = self._count is not None or bool(self._client and not is_adaptive)
         self._evaluator = evaluator
         self._waiting: deque[_Job] = deque()
         self._running: dict[futures.Future[Any], tuple[_Job, Any]] = {}
         # Once a process pool is broken: our idle pools of one process, where a crash is its own.
         self._spares: list[futures.Executor] | None = None
+        self._is_tried = False
 
     def __len__(self) -> int:
         return len(self._waiting) + len(self._running)
@@ -44,21 +53,26 @@ class Workers:
     def count(self) -> int:
         if self._count is None and self._client:  # A Dask cluster grows and shrinks.
             return max(sum(self._client.nthreads().values()), 1)
-        # No executor documents its size, but the standard library's keep it here.
-        return self._count or getattr(self._executor, "_max_workers", None) or os.cpu_count() or 1
+        return self._count or os.cpu_count() or 1
 
-    def submit(self, designs: dict[int, Floats]) -> None:
-        self._waiting.extend(_Job(number, x.copy()) for number, x in designs.items())
-        while self._waiting and (self._spares is None or len(self._running) < self.count):
+    def queue(self, rows: Iterable[Evaluation]) -> None:
+        self._waiting.extend(_Job(row.number, row.x.copy()) for row in rows)
+
+    def start(self) -> None:
+        """Submit no more than can run, since executors cannot take back what they have queued."""
+        most = self.count if self._waiting and self._is_limited else len(self)
+        while self._waiting and len(self._running) < most:
             job, executor = self._waiting[0], self._next_executor()
             try:
                 self._running[executor.submit(_evaluate, self._evaluator, job.x)] = job, executor
                 self._waiting.popleft()
             except BrokenProcessPool:
                 self._give_up(executor)
+            except futures.BrokenExecutor as error:
+                raise self._unable(error) from error
 
-    def finished(self, seconds: float) -> Iterator[tuple[int, Outcome | ValueError]]:
-        """Wait for some outcomes. A fault that is not the design's comes as an error."""
+    def finished(self, seconds: float) -> Iterator[tuple[int, Outcome | BaseException]]:
+        """Wait for some outcomes. A fault that is not the design's comes as an exception."""
         done, _ = futures.wait(self._running, seconds, futures.FIRST_COMPLETED)
         for future in sorted(done, key=lambda future: self._running[future][0].number):
             job, executor = self._running.pop(future)
@@ -69,6 +83,8 @@ class Workers:
                 self._spares.append(executor)
             if error is None:
                 yield job.number, future.result()
+            elif isinstance(error, KeyboardInterrupt):
+                yield job.number, error
             elif not (losses := _losses(error)):
                 yield job.number, self._unable(error)
             elif job.losses + losses < _ATTEMPTS:
@@ -96,15 +112,36 @@ class Workers:
     def _next_executor(self) -> Any:
         if self._spares is None:
             return self._executor
-        if self._spares:
-            return self._spares.pop()
-        like = ("mp_context", "initializer", "initargs")
-        return futures.ProcessPoolExecutor(1, *(getattr(self._executor, f"_{k}") for k in like))
+        if not self._is_tried:
+            self._is_tried = True
+            self._try_without_a_design()
+        return self._spares.pop() if self._spares else self._new_spare()
+
+    def _new_spare(self) -> futures.Executor:
+        """A pool of one process like the user's, which is the standard library's or loky's."""
+        pool = self._executor
+        kinds = [kind for kind in type(pool).__mro__ if kind.__name__ == "ProcessPoolExecutor"]
+        if not kinds:
+            raise ValueError(f"{pool!r} has lost a worker, and takes no more work")
+        names = inspect.signature(kinds[0]).parameters.keys() & _POOL_SETTINGS
+        return kinds[0](1, **{name: getattr(pool, f"_{name}") for name in names})
+
+    def _try_without_a_design(self) -> None:
+        """Blame no design for workers that die before they come to it."""
+        name = self._evaluator.name
+        causes = {
+            None: "they cannot start: the pool's initializer fails, or the script lacks `if "
+            '__name__ == "__main__":`',
+            self._evaluator: f"they cannot load the function of {name}. Define it in a module that "
+            "they can import, not in a notebook or in `python -c`",
+        }
+        with self._new_spare() as spare:
+            for load, cause in causes.items():
+                if isinstance(spare.submit(bool, load).exception(), BrokenProcessPool):
+                    raise ValueError(f"the executor's workers die because {cause}")
 
     def _give_up(self, executor: Any) -> None:
         """A process pool that has lost one worker takes no more work."""
-        if not isinstance(self._executor, futures.ProcessPoolExecutor):
-            raise ValueError(f"{self._executor!r} has lost a worker, and takes no more work")
         self._spares = self._spares or []
         if executor is not self._executor:
             executor.shutdown()

@@ -109,13 +109,12 @@ def test_an_equality_is_missed_by_what_exceeds_the_tolerance():
     assert message.endswith("violation of 2.5: it misses equality 2 of 2 by 2.5")
 
 
-def test_a_design_that_was_not_evaluated_here_gives_its_total(tmp_path):
+def test_a_journal_keeps_the_constraints_and_a_known_design_gives_its_total(tmp_path):
     def resumed():
         return minimize(problem(), SMSEMOA(), 20, seed=1, checkpoint=tmp_path / "journal.csv")
 
     check(resumed)
-    run, message = warned(resumed)
-    assert f"violation of {run.violation.min():.3g}; the values of its constraints were" in message
+    check(resumed)
     known = {"initial": [[0, 0]], "initial_F": [[0, 1]], "initial_violation": [0.125]}
     assert "violation of 0.125;" in warned(lambda: minimize(problem(), SMSEMOA(), 20, **known))[1]
 

@@ -53,7 +53,7 @@ def test_a_journal_cut_at_any_byte_leads_to_the_undisturbed_run(make, journal, a
     assert_same(minimize(beam(), make(3), 60, seed=1, checkpoint=journal, **OPTIONS), expected)
     whole = journal.read_bytes()
     first_row = whole.index(b"\n1,")
-    for cut in [len(whole) - 1, *np.random.default_rng(0).integers(first_row + 400, len(whole), 5)]:
+    for cut in [len(whole) - 2, *np.random.default_rng(0).integers(first_row + 400, len(whole), 5)]:
         journal.write_bytes(whole[:cut])
         CALLS.clear()
         assert_same(minimize(beam(), make(3), 60, seed=1, checkpoint=journal, **OPTIONS), expected)
@@ -151,7 +151,7 @@ def test_changed_code_is_refused_for_a_lambda_and_noted_for_a_name(tmp_path):
     ("edit", "message"),
     [
         (lambda text: "my,notes\n1,2\n", "not a journal"),
-        (lambda text: text.replace("format 1", "format 2"), "format 2; upgrade"),
+        (lambda text: text.replace("format 2", "format 3"), "format 3; upgrade"),
         (lambda text: text.replace("\n3,", "\n3,,"), "damaged in line 13"),
     ],
 )

@@ -96,8 +96,8 @@ def test_a_batch_may_be_told_in_pieces_but_only_what_was_asked(assert_same):
     search = Search(unit(None), SMSEMOA(offspring=4), 50, seed=1)
     while not search.done:
         for x in search.ask()[::-1]:
-            with pytest.raises(ValueError, match="not asked for"):
-                search.tell(line(x), X=x + 1e-9)
+            with pytest.raises(ValueError, match="matches no pending design"):
+                search.tell(line(x), X=x + 2)
             search.tell(line(x), X=x)
     assert_same(search.result(), minimize(unit(), SMSEMOA(offspring=4), 50, seed=1))
     search.extend(5)

@@ -28,7 +28,6 @@ from r2core import (
     optimal_distribution,
     uniform_weights,
 )
-from r2core.problems import Evaluator
 
 WEIGHTS = uniform_weights(100)
 ALGORITHMS = [
@@ -96,7 +95,7 @@ def test_moead_is_as_good_as_pymoos():
 def test_plain_compiled_and_resumed_runs_are_the_same(assert_same, algorithm):
     plain = own(lambda x: list(bowls(x)), constraints=above_a_half)
     expected = minimize(plain, algorithm, 300, seed=3)
-    assert Evaluator(COMPILED).address()
+    assert COMPILED.evaluator().address()
     assert_same(minimize(COMPILED, algorithm, 300, seed=3), expected)
     search = Search(plain, algorithm, 300, seed=3)
     while not search.done:
@@ -328,14 +327,16 @@ def test_pymoo_algorithms_follow_their_seed_within_the_budget(assert_same, name)
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: minimize(own(), SMSEMOA(), 9), "evaluations .* at least 10"),
+        (lambda: minimize(own(), SMSEMOA(), 0), "evaluations .* at least 1"),
+        (lambda: minimize(own(), SMSEMOA()), "nothing would end this search"),
+        (lambda: minimize(own(), SMSEMOA, 20), "call the class"),
         (lambda: minimize(own(), SMSEMOA(), 20, seed=-1), "seed"),
         (lambda: minimize(bowls, SMSEMOA(), 20), "expected a Problem"),
         (lambda: minimize(own(), "r2", 20), "expected R2EMOA"),
         (lambda: minimize(own(None), SMSEMOA(), 20), "no function"),
         (lambda: minimize(own(), SMSEMOA(), 20, initial=[(0, 0), (0, 6)]), "row 1 .* variable 1"),
         (lambda: minimize(own(), PymooAlgorithm("nsga2", 2), 9, initial=np.eye(3, 2)), "than mu"),
-        (lambda: minimize(own(), PymooAlgorithm("nsga2"), 20, archive=True), "not for pymoo's"),
+        (lambda: Search(own(), PymooAlgorithm("nsga2")).add([0, 0], [1, 1]), "results from add"),
         (lambda: minimize(own(n_objectives=3), R2EMOA(R2(WEIGHTS)), 20), "for 2 objectives"),
         (lambda: minimize(own(n_objectives=6), SMSEMOA(), 20), "up to 5 objectives"),
         (lambda: minimize(own(maximise=True), R2EMOA(ExactR2((0, 0))), 20), "give both the same"),

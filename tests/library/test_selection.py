@@ -38,7 +38,7 @@ def follow(algorithm, F, violations, ideal):
         new = list(range(told, told + len(search.ask())))
         search.tell(F[new], violations[new])
         told += len(new)
-        population = search._ledger.engine.population
+        population = search._core.algorithm.engine.population
         yield new, sorted(population.birth[population.members[: algorithm.mu]]), search.result()
 
 
@@ -115,7 +115,7 @@ def test_the_ranks_that_tournaments_use_stay_right(naive, m, offspring):
     search = Search(Problem(None, [0], [1], m), algorithm, STEPS, seed=0)
     while not search.done:
         search.tell(F[search.evaluations :][: len(search.ask())])
-        population = search._ledger.engine.population
+        population = search._core.algorithm.engine.population
         members = population.members[:15]
         assert np.array_equal(population.rank[members], naive.ranks(population.F[members, :m]))
 
@@ -123,7 +123,7 @@ def test_the_ranks_that_tournaments_use_stay_right(naive, m, offspring):
 def test_duplicates_share_a_rank():
     search = Search(Problem(None, [0], [1]), SMSEMOA(mu=4), 10, seed=0)
     search.tell([(1, 3), (2, 2), (2, 2), (3, 3)])
-    assert search._ledger.engine.population.rank[:4].tolist() == [0, 0, 0, 1]
+    assert search._core.algorithm.engine.population.rank[:4].tolist() == [0, 0, 0, 1]
 
 
 @pytest.mark.parametrize("m", [2, 3])

@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 
 from r2core.algorithms.adaptive import breeding, learning  # noqa: F401 (they join the loop)
 from r2core.algorithms.adaptive.mixture import Mixture, new_mixture
-from r2core.algorithms.algorithm import Algorithm
 from r2core.algorithms.archive import best_within
+from r2core.algorithms.compiled import CompiledAlgorithm
+from r2core.algorithms.evaluations import Evaluation
 from r2core.algorithms.population import Population, anchor_at_ideal
 from r2core.algorithms.scaling import CEILING
 from r2core.checks import Floats, Indices, frozen
@@ -22,9 +23,11 @@ from r2core.weights import as_weights, sobol_weights, uniform_weights
 
 # The most weights that steer the search, and beyond two objectives the candidates for its result.
 _STEERING_WEIGHTS, _CANDIDATES = 512, 1500
+# After a result that it did not ask for as it is, it proposes so many designs without a descent.
+_DESCENT_PAUSE = 100
 
 
-class AdaptiveR2(Algorithm):
+class AdaptiveR2(CompiledAlgorithm):
     """The default algorithm, for any problem and with nothing to tune.
 
     It keeps an archive, finds the ideal point and each objective's range, breeds in whichever ways
@@ -66,6 +69,19 @@ class AdaptiveR2(Algorithm):
         super().__init__(mu, offspring, None)
         self.weights = None if weights is None else frozen(as_weights(weights))
         self.normalise = bool(normalise)
+
+    def tell(self, evaluations: list[Evaluation]) -> None:
+        self._pause_descents(evaluations)
+        super().tell(evaluations)
+
+    def _begin(self, initial: Floats, known: list[Evaluation]) -> None:
+        super()._begin(initial, known)
+        self._pause_descents(known)
+
+    def _pause_descents(self, evaluations: list[Evaluation]) -> None:
+        """Finite differences are wasted on someone who rounds designs, or often starts anew."""
+        if any(row.number < 0 or row.is_changed for row in evaluations):
+            self.engine.selection.state["descents_from"] = self.evaluations.asked + _DESCENT_PAUSE
 
     def _prepare(self, problem: Problem, population: Population) -> Mixture:
         m, weights = problem.n_objectives, self.weights

@@ -57,6 +57,7 @@ def _propose(mixture: Mixture, population: Population, row: int, u: Floats) -> N
         moves.into_gap(elite, dice, u)
         return
     can_descend = mixture.ways.least[ways.DESCENT] > 0 and not descent.is_waiting(mixture.descent)
+    can_descend &= population.state[0].bred >= state.descents_from
     is_early = mixture.descent.state[0].runs <= len(elite.ideal) + _EARLY_DESCENTS
     is_modelled = state.is_feasible and population.state[0].evaluations < len(mixture.model.U)
     age = population.state[0].evaluations / len(u)

@@ -23,7 +23,7 @@ VOID = -(2**62)
 _REGIONS = 8
 
 _STATE = np.dtype(
-    [(name, np.int64) for name in ("refit_at", "soundings")]
+    [(name, np.int64) for name in ("refit_at", "soundings", "descents_from")]
     # The chances that a parent is chosen for a member, for the front's rim, and for a weight.
     + [(name, np.float64) for name in ("by_member", "by_rim", "by_weight")]
     + [(name, np.bool_) for name in ("has_begun", "is_feasible", "normalise")],

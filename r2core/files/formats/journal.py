@@ -8,9 +8,11 @@ from r2core.files.cells.table import Table
 from r2core.files.names import Role, plain
 from r2core.files.options import Options
 
-_FORMAT_VERSION = 1
 _FIRST = (Role.TRIAL, Role.REMARK, Role.OUTCOME, Role.REMARK)
-_LAST = {"violation": Role.VIOLATION, "equalities": Role.REMARK, "error": Role.REMARK}
+_LAST = {
+    1: ["violation", "equalities", "error"],
+    2: ["violation", "constraints", "equalities", "error"],
+}
 
 
 def read(lines: Lines, options: Options) -> Table | None:
@@ -20,7 +22,7 @@ def read(lines: Lines, options: Options) -> Table | None:
     counts = [int(match[1]) for _, match in lines.comments(r"# variables: (\d+)")]
     if len(titles) != 1 or not senses:
         return None
-    if titles[0] > _FORMAT_VERSION:
+    if (last := _LAST.get(titles[0])) is None:
         raise ValueError(f"this journal has format {titles[0]}; upgrade r2core")
     if len(lines.rows) > 1 and lines.numbers[-1] > max(lines.others):
         options.notice(f"left out line {lines.numbers[-1]}, which may be cut off: it has no end")
@@ -29,7 +31,7 @@ def read(lines: Lines, options: Options) -> Table | None:
     table = layout.read(lines, options)
     variables = [Role.VARIABLE] * sum(counts)
     end = len(_FIRST) + len(variables) + len(senses[0])
-    if [*map(plain, table.names[end : end + len(_LAST)])] != [*_LAST]:
+    if [*map(plain, table.names[end : end + len(last)])] != last:
         raise ValueError(
             "the journal's columns are not where the search wrote them; add columns only at the "
             "end, or remove the comments at the top to read it as a plain table"
@@ -39,7 +41,7 @@ def read(lines: Lines, options: Options) -> Table | None:
         *_FIRST,
         *variables,
         *[Role.OBJECTIVE] * len(objectives),
-        *_LAST.values(),
+        Role.VIOLATION,
     ]
     return replace(
         table,

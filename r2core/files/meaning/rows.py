@@ -13,7 +13,7 @@ from r2core.text import listed, quoted
 
 _FINISHED = {"complete", "completed"}
 _UNFINISHED = {"fail", "failed", "pruned", "early_stopped", "abandoned", "stale"}
-_PENDING = {"running", "waiting", "candidate", "staged", "dispatched"}
+_PENDING = {"pending", "running", "waiting", "candidate", "staged", "dispatched"}
 _ANSWERS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _SUMMARIES = {"total", "totals", "grand_total", "sum", "mean", "average", "median"}
 

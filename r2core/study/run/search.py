@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 import r2core
-from r2core.algorithms import checkpoints
-from r2core.search import Journal, Result
+from r2core.search import Journal, Result, checkpoints
 from r2core.study.config import AlgorithmEntry, Emoa
 from r2core.study.plan import (
     Setting,

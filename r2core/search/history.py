@@ -61,6 +61,11 @@ class Recorder:
         kept = self._populations
         if end is not None:
             kept = {count: each for count, each in kept.items() if count < end} | {end: last}
-        past = np.array([*kept.values()]) if kept else np.empty((0, self._mu, last.shape[1]))
+        # A population that was smaller than the others is filled up as if with failed designs.
+        size = max(map(len, kept.values()), default=self._mu)
+        past = np.full((len(kept), size, last.shape[1]), np.nan)
+        past[:, :, -1] = np.inf
+        for rows, population in zip(past, kept.values(), strict=True):
+            rows[: len(population)] = population
         past = np.take_along_axis(past, past[:, :, :1].argsort(axis=1, kind="stable"), axis=1)
         return History(np.array([*kept], np.intp), past[:, :, :-1].copy(), past[:, :, -1].copy())
