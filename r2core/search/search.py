@@ -109,6 +109,8 @@ class Search:
         rows = self._journal.rows if self._journal else {}
         self._unclaimed = {number: number in rows for number in self._core.table.pending}
         self._knows_of_earlier = False
+        # Whether the caller has seen the pending designs since others changed the journal.
+        self._is_shown = True
         self._warn_of_outside(start.X[: len(start.known)])
 
     def __getstate__(self) -> dict[str, Any]:
@@ -131,7 +133,7 @@ class Search:
         import pandas as pd
 
         self._follow_journal()
-        self._unclaimed.clear()
+        self._unclaimed, self._is_shown = {}, True
         rows = self._core.table.pending
         columns = self._columns.space.columns(self._designs(list(rows.values())))
         return pd.DataFrame(columns, pd.Index(list(rows), dtype=int, name=_INDEX))
@@ -155,6 +157,7 @@ class Search:
                 self._write([Row.of(table, row.number, row.x, None) for row in new])
             for row in rows:
                 del self._unclaimed[row.number]
+            self._is_shown = True
         return self._designs(rows)
 
     def tell(
@@ -184,12 +187,11 @@ class Search:
             The designs as they were really run. Without `numbers`, each row stands for the nearest
             pending design, where that is unambiguous.
         """
-        seen = self._core
         with self._turn():
             core, table = self._core, self._core.table
             warn_of_row_order(X=X, F=F, constraints=constraints, equalities=equalities)
             numbers = _numbers_of(F, numbers)
-            if X is None and numbers is None and core is not seen:
+            if X is None and numbers is None and not self._is_shown:
                 raise ValueError("the journal has changed since `ask`, so pass `numbers` or `X`")
             run = None if X is None else table.space.encode(X, "X", are_results=True)
             rows = self._meant(run, numbers)
@@ -350,6 +352,7 @@ class Search:
             self._journal.refresh()
             if self._journal.readings != self._readings:
                 self._restore(self._core.table.budget)
+                self._is_shown = False
 
     @contextlib.contextmanager
     def _turn(self) -> Iterator[Interrupts]:

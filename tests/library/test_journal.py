@@ -91,7 +91,8 @@ def test_an_asynchronous_run_is_restored_with_the_designs_that_were_out(make, jo
         if search.evaluations in (2, 11, 40):
             before, search = search.result(), start()
             assert_same(search.result(), before)
-            assert sorted(search.ask(3).tolist()) == sorted(x for _, x in running)
+            with pytest.warns(UserWarning, match="handed out again"):
+                assert sorted(search.ask(3).tolist()) == sorted(x for _, x in running)
     assert_same(start().result(), search.result())
 
 
@@ -182,6 +183,22 @@ def test_the_journal_of_format_1_goes_on(journal):
     assert run.evaluations == len(rows) == 12
     assert {*map(tuple, run.X.round(9))} <= {*map(tuple, rows[["x1", "x2"]].values.round(9))}
     assert run.archive.F.min(axis=0) == pytest.approx(rows[["f1", "f2"]].min().values)
+
+    search = Search(problem, SMSEMOA(4), 13, checkpoint=journal)
+    search.tell((0, 0), X=search.ask(1))
+    assert journal.read_text().startswith("# r2core journal format 2")
+    pd.testing.assert_frame_equal(pd.read_csv(journal, comment="#")[:12][list(rows)], rows)
+
+
+def test_the_journal_of_format_2_goes_on(journal):
+    journal.parent.mkdir()
+    journal.write_bytes(Path(__file__).with_name("journal_2.csv").read_bytes())
+    problem = Problem(None, [0, 0], [1, 1], name="line", constraints=["hot", "thin"])
+    search = Search(problem, SMSEMOA(4), checkpoint=journal, archive=True, on_failure="skip")
+    assert (search.evaluations, search.pending.index.tolist()) == (6, [6, 8])
+    run = search.result()
+    assert run.archive.F.tolist() == [[0, 9], [1, 4], [3, 2], [7, 0.5]]
+    assert len(run.failures) == 1
 
 
 def test_the_worked_example_survives_kill_9(tmp_path):

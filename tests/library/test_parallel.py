@@ -1,21 +1,27 @@
 """Evaluating side by side: in batches and asynchronously, on threads, processes and Dask."""
 
+import contextlib
 import heapq
 import multiprocessing
 import os
+import signal
 import threading
+import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
+from types import SimpleNamespace
 
+import loky
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
 from pymoo.core.problem import ElementwiseProblem
 
 from r2core import SMSEMOA, ExactR2, Problem, PymooAlgorithm, Search, SearchError, minimize
+from r2core.algorithms import Evaluations
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*evaluations failed")
-FORK = multiprocessing.get_context("fork")
+FORK, SPAWN = map(multiprocessing.get_context, ("fork", "spawn"))
 
 
 def line(x):
@@ -136,6 +142,96 @@ def check_losses(folder, **options):
 def test_a_process_pool_whose_worker_dies(tmp_path, asynchronous):
     with ProcessPoolExecutor(2, FORK) as pool:
         check_losses(tmp_path, executor=pool, asynchronous=asynchronous)
+
+
+def test_lokys_pool_outlives_a_worker():
+    def dying(x):  # The workers cannot import this module, so it travels by value.
+        return os._exit(1) if x[0] == 0 else (x[0], 1 - x[0] + x[1])
+
+    options = {"initial": [(0, 0)], "on_failure": "skip"}
+    run = minimize(unit(dying), SMSEMOA(3), 3, 1, executor=loky.get_reusable_executor(1), **options)
+    assert ([each.x.tolist() for each in run.failures], run.evaluations) == ([[0, 0]], 3)
+
+
+@pytest.mark.parametrize(
+    ("make_pool", "cause"),
+    [
+        (partial(ProcessPoolExecutor, 1, FORK, os._exit, (1,)), "the pool's initializer fails"),
+        (partial(ThreadPoolExecutor, 1, initializer=int, initargs=("x",)), "initializer failed"),
+        (partial(ProcessPoolExecutor, 1, SPAWN), "cannot load the function of line"),
+    ],
+    ids=["initializer", "threads", "spawn"],
+)
+def test_workers_that_cannot_begin_are_no_fault_of_a_design(make_pool, cause, monkeypatch):
+    # As in a notebook, the function exists in this process alone.
+    monkeypatch.setattr(line, "__module__", "os")
+    monkeypatch.setattr(os, "line", line, raising=False)
+    with make_pool() as pool, pytest.raises(SearchError, match=cause) as caught:
+        minimize(unit(), SMSEMOA(), 20, executor=pool, on_failure="skip")
+    assert caught.value.result.evaluations == 0
+
+
+def noted(folder, x):
+    """Runs until the folder holds a file `go`."""
+    (folder / str(x[0])).touch()
+    while not (folder / "go").exists():
+        time.sleep(0.01)
+    return line(x)
+
+
+@pytest.mark.parametrize("asynchronous", [False, True])
+@pytest.mark.parametrize("reason", ["Ctrl-C", "time"])
+def test_nothing_starts_after_a_stop_and_what_finishes_is_kept(
+    tmp_path, monkeypatch, reason, asynchronous
+):
+    def stop():
+        while len(list(tmp_path.iterdir())) < 2:
+            time.sleep(0.01)
+        if reason == "time":
+            clock[0] = 1000
+        else:
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        (tmp_path / "go").touch()
+
+    clock = [0]
+    monkeypatch.setattr("r2core.search.stopping.time", SimpleNamespace(time=lambda: clock[0]))
+    search = Search(unit(partial(noted, tmp_path)), SMSEMOA(offspring=10), 50, seed=1, stop=100)
+    ending = contextlib.nullcontext() if reason == "time" else pytest.raises(KeyboardInterrupt)
+    with ProcessPoolExecutor(2, FORK) as pool, ending:
+        pool.submit(int).result()  # Its processes are forked before there is another thread.
+        threading.Thread(target=stop, daemon=True).start()
+        search.run(executor=pool, asynchronous=asynchronous)
+    assert search.evaluations == len(list(tmp_path.glob("0.*"))) == 2
+
+
+def test_a_program_that_ctrl_c_ends_is_no_failed_design():
+    def function(x):
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        raise OSError("the solver was interrupted")
+
+    search = Search(unit(function), SMSEMOA(), 20, on_failure="skip")
+    with ThreadPoolExecutor(1) as pool, pytest.raises(KeyboardInterrupt):
+        search.run(executor=pool)
+    assert search.evaluations == 0
+
+
+def test_ctrl_c_never_falls_between_the_table_and_the_algorithm(make, assert_same, monkeypatch):
+    def finish(table, number, outcome):
+        row = original(table, number, outcome)
+        if number % 7 == 0:
+            signal.raise_signal(signal.SIGINT)
+        return row
+
+    problem, original = unit(equalities=lambda x: x[1]), Evaluations.finish
+    expected = minimize(problem, make(3), 30, seed=1)
+    search = Search(problem, make(3), 30, seed=1)
+    monkeypatch.setattr(Evaluations, "finish", finish)
+    for count in (7, 14, 21, 28):
+        with pytest.raises(KeyboardInterrupt):
+            search.run()
+        assert search.evaluations == count
+    assert_same(search.run(), expected)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
 def test_a_process_pool_gives_the_serial_run_or_names_what_it_cannot_send(assert_same):

@@ -293,7 +293,8 @@ def test_refused_values_can_be_told_again():
         with pytest.raises(ValueError, match=message):
             search.tell(F, G)
     search.tell([(1, 2), (2, 1)], [0, 3])
-    search.tell((5, 5), (1, 1, -1))
+    with pytest.warns(UserWarning, match="no design was pending"):
+        search.tell((5, 5), (1, 1, -1))
     assert search.result().violation.tolist() == [0, 2]
     with pytest.raises(ValueError, match="used up"):
         search.ask()
