@@ -5,6 +5,7 @@ SYNC := $(BIN)/uv sync --frozen --inexact --compile-bytecode --quiet --python $(
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 # The tests start Python hundreds of times, and each start would compile its imports anew.
 unexport PYTHONDONTWRITEBYTECODE
+test test-lowest test-slurm: export PYTHONPATH := $(CURDIR)/tests/startup
 
 .PHONY: install run quick test test-lowest test-slurm lint bench findings
 
@@ -19,16 +20,17 @@ quick: install
 test: install
 	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
 
-# The quick preset, on the oldest versions that pyproject.toml allows.
+# The quick preset, on the oldest versions that pyproject.toml allows. A second core would only
+# compile the same code again.
 test-lowest: install
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
 	$(BIN)/uv pip install --quiet --python $(LOWEST)/bin/python --resolution lowest-direct -e '.[pymoo]'
 	$(LOWEST)/bin/r2core init $(LOWEST)/study
-	cd $(LOWEST)/study && ../bin/snakemake --profile profiles/local --configfile workflow/presets/quick.yaml
+	cd $(LOWEST)/study && ../bin/snakemake --profile profiles/local --configfile workflow/presets/quick.yaml --cores 1
 	$(LOWEST)/bin/r2core score $(LOWEST)/study/results-quick/runs/smsemoa/zdt1/seed1.nc --problem zdt1
 
 test-slurm: install
-	tests/cluster/with-slurm.sh $(BIN)/pytest -m slurm -n 6 --dist worksteal tests/cluster/slurm $(ARGS)
+	tests/cluster/with-slurm.sh $(BIN)/pytest -m slurm -n 4 --dist worksteal tests/cluster/slurm $(ARGS)
 
 lint: install
 	$(BIN)/ruff check .

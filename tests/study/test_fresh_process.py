@@ -47,13 +47,14 @@ SETTINGS = {
 }
 
 
-def test_warm_workers_and_plain_snakemake_give_the_numbers_of_a_new_process(bench):
+def test_warm_workers_and_plain_snakemake_give_the_numbers_of_a_new_process(bench, monkeypatch):
+    monkeypatch.delenv("PYTHONPATH", raising=False)  # tests/startup shortens a process's exit.
     bench.init(**SETTINGS)
     Path("own.py").write_text(RESTLESS)
     Path("beside.py").write_text("import itertools\ncalls = itertools.count()\n")
     Path("weights.txt").write_text("1 0\n0.5 0.5\n0 1\n")
     Path("case/inner").mkdir(parents=True)
-    bench.snakemake("data", "--profile", "profiles/local", "--cores", "1")
+    bench.snakemake("results/data/r2emoa.nc", "--profile", "profiles/local", "--cores", "1")
     assert Path("calls.txt").read_text() == "x" * 24
     bench.snakemake("experiments", "--cores", "2", "--config", "results_dir=plain", "time_limit=99")
     assert [path.name for path in Path("case").rglob("*")] == ["inner"]
