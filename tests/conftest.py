@@ -1,5 +1,7 @@
+import fcntl
+import hashlib
 import os
-import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -22,13 +24,38 @@ providers._get_local_constants = providers.Constants
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
+def pytest_xdist_auto_num_workers():
+    """One more than there are cores, since many tests wait."""
+    return os.cpu_count() + 1
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compile_once():
+    """A worker that needs what another is compiling waits, and then finds it in the cache."""
+    from numba.core.compiler_lock import global_compiler_lock
+    from numba.core.dispatcher import Dispatcher
+
+    def in_turn(function, signature, compile=Dispatcher.compile):
+        if (folder := function._cache.cache_path) is None:
+            return compile(function, signature)
+        name = hashlib.sha256(f"{function.__name__}{signature}".encode()).hexdigest()[:24]
+        with global_compiler_lock, Path(folder, f"{name}.lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            return compile(function, signature)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Dispatcher, "compile", in_turn)
+        yield
+
+
 @pytest.fixture
 def release(tmp_path):
     """What r2core 1.0.0 left: its `manual`, a `study` with results, and `fingerprints.json`.
 
     The archive is never to change. Its `make.py` shows how it was made.
     """
-    shutil.unpack_archive(Path(__file__).with_name("release_1_0.tar.gz"), tmp_path, filter="data")
+    archive = Path(__file__).with_name("release_1_0.tar.gz")
+    subprocess.run(["tar", "--no-same-owner", "-xzf", archive], cwd=tmp_path, check=True)
     return tmp_path / "release_1_0"
 
 
