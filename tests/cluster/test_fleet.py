@@ -175,8 +175,7 @@ def test_settled_fleet_looks_at_the_queue_twice_a_minute_at_most(mock, monkeypat
     (mock._folder / "sbatch.all").write_text("echo $count")
     mock.queue(dict.fromkeys(range(1, 30), "PREEMPTED"))
     mock.run(lambda: len(looks) == 11)
-    settled = [when for when in looks if when > looks[0] + 60]
-    assert len(settled) >= 3
+    settled = looks[6:]  # The pauses before these add up to a minute.
     assert min(b - a for a, b in itertools.pairwise(settled)) >= 30
     assert len(mock.calls("sbatch")) >= 10
 
