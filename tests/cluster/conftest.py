@@ -1,10 +1,9 @@
 """A small study in a folder of its own, and the means to run and disturb it as a user would."""
 
 import contextlib
-import fcntl
 import os
-import pickle
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -17,6 +16,11 @@ import xarray as xr
 import yaml
 
 from r2core.cli import main
+from r2core.study import plan
+from r2core.study.config import load_config
+from r2core.study.merge import merge_finished
+from r2core.study.store import read_run
+from r2core.study.workflow.commands import experiment_command
 
 # Only a failing test waits this long. It allows for a loaded machine and a cold numba cache.
 DEADLINE = 600
@@ -157,8 +161,21 @@ class Study:
         self._commands.append(Command(words, self.folder, log, self.environment, **options))
         return self._commands[-1]
 
-    def snakemake(self, profile, *words, **options):
-        return self.start("snakemake", "data", "--profile", profile, *words, **options)
+    def snakemake(self, profile, *words, target="experiments", **options):
+        """Merging costs more than all the experiments, so only `target="data"` does it."""
+        return self.start("snakemake", target, "--profile", profile, *words, **options)
+
+    def compute(self):
+        """Run and merge the study in this process, with neither Snakemake nor Dask."""
+        with pytest.MonkeyPatch.context() as patch:
+            patch.chdir(self.folder)
+            patch.setattr(sys, "path", list(sys.path))
+            study = plan.Study(load_config(["config.yaml"]))
+            for name in study.experiments:
+                words = shlex.split(experiment_command(study, name))[3:]
+                assert main([*words, "--log", study.layout.log(name)]) == 0
+            merge_finished(study, study.layout.path("data"))
+        return self
 
     def close(self):
         for command in self._commands:
@@ -168,6 +185,10 @@ class Study:
         path = self.folder / file
         changes = {key.replace("_", "-"): value for key, value in changes.items()}
         path.write_text(yaml.safe_dump(yaml.safe_load(path.read_text()) | changes))
+
+    def keep_only(self, *problems):
+        self.problems = problems
+        self.configure("config.yaml", problems=[f"traps.py:{name}" for name in problems])
 
     def add_rules(self, *lines):
         with (self.folder / "Snakefile").open("a") as snakefile:
@@ -195,6 +216,16 @@ class Study:
         stored = [str(path.relative_to(self.folder)) for path in self.folder.glob("*/runs/**/*.nc")]
         return {name for name in PROBLEMS if any(name in path for path in stored)}
 
+    def runs(self):
+        """For each problem, its run's arrays but the run time, as bytes."""
+        runs = {}
+        for problem in self.problems:
+            (path,) = self.folder.glob(f"results/runs/r2emoa/{problem}/**/*.nc")
+            arrays = read_run(path).arrays
+            runs[problem] = {name: arrays[name].tobytes() for name in arrays.keys() - {"run_time"}}
+            assert runs[problem]["points"]
+        return runs
+
     def data(self):
         """Every merged array but the run times, as bytes."""
         arrays = {}
@@ -208,10 +239,11 @@ class Study:
         return arrays
 
     def assert_undisturbed(self, reference):
-        """The same data, bit for bit, and no experiment computed twice."""
-        assert self.data() == reference
-        budgets = {name: len(self.evaluators(name)) for name in PROBLEMS}
-        assert budgets == dict.fromkeys(PROBLEMS, CONFIG["evaluations"])
+        """The same runs, bit for bit, and no experiment computed twice."""
+        expected = reference.runs()
+        assert self.runs() == {name: expected[name] for name in self.problems}
+        budgets = {name: len(self.evaluators(name)) for name in self.problems}
+        assert budgets == dict.fromkeys(self.problems, CONFIG["evaluations"])
 
 
 @pytest.fixture(name="until")
@@ -232,7 +264,8 @@ def gone():
 
 
 @pytest.fixture
-def new_study(tmp_path_factory):
+def new_study(tmp_path_factory, reference):
+    """After `reference`, which has compiled what each of the study's processes would."""
     with contextlib.ExitStack() as stack:
 
         def make(folder=None):
@@ -249,14 +282,5 @@ def study(new_study):
 
 @pytest.fixture(scope="session")
 def reference(tmp_path_factory):
-    """The data of plain `snakemake --cores 2`, made once even if the tests run in parallel."""
-    shared = tmp_path_factory.getbasetemp()
-    shared = shared.parent if "PYTEST_XDIST_WORKER" in os.environ else shared
-    with (shared / "cluster-reference.pickle").open("a+b") as file:
-        fcntl.flock(file, fcntl.LOCK_EX)
-        if not file.seek(0, os.SEEK_END):
-            with contextlib.closing(Study(tmp_path_factory.mktemp("reference"))) as study:
-                study.start("snakemake", "data", "--cores", 2).succeeds()
-                pickle.dump(study.data(), file)
-        file.seek(0)
-        return pickle.load(file)
+    """The study as it ends when nothing disturbs it."""
+    return Study(tmp_path_factory.mktemp("reference")).compute()

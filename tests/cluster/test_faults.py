@@ -1,4 +1,4 @@
-"""Faults on one machine. Each ends in the data of an undisturbed run."""
+"""Faults on one machine. Each ends in the results of an undisturbed run."""
 
 import os
 import re
@@ -54,7 +54,7 @@ def test_the_same_command_resumes_after_ctrl_c_sigterm_and_kill(study, reference
     study.set_trap("ant", "hold")
     study.set_trap("bee", "hold")
     for attempt, number in enumerate((signal.SIGINT, signal.SIGTERM, signal.SIGKILL), start=1):
-        run = study.snakemake("profiles/local", "--cores", 3)
+        run = study.snakemake("profiles/local", "--cores", 3, target="data")
         run.until(lambda n=attempt: len(study.holders("ant")) == len(study.holders("bee")) == n)
         run.until(lambda: study.finished() == {"cat", "dog", "eel"})
         if number == signal.SIGKILL:
@@ -65,8 +65,9 @@ def test_the_same_command_resumes_after_ctrl_c_sigterm_and_kill(study, reference
         run.signal(number)
 
     study.clear_trap("ant")
-    study.snakemake(*LOCAL).succeeds()
+    study.snakemake(*LOCAL, target="data").succeeds()
     study.assert_undisturbed(reference)
+    assert study.data() == reference.data()
 
 
 def test_failed_experiments_are_named_and_then_run_alone(study, reference):
@@ -78,7 +79,7 @@ def test_failed_experiments_are_named_and_then_run_alone(study, reference):
     study.set_trap("ant", "raise")
     study.set_trap("bee", "crash")
     study.set_trap("cat", "hold")
-    title, *lines = study.snakemake(*LOCAL, "--config", "time_limit=15").failures()
+    title, *lines = study.snakemake(*LOCAL, "--config", "time_limit=15", target="data").failures()
 
     assert study.finished() == {"dog", "eel"}
     assert len(study.holders("cat")) == 1
@@ -132,7 +133,7 @@ def test_job_whose_output_is_missing_counts_as_failed(study):
 
 def test_any_output_that_snakemake_rejects_counts_as_failed(study):
     (study.folder / "Snakefile").write_text(REJECTED)
-    assert study.snakemake(*LOCAL, "--latency-wait", 1).failures() == [
+    assert study.snakemake(*LOCAL, "--latency-wait", 1, target="data").failures() == [
         "2 jobs failed:",
         "  emptied.txt: Snakemake did not accept its output",
         "  forgotten.txt: ended without an error, but its output did not appear",

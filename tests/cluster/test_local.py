@@ -30,10 +30,10 @@ rule broken:
 """
 
 
-def test_warm_workers_give_the_data_of_plain_snakemake(study, reference):
+def test_warm_workers_give_the_data_of_a_single_process(study, reference):
     study.environment["OPENBLAS_NUM_THREADS"] = "8"
     study.set_trap("ant", "hold")
-    run = study.snakemake(LOCAL, "--cores", 2)
+    run = study.snakemake(LOCAL, "--cores", 2, target="data")
     run.until(lambda: study.holders("ant") and len(study.finished()) == 4)
     assert run.listening() == set()
     assert psutil.Process(study.holders("ant")[0]).environ()["OPENBLAS_NUM_THREADS"] == "1"
@@ -41,12 +41,13 @@ def test_warm_workers_give_the_data_of_plain_snakemake(study, reference):
 
     output = run.succeeds()
     study.assert_undisturbed(reference)
+    assert study.data() == reference.data()
     assert len({pid for name in study.problems for pid in study.evaluators(name)}) <= 2
     assert re.search(r"^(\d+) of \1 jobs done, 0 failed", output, re.MULTILINE)
     assert "rule r2emoa" not in output
     assert "\x1b" not in output
     assert "\nResults are in results" in output
-    assert "Nothing to be done" in study.snakemake(LOCAL).succeeds()
+    assert "Nothing to be done" in study.snakemake(LOCAL, target="data").succeeds()
 
 
 def test_dry_run_lists_the_jobs_and_starts_no_cluster(study):

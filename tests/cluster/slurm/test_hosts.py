@@ -1,4 +1,4 @@
-"""Faults of the network between the login node and the others. Each ends in a local run's data."""
+"""Faults of the network between the login node and the others."""
 
 import contextlib
 
@@ -88,7 +88,7 @@ def test_resume_after_the_login_node_went_down(study, slurm, reference, until, g
     until(lambda: not slurm.jobs())
 
 
-def test_firewall_in_either_direction_is_named(study, slurm, reference):
+def test_firewall_in_either_direction_is_named(study, slurm):
     slurm.shorten(look=1)
     slurm.configure(partition="no-way-out", connect_timeout=1)
     error = last_error(study.snakemake("slurm"))
@@ -97,7 +97,3 @@ def test_firewall_in_either_direction_is_named(study, slurm, reference):
 
     slurm.configure(partition="no-way-in", connect_timeout=15)
     assert "this host cannot reach it at tls://10.1.0.18:" in last_error(study.snakemake("slurm"))
-
-    slurm.configure(partition="batch", connect_timeout=120)
-    study.snakemake("slurm").succeeds()
-    assert study.data() == reference

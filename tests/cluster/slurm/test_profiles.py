@@ -61,9 +61,8 @@ def test_a_slow_experiment_outlasts_a_walltime_and_more_workers(study, slurm, re
 
 
 def test_whole_study_equals_the_local_one_bit_for_bit(new_study):
-    data = []
-    for profile, target in (("profiles/local", "data"), ("slurm", "all")):
-        study = new_study()
+    local, remote = new_study(), new_study()
+    for study in (local, remote):
         study.configure(
             "config.yaml",
             problems=["zdt3", "traps.py:ant"],
@@ -71,12 +70,12 @@ def test_whole_study_equals_the_local_one_bit_for_bit(new_study):
             evaluations=1000,
             seeds=2,
         )
-        study.configure("profiles/slurm/config.yaml", r2dask_workers=2)
-        study.start("snakemake", target, "--profile", profile).succeeds()
-        data.append(study.data())
-    assert (study.folder / "results/report.html").stat().st_size
-    assert ("cmaes.nc", "points") in data[0]
-    assert data[0] == data[1]
+    expected = local.compute().data()
+    remote.configure("profiles/slurm/config.yaml", r2dask_workers=2)
+    remote.snakemake("slurm", target="all").succeeds()
+    assert (remote.folder / "results/report.html").stat().st_size
+    assert ("cmaes.nc", "points") in expected
+    assert remote.data() == expected
 
 
 def test_study_survives_cancelled_and_killed_workers_and_admits_no_stranger(
@@ -133,17 +132,19 @@ def test_ctrl_c_and_kill_release_running_and_waiting_jobs(study, slurm, referenc
 def test_grouped_jobs_keep_the_results_beside_a_failure(study, slurm, reference):
     study.python = sys.executable  # The stock executor does not quote Python's path.
     options = ("--slurm-init-seconds-before-status-checks", 1, "--seconds-between-status-checks", 1)
-    study.set_trap("ant", "raise")
-    words = ("experiments", "--profile", "profiles/slurm-jobs", *options)
-    title, failure, _ = study.start("snakemake", *words).failures()
+    study.keep_only("ant", "bee", "cat")  # Each costs a start of Snakemake.
+    study.set_trap("bee", "raise")
+    title, failure, _ = study.snakemake("profiles/slurm-jobs", *options).failures()
     assert title == "1 job failed:"
     assert "the solver diverged" in failure
-    assert study.finished() == {"bee", "cat", "dog", "eel"}
+    assert study.finished() == {"ant", "cat"}
     assert len(slurm.jobs("all")) == 1
 
-    study.clear_trap("ant")
-    study.snakemake("profiles/slurm-jobs", *options).succeeds()
+    study.clear_trap("bee")
+    dataset = "results/data/problems.nc"  # Its job is in no group.
+    study.snakemake("profiles/slurm-jobs", *options, target=dataset).succeeds()
     study.assert_undisturbed(reference)
+    assert (study.folder / dataset).exists()
 
 
 @pytest.mark.parametrize(

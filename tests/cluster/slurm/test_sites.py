@@ -121,7 +121,7 @@ def test_preemption_and_node_failure_are_nobodys_fault(study, slurm, reference):
 def test_held_jobs_are_waited_for_or_replaced_and_none_is_left(study, slurm, until):
     slurm.configure(sbatch="--hold")
     slurm.shorten(look=1)
-    study.configure("config.yaml", problems=["traps.py:ant"])
+    study.keep_only("ant")
     study.set_trap("ant", "hold")
     run = study.snakemake("slurm")
     run.until(lambda: "(JobHeldUser). A hold is lifted by" in run.output)
@@ -153,7 +153,7 @@ def test_job_whose_reservation_has_ended_ends_the_run(study, slurm, until):
 
 def test_experiment_that_brings_down_its_workers_is_blamed(study, slurm):
     slurm.shorten(look=1)
-    study.configure("config.yaml", problems=["traps.py:ant"])
+    study.keep_only("ant")
     study.set_trap("ant", "kill its Dask worker")
     assert "lost its worker 3 times" in study.snakemake("slurm").failures()[1]
     assert len(study.holders("ant")) == 3
