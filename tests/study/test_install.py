@@ -4,7 +4,10 @@ import os
 import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
+
+from numba.core.caching import UserWideCacheLocator
 
 from r2core.cli import main
 
@@ -25,6 +28,25 @@ def contents(folder):
     return {path.relative_to(folder): path.read_bytes() for path in files}
 
 
+def share_machine_code(checkout, package, cache):
+    """Let the package's folders in numba's cache be the checkout's, whose sources are the same."""
+    cache.mkdir(parents=True)
+    for file in package.rglob("__init__.py"):
+        name = UserWideCacheLocator.get_suitable_cache_subpath(str(file))
+        shared = checkout / file.parent.relative_to(package) / "__pycache__"
+        shared.mkdir(exist_ok=True)
+        (cache / name).symlink_to(shared)
+
+
+def share_bytecode(libraries):
+    """Spare the dependencies their compilation. Python checks each copy against its source."""
+    ours = Path(sysconfig.get_path("purelib"))
+    for folder in ours.rglob("__pycache__"):
+        theirs = libraries / folder.relative_to(ours)
+        if theirs.parent.exists() and not theirs.is_relative_to(libraries / "r2core"):
+            shutil.copytree(folder, theirs, dirs_exist_ok=True)
+
+
 def test_a_wheel_and_a_git_url_give_a_working_study(root, tmp_path):
     source, environment = tmp_path / "source", tmp_path / "an environment"
     shutil.copytree(root, source, symlinks=True, ignore=shutil.ignore_patterns(*GENERATED))
@@ -38,7 +60,8 @@ def test_a_wheel_and_a_git_url_give_a_working_study(root, tmp_path):
     programs = environment / "bin"
     install = [UV, "pip", "install", "--python", programs / "python", "-c", "pins.txt"]
     variables = {key: value for key, value in os.environ.items() if not key.startswith("NUMBA")}
-    variables |= {"PATH": f"{programs}{os.pathsep}{os.environ['PATH']}", "PYTHONPATH": ""}
+    variables["PATH"] = f"{programs}{os.pathsep}{os.environ['PATH']}"
+    variables["PYTHONPATH"] = str(root / "tests/startup")
 
     run(*install, f"r2core @ git+{source.as_uri()}", cwd=source)
     run(programs / "r2core", "init", tmp_path / "from git", cwd=tmp_path, env=variables)
@@ -52,13 +75,16 @@ def test_a_wheel_and_a_git_url_give_a_working_study(root, tmp_path):
     folders = [package, *(path for path in package.rglob("*") if path.is_dir())]
     study = tmp_path / "my study"
     variables["XDG_CACHE_HOME"] = str(tmp_path / "cache")
+    share_machine_code(root / "r2core", package, tmp_path / "cache/numba")
+    share_bytecode(package.parent)
     try:
         for folder in folders:
             folder.chmod(0o555)
         run(*OBEYING_MODES, programs / "r2core", "init", study, cwd=tmp_path, env=variables)
         written = contents(study)
         quick = ["--profile", "profiles/local", "--configfile", "workflow/presets/quick.yaml"]
-        # All of it would compile every algorithm once more; `make test-lowest` does that.
+        quick += ["--cores", "1"]
+        # A part is enough here: `make test-lowest` runs all of it.
         quick += ["--config", "problems=zdt1", "algorithms=r2emoa", "baseline=false", "atlas=false"]
         printed = run(*OBEYING_MODES, programs / "snakemake", *quick, cwd=study, env=variables)
     finally:
