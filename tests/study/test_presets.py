@@ -1,7 +1,8 @@
-"""Each preset, shrunk. tests/study/test_install.py runs the quick one as it is."""
+"""Each preset, shrunk. `make test-lowest` runs the quick one as it is."""
 
 import pytest
 
+from r2core.analysis.drawing import sheet
 from r2core.cli import main
 from r2core.study.config import load_config
 from r2core.study.plan import METHODS, Study
@@ -16,8 +17,19 @@ PRESETS = {
 SHRUNK = {"seeds": 2, "mu": 10, "evaluations": 100, "n_weights": 20, "comparison_weights": 20}
 
 
+@pytest.fixture
+def no_pdf(monkeypatch):
+    """Each figure is rendered once, as the PNG that the report shows."""
+
+    def save_png(figure, path, save=sheet.save):
+        if path.suffix == ".png":
+            save(figure, path)
+
+    monkeypatch.setattr(sheet, "save", save_png)
+
+
 @pytest.mark.parametrize("preset", PRESETS)
-def test_a_preset_ends_in_its_report(bench, brief, preset):
+def test_a_preset_ends_in_its_report(bench, brief, no_pdf, preset):
     assert main(["init", "."]) == 0
     study = Study(load_config(["config.yaml", preset], SHRUNK))
     assert all(bench.step(study, name) == 0 for name in study.experiments)
