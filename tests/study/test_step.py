@@ -99,9 +99,9 @@ def test_the_time_limit_stops_compiled_code(bench):
 
 def test_the_time_limit_stops_programs_that_the_problem_started(bench):
     body = "subprocess.run(['sh', '-c', 'echo $$ > pid; exec sleep 600'])"
-    study = own_problem(bench, body, time_limit=5)
+    study = own_problem(bench, body, time_limit=15)
     assert run_alone(study, RUN) != 0
-    assert last_line(study, RUN) == "FAILED: exceeded the time limit of 5 s"
+    assert last_line(study, RUN) == "FAILED: exceeded the time limit of 15 s"
     if psutil.pid_exists(pid := int(Path("pid").read_text())):
         assert psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
 
