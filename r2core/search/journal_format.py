@@ -218,7 +218,7 @@ def _position(text: str, among: Sequence[str | None], repeats: bool = False) -> 
     """Find a text that a spreadsheet may have changed: "'=a", "TRUE", "0,5", or "?" for "µ"."""
 
     def tidy(word: str) -> str:
-        return unicodedata.normalize("NFC", word).strip().lstrip("'").casefold()
+        return unicodedata.normalize("NFC", word).strip().lstrip("'").lower()
 
     def as_number(word: str) -> float | str:
         try:

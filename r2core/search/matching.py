@@ -10,6 +10,8 @@ from r2core.checks import Floats, RowError, as_count
 from r2core.problems import Space, variables
 from r2core.text import listed
 
+# The name of the index of `Search.pending`.
+INDEX = "design"
 # Distances are the largest difference in any variable, as a part of its range. A row stands for the
 # nearest pending design if that is this near, and any other design so many times as far.
 _NEAR, _LEAD = 0.05, 3
@@ -17,6 +19,15 @@ _NEAR, _LEAD = 0.05, 3
 _ALIKE = 1e-4
 # A workbook keeps 15 digits.
 _LOST_DIGITS = 1e-14
+
+
+def numbers_of(F: Any, numbers: Any) -> Any:
+    """A table with the index of `pending` has its numbers with it."""
+    if getattr(getattr(F, "index", None), "name", None) != INDEX:
+        return numbers
+    if numbers is not None and np.ravel(numbers).tolist() != F.index.tolist():
+        raise ValueError(f"F is indexed by the designs {listed(F.index)}, which `numbers` are not")
+    return F.index
 
 
 def by_numbers(table: Evaluations, numbers: Any) -> list[Evaluation]:
@@ -47,8 +58,9 @@ def by_values(table: Evaluations, X: Floats) -> list[Evaluation]:
 
 
 def as_run(planned: Floats, told: Floats) -> Floats:
-    """The design that was told, with the last digits that a file has lost."""
-    return np.where(abs(told - planned) <= _LOST_DIGITS * abs(planned), planned, told)
+    """The designs that were told; the planned ones where a file has only lost their last digits."""
+    is_same = (abs(told - planned) <= _LOST_DIGITS * abs(planned)).all(axis=1, keepdims=True)
+    return np.where(is_same, planned, told)
 
 
 def _nearest(table: Evaluations, free: list[Evaluation], x: Floats, place: int) -> Evaluation:

@@ -49,8 +49,6 @@ from r2core.text import listed
 if TYPE_CHECKING:
     import pandas as pd
 
-_INDEX = "design"
-
 
 class Search:
     """A run whose evaluations you do yourself. The arguments are those of `minimize`.
@@ -136,7 +134,7 @@ class Search:
         self._unclaimed, self._is_shown = {}, True
         rows = self._core.table.pending
         columns = self._columns.space.columns(self._designs(list(rows.values())))
-        return pd.DataFrame(columns, pd.Index(list(rows), dtype=int, name=_INDEX))
+        return pd.DataFrame(columns, pd.Index(list(rows), dtype=int, name=matching.INDEX))
 
     def ask(self, count: int | None = None) -> Floats:
         """Return designs to evaluate, as rows; `pending` has their numbers and names.
@@ -190,7 +188,7 @@ class Search:
         with self._turn():
             core, table = self._core, self._core.table
             warn_of_row_order(X=X, F=F, constraints=constraints, equalities=equalities)
-            numbers = _numbers_of(F, numbers)
+            numbers = matching.numbers_of(F, numbers)
             if X is None and numbers is None and not self._is_shown:
                 raise ValueError("the journal has changed since `ask`, so pass `numbers` or `X`")
             run = None if X is None else table.space.encode(X, "X", are_results=True)
@@ -471,15 +469,6 @@ def _no_algorithm(given: Any) -> str:
     elif isinstance(given, type):
         hint = f"; call the class: {given.__name__}()"
     return f"expected R2EMOA, AdaptiveR2 or another r2core.Algorithm, not {given!r}{hint}"
-
-
-def _numbers_of(F: Any, numbers: Any) -> Any:
-    """A table with the index of `pending` has its numbers with it."""
-    if getattr(getattr(F, "index", None), "name", None) != _INDEX:
-        return numbers
-    if numbers is not None and np.ravel(numbers).tolist() != F.index.tolist():
-        raise ValueError(f"F is indexed by the designs {listed(F.index)}, which `numbers` are not")
-    return F.index
 
 
 def _key(x: Floats, outcome: Any) -> tuple[bytes, bytes]:

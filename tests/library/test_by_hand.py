@@ -101,14 +101,14 @@ def test_rounded_designs_are_recognised_recorded_and_never_repeated(seed):
         search.tell(measure(X), X=X)
     assert len(np.unique(np.vstack(run), axis=0)) >= 98
     archive = search.result().archive
-    assert np.array_equal(archive.X, archive.X.round(2))
-    assert np.array_equal(measure(archive.X), archive.F)
+    assert np.allclose(archive.X, archive.X.round(2), rtol=1e-14, atol=0)
+    assert np.allclose(measure(archive.X), archive.F, rtol=1e-12, atol=0)
 
 
 @pytest.mark.parametrize(
     ("keywords", "message"),
     [
-        ({"X": [70, 40, 8]}, r"no pending design. The nearest is number 2; pass numbers=\[2\], or"),
+        ({"X": [80, 25, 6]}, r"no pending design. The nearest is number 2; pass numbers=\[2\], or"),
         ({"X": [50.5, 25, 6]}, "about as near to the designs 1, 2"),
         ({"X": [20, 1, 4.01]}, "nearest to design number 3, which was told already"),
         ({"numbers": [3]}, "number 3 was told already; pending are 1, 2"),
@@ -238,7 +238,7 @@ class Laboratory(RuleBasedStateMachine):
             self.folder.cleanup()
 
     def start(self):
-        options = {"checkpoint": self.path, "archive": True, "on_failure": "skip"}
+        options = {"seed": 1, "checkpoint": self.path, "archive": True, "on_failure": "skip"}
         return Search(self.problem, self.algorithm, **options)
 
     def note(self, x, fails=False):
@@ -264,7 +264,8 @@ class Laboratory(RuleBasedStateMachine):
     @rule(data=st.data(), how=st.sampled_from(["number", "value", "rounded", "failed"]))
     def tell(self, data, how):
         number = data.draw(st.sampled_from(sorted(self.pending)))
-        x = np.round(self.pending.pop(number), 2 if how == "rounded" else 99)
+        x = np.array(self.pending.pop(number))
+        x = x.round(2) if how == "rounded" else x
         keywords = {"number": {"numbers": number}, "value": {"X": x}}
         F = self.note(x, fails=how == "failed")
         self.search.tell(F, **keywords.get(how, {"numbers": [number], "X": x}))

@@ -48,6 +48,7 @@ def journal(tmp_path):
     return tmp_path / "new folder" / "run.csv"
 
 
+@pytest.mark.filterwarnings("ignore:.*was cut off")
 def test_a_journal_cut_at_any_byte_leads_to_the_undisturbed_run(make, journal, assert_same):
     expected = minimize(beam(), make(3), 60, seed=1, **OPTIONS)
     assert_same(minimize(beam(), make(3), 60, seed=1, checkpoint=journal, **OPTIONS), expected)

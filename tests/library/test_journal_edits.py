@@ -48,7 +48,8 @@ def journal(tmp_path):
 
 
 def table_of(journal):
-    return pd.read_csv(journal, comment="#", float_precision="round_trip")
+    exact = dict.fromkeys(["x1", "x2", "f1", "f2"], lambda cell: float(cell or "nan"))
+    return pd.read_csv(journal, comment="#", converters=exact)
 
 
 def front(F):
@@ -109,7 +110,7 @@ def saved_by_a_spreadsheet(text, delimiter=",", decimal=".", digits=15, encoding
     rows, file = list(csv.reader(io.StringIO(text))), io.StringIO()
     padded = [[*map(cell, row), *[""] * (len(rows[-1]) - len(row))] for row in rows]
     csv.writer(file, delimiter=delimiter).writerows(padded)
-    return file.getvalue().rstrip().encode(encoding, "replace")
+    return file.getvalue().rstrip("\r\n").encode(encoding, "replace")
 
 
 @pytest.mark.parametrize(

@@ -38,7 +38,7 @@ class Climber(Algorithm):
         self.step, self.best, self.told = step, [], []
 
     def ask(self):
-        centre = self.problem.to_unit([self.best[-1].x]) if self.best else 0.5
+        centre = self.problem.to_unit([self.best[-1].x]) if self.best else 0.6
         return self.problem.from_unit(self.random.normal(centre, self.step, (self.offspring, 2)))
 
     def tell(self, evaluations):

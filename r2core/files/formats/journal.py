@@ -1,5 +1,8 @@
 """The journal of one of our searches: a row for each evaluation, below a head of comments."""
 
+import csv
+import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 from r2core.files.cells import layout
@@ -24,7 +27,7 @@ def read(lines: Lines, options: Options) -> Table | None:
         return None
     if (last := _LAST.get(titles[0])) is None:
         raise ValueError(f"this journal has format {titles[0]}; upgrade r2core")
-    if len(lines.rows) > 1 and lines.numbers[-1] > max(lines.others):
+    if lines.rows and lines.numbers[-1] > max(lines.others) and not _is_whole(lines.rows):
         options.notice(f"left out line {lines.numbers[-1]}, which may be cut off: it has no end")
         lines = Lines(lines.rows[:-1], lines.numbers[:-1], lines.others)
     options.header = True  # The names may look like numbers.
@@ -52,3 +55,12 @@ def read(lines: Lines, options: Options) -> Table | None:
         block_labels=[{}],
         logs_failures=True,
     )
+
+
+def _is_whole(rows: Sequence[str]) -> bool:
+    """Whether the last row has all its cells. Spreadsheets may end a file without a line end."""
+    found = re.search(r'asked"? *([,;\t|])', rows[0])
+    if not found or rows[-1].count('"') % 2:
+        return False
+    headings, last = (next(csv.reader([rows[i]], delimiter=found[1])) for i in (0, -1))
+    return len(last) >= len(headings)
