@@ -64,7 +64,7 @@ def split(content: bytes) -> Text:
     # A power cut may leave zeros at the end, but UTF-16 has them throughout.
     text = decode(content.rstrip(b"\0") if b"\0" not in content[:99] else content)
     title = re.search(rf"{_TITLE}(\d+)", text)
-    heading = re.search(r'(?m)^(?!"?#).*?\basked"? *([,;\t|])', text)
+    heading = re.search(r'(?im)^(?!"?#).*?\basked"? *([,;\t|])', text)
     if not (title and heading):
         raise ValueError("is not a journal as r2core wrote it; name another checkpoint file")
     found = Text(int(title[1]), [], heading[1])
@@ -77,7 +77,7 @@ def split(content: bytes) -> Text:
             continue
         if cells[0].startswith("#"):
             found.comments.append(printable(found.delimiter.join(cells).rstrip(found.delimiter)))
-        elif not found.headings and {"design", "asked"} <= set(cells):
+        elif not found.headings and {"design", "asked"} <= {cell.lower() for cell in cells}:
             found.headings = cells
         else:
             found.records.append((reader.line_num, cells))
@@ -203,7 +203,7 @@ class Layout:
 
 def _number(cell: str) -> float:
     try:
-        return float(cell.lstrip("'"))
+        return float(cell.lstrip("'").replace("\N{MINUS SIGN}", "-"))
     except ValueError:
         raise ValueError(f"{quoted(cell)} is no number") from None
 

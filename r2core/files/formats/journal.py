@@ -59,7 +59,7 @@ def read(lines: Lines, options: Options) -> Table | None:
 
 def _is_whole(rows: Sequence[str]) -> bool:
     """Whether the last row has all its cells. Spreadsheets may end a file without a line end."""
-    found = re.search(r'asked"? *([,;\t|])', rows[0])
+    found = re.search(r'(?i)asked"? *([,;\t|])', rows[0])
     if not found or rows[-1].count('"') % 2:
         return False
     headings, last = (next(csv.reader([rows[i]], delimiter=found[1])) for i in (0, -1))
