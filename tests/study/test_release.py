@@ -60,6 +60,14 @@ def test_the_correction_of_adaptiver2s_scale_touches_only_its_normalised_runs(be
     assert corrected == ["rival/default/dtlz2/seed1"]
 
 
+def test_the_archive_of_pymoos_algorithms_touches_only_their_runs_that_keep_one(bench):
+    problems = ["zdt1", {"name": "zdt2", "archive": True}]
+    algorithms = ["nsga2", {"name": "pymoo:moead", "label": "theirs"}, "moead", "adaptiver2"]
+    experiments = bench.plan(problems=problems, algorithms=algorithms, seeds=1).experiments
+    corrected = [name for name, each in experiments.items() if each.revision > 1]
+    assert corrected == ["rival/nsga2/zdt2/seed1", "rival/theirs/zdt2/seed1"]
+
+
 def test_new_keys_and_a_new_format_change_no_fingerprint(old, release, monkeypatch):
     monkeypatch.setattr(revisions, "CORRECTIONS", [])
     monkeypatch.setattr("r2core.study.plan.study.MERGE_REVISION", 1)

@@ -163,6 +163,50 @@ def test_pymoos_algorithms_are_left_out_for_a_mixed_problem(bench, beam):
     assert "nsga2 is left out for beam" in bench.plan(**settings).design.notices[0]
 
 
+@pytest.mark.parametrize(
+    ("table", "reason"),
+    [
+        ("x1,x2,f1,f2\n0.5,0,0.5,0.3\n", "cannot start from `initial` designs that have"),
+        ("x1,x2\n" + "0.5,0\n" * 5, "takes at most `mu` designs from `initial`"),
+    ],
+)
+def test_pymoos_algorithms_are_left_out_for_a_start_that_they_cannot_take(bench, table, reason):
+    Path("known.csv").write_text(table)
+    problems = [{"name": "zdt1", "n_variables": 2, "initial": "known.csv"}, "zdt2"]
+    (notice,) = bench.plan(problems=problems, algorithms=["smsemoa", "nsga2"]).design.notices
+    assert notice.startswith(f"nsga2 is left out for zdt1: it {reason}")
+
+
+def test_pymoos_algorithms_take_initial_designs_stop_and_keep_an_archive(bench):
+    Path("known.csv").write_text("x1,x2\n0.25,0\n")
+    entry = {"name": "zdt1", "n_variables": 2, "initial": "known.csv", "archive": True}
+    settings = {"algorithms": ["nsga2"], "evaluations": 5000, "seeds": 1}
+    study = bench.run(problems=[entry | {"stop": "stalled"}], **settings)
+    run = xr.load_dataset(study.layout.run("rival/nsga2/zdt1/seed1"))
+    assert run.stop_reason == "stalled" and run.evaluations_used < 5000
+    assert [0.25, 0.5] in run.archive_points.values.tolist()
+    assert bench.merged(study)["nsga2"].archive_size == len(run.archive_points) > 4
+
+
+def test_pymoos_algorithms_go_on_from_their_journal(bench):
+    Path("own.py").write_text(
+        "import os, time, r2core\n"
+        "def slow(x):\n"
+        "    with open('calls.txt', 'a') as calls:\n"
+        "        print(x, file=calls)\n"
+        "    assert len(open('calls.txt').readlines()) != 23, 'outage'\n"
+        "    time.sleep(0.05)\n"
+        "    return x[0], 1 - x[0] + x[1]\n"
+        "own = r2core.Problem(slow, [0, 0], [1, 1])\n"
+    )
+    study = bench.plan(problems="own.py:own", algorithms=["nsga2"], evaluations=28)
+    name = "rival/nsga2/own/seed1"
+    assert [bench.step(study, name), bench.step(study, name), len(calls())] == [1, 0, 29]
+    resumed = xr.load_dataset(study.layout.run(name))
+    assert bench.step(study, name) == 0
+    np.testing.assert_array_equal(xr.load_dataset(study.layout.run(name)).x, resumed.x)
+
+
 def test_a_slow_search_goes_on_after_an_error_and_for_a_larger_budget_but_not_if_forced(
     bench, beam
 ):

@@ -5,7 +5,7 @@ objects, reading users' files through `sources`. `design` checks that they fit t
 lists each `experiment` with its number among the `revisions`, and `study` holds it all.
 """
 
-from r2core.study.plan.algorithms import Setting, make_algorithm, recipe
+from r2core.study.plan.algorithms import Setting, make_algorithm
 from r2core.study.plan.design import MAX_HV_OBJECTIVES, Case, Design, beyond_nadir
 from r2core.study.plan.experiment import METHODS, Experiment
 from r2core.study.plan.external import evaluations_used, external_files, read_external
@@ -45,7 +45,6 @@ __all__ = [
     "make_indicator",
     "names_of",
     "read_external",
-    "recipe",
     "refined_run",
     "scheme_ideal",
     "scheme_weights",

@@ -6,16 +6,16 @@ the other work on a known front.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import r2core
-from r2core.study.config import AlgorithmEntry, Emoa, ProblemEntry, stable_dump
+from r2core.study.config import AlgorithmEntry, Emoa, stable_dump
 from r2core.text import nearest, unknown
 
 if TYPE_CHECKING:
-    from r2core.algorithms import Variation
+    from r2core.algorithms import Algorithm, Variation
     from r2core.indicators import R2, ExactR2
     from r2core.problems import Problem
 
@@ -44,31 +44,17 @@ class Recipe:
     ----------
     options
         The `options` that it takes; None if it checks them itself.
-    variation, offspring, normalise
-        Whether it heeds the operators of `emoa`, its `offspring`, and a problem's `normalise`.
-    is_ours
-        If not, it takes linear real variables only and no `initial` or `stop`, and it keeps neither
-        archive nor journal.
+    variation, offspring
+        Whether it heeds the operators of `emoa`, and its `offspring`.
     most_objectives
         Gives its limit, if it has one. It is asked only beyond two, as it loads the algorithms.
     """
 
-    build: Callable[[Setting], Any]
+    build: Callable[[Setting], Algorithm]
     options: tuple[str, ...] | None = ()
     variation: bool = False
     offspring: bool = False
-    normalise: bool = False
-    is_ours: bool = True
     most_objectives: Callable[[], int] | None = None
-
-    def unfit(self, entry: ProblemEntry, problem: Problem) -> str:
-        """Why it cannot run on a problem; empty if it can."""
-        m, most = problem.n_objectives, self.most_objectives
-        if m > 2 and most and m > most():
-            return f"it takes at most {most()} objectives"
-        if not self.is_ours and (problem.space.kinds.any() or entry.initial or entry.stop):
-            return "it takes real variables only, and no `initial` or `stop`"
-        return ""
 
     def emoa_settings(self, emoa: Emoa) -> dict[str, Any]:
         """The part of `emoa` that its results depend on."""
@@ -80,10 +66,10 @@ RECIPES: dict[str, Recipe] = {}
 
 
 def recipe(entry: AlgorithmEntry) -> Recipe:
-    return RECIPES.get(entry.name) or Recipe(_from_pymoo, options=None, is_ours=False)
+    return RECIPES.get(entry.name) or Recipe(_from_pymoo, options=None)
 
 
-def make_algorithm(setting: Setting) -> Any:
+def make_algorithm(setting: Setting) -> Algorithm:
     """The library's algorithm for an entry of the config."""
     how = recipe(setting.entry)
     for option in setting.entry.options:
@@ -94,11 +80,23 @@ def make_algorithm(setting: Setting) -> Any:
     return how.build(setting)
 
 
+def why_unfit(algorithm: Algorithm, problem: Problem, start: Mapping[str, Any]) -> str:
+    """Why it cannot search a problem from these `starting_designs`; empty if it can."""
+    if algorithm.generational and "initial_F" in start:
+        return "it cannot start from `initial` designs that have their values"
+    if isinstance(algorithm, r2core.PymooAlgorithm):
+        if problem.space.kinds.any():
+            return "it takes linear real variables only"
+        if len(start.get("initial", ())) > algorithm.mu:
+            return "it takes at most `mu` designs from `initial`"
+    return ""
+
+
 def _algorithm(name: str, **traits: Any) -> Callable[[Callable[[Setting], Any]], None]:
     return lambda build: RECIPES.update({name: Recipe(build, **traits)})
 
 
-@_algorithm("r2emoa", variation=True, offspring=True, normalise=True)
+@_algorithm("r2emoa", variation=True, offspring=True)
 def _r2emoa(s: Setting) -> Any:
     assert s.indicator is not None
     return r2core.R2EMOA(
@@ -112,7 +110,7 @@ def _sms_limit() -> int:
     return MAX_SMS_OBJECTIVES
 
 
-@_algorithm("smsemoa", variation=True, offspring=True, normalise=True, most_objectives=_sms_limit)
+@_algorithm("smsemoa", variation=True, offspring=True, most_objectives=_sms_limit)
 def _smsemoa(s: Setting) -> Any:
     return r2core.SMSEMOA(
         s.mu, offspring=s.emoa.offspring, normalise=s.normalise, variation=s.variation
@@ -132,7 +130,7 @@ def _msops(s: Setting) -> Any:
     return r2core.MSOPS(weights, s.mu, s.problem.ideal, variation=s.variation)
 
 
-@_algorithm("adaptiver2", normalise=True)
+@_algorithm("adaptiver2")
 def _adaptiver2(s: Setting) -> Any:
     return r2core.AdaptiveR2(s.mu, normalise=s.normalise)
 

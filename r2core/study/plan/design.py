@@ -8,13 +8,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import chdir, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from r2core.study.config import AlgorithmEntry, Config, ProblemEntry, SchemeEntry
 from r2core.study.plan import schemes
-from r2core.study.plan.algorithms import Setting, make_algorithm, recipe
+from r2core.study.plan.algorithms import Setting, make_algorithm, recipe, why_unfit
 from r2core.study.plan.problems import front_corners, is_builtin, load_problem, starting_designs
 from r2core.study.plan.sources import working_in
 
@@ -78,6 +78,8 @@ class Design:
         self.notices: list[str] = []
         self.comparison_size: dict[str, float] = {}
         self._objectives: dict[str, int | None] = {}
+        # Why an algorithm cannot search a problem, by their labels.
+        self._unfit: dict[str, dict[str, str]] = {}
         with warnings.catch_warnings(record=True) as remarks:
             for scheme in config.schemes:
                 with about(f"scheme {scheme.name!r}"):
@@ -120,13 +122,15 @@ class Design:
         home, config = Path.cwd(), self.config
         problem = load_problem(entry)  # A user's code may change directory.
         with about(f"problem {entry.label!r}"), chdir(home):
-            starting_designs(entry, problem)
+            start = starting_designs(entry, problem)
+        with chdir(home):
+            algorithms = self._algorithms(entry, problem, start)
         count = problem.n_objectives
         case = Case(
             entry,
             problem,
             tuple(each for each in config.schemes if self._objectives[each.name] in (None, count)),
-            tuple(each for each in config.algorithms if _applies(each, entry, problem)),
+            algorithms,
             _hv_reference(entry, problem),
             [] if problem.front is None else problem.front.sample(_OUTLINE_POINTS),
         )
@@ -135,14 +139,6 @@ class Design:
         for scheme in case.schemes:
             with about(f"scheme {scheme.name!r} on {entry.label!r}"):
                 self._check_scheme(case, scheme)
-        rivals = [each for each in case.algorithms if each.is_rival]
-        for rival in rivals:  # Their names and options are not checked by the config.
-            with about(f"algorithm {rival.label!r}"):
-                make_algorithm(Setting(rival, problem, config.mu, config.emoa, entry.normalise))
-        if entry.normalise and (
-            raw := [each.label for each in rivals if not recipe(each).normalise]
-        ):
-            self.notices.append(f"{', '.join(raw)} will search {entry.label} without normalising")
         solved = {each.problem.casefold() for each in config.external}
         if entry.name == "dtlz7" and entry.label.casefold() in solved:
             self.notices.append(
@@ -151,6 +147,32 @@ class Design:
             )
         self._check_memory(case)
         return replace(case, surface=self._surface(case))
+
+    def _algorithms(
+        self, entry: ProblemEntry, problem: Problem, start: dict[str, Any]
+    ) -> tuple[AlgorithmEntry, ...]:
+        """Those that fit the problem. Rivals are built, which checks their names and options."""
+        config, m = self.config, problem.n_objectives
+        fitting, unnormalised = [], []
+        for each in config.algorithms:
+            most, reason = recipe(each).most_objectives, ""
+            if m > 2 and most and m > most():
+                reason = f"it takes at most {most()} objectives"
+            elif each.is_rival:
+                setting = Setting(each, problem, config.mu, config.emoa, entry.normalise)
+                with about(f"algorithm {each.label!r}"):
+                    rival = make_algorithm(setting)
+                reason = why_unfit(rival, problem, start)
+                if entry.normalise and not (reason or getattr(rival, "normalise", False)):
+                    unnormalised.append(each.label)
+            if reason:
+                self._unfit.setdefault(each.label, {})[entry.label] = reason
+            elif each.name != "cmaes" or problem.front is not None:
+                fitting.append(each)
+        if unnormalised:
+            labels = ", ".join(unnormalised)
+            self.notices.append(f"{labels} will search {entry.label} without normalising")
+        return tuple(fitting)
 
     def _surface(self, case: Case) -> Surface | None:
         surface, mu = case.problem.surface, self.config.mu
@@ -221,11 +243,11 @@ class Design:
             unfit = [case for case in self.cases if scheme not in case.schemes]
             limit = f"it is for {self._objectives[scheme.name]} objectives"
             self._leave_out(f"scheme {scheme.name!r}", unfit, limit, "schemes")
-        for algorithm in config.algorithms:
-            unfit = [case for case in self.cases if algorithm not in case.algorithms]
-            if unfit and algorithm.name != "cmaes":
-                limit = recipe(algorithm).unfit(unfit[0].entry, unfit[0].problem)
-                self._leave_out(algorithm.label, unfit, limit, "algorithms")
+        for label, reasons in self._unfit.items():
+            unfit = [case for case in self.cases if case.label in reasons]
+            self._leave_out(
+                label, unfit, ", and ".join(dict.fromkeys(reasons.values())), "algorithms"
+            )
         if math.inf in config.n_weights:
             unfit = [c for c in self.cases if not any(self._can_be_exact(c, s) for s in c.schemes)]
             self._leave_out("inf", unfit, _EXACT_LIMIT, "n_weights")
@@ -258,9 +280,3 @@ def _hv_reference(entry: ProblemEntry, problem: Problem) -> tuple[float, ...] | 
     if is_builtin(entry):
         return (11.0, 11.0)
     return tuple(beyond_nadir(*front_corners(problem)).tolist())
-
-
-def _applies(algorithm: AlgorithmEntry, entry: ProblemEntry, problem: Problem) -> bool:
-    if algorithm.name == "cmaes":
-        return problem.front is not None
-    return not recipe(algorithm).unfit(entry, problem)

@@ -27,6 +27,13 @@ CORRECTIONS: list[tuple[set[str], Touches]] = [
     ({"external"}, lambda _, __: True),
     # AdaptiveR2's scale keeps a far branch of the front, and withstands the largest penalties.
     ({"rival"}, lambda case, at: case.entry.normalise and at["algorithm"]["name"] == "adaptiver2"),
+    # pymoo's algorithms store their archive.
+    (
+        {"rival"},
+        lambda case, at: (
+            case.entry.archive and at["algorithm"]["name"] not in ("adaptiver2", "moead", "msops")
+        ),
+    ),
 ]
 
 

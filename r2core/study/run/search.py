@@ -14,7 +14,6 @@ from r2core.study.plan import (
     is_builtin,
     make_algorithm,
     names_of,
-    recipe,
     starting_designs,
 )
 from r2core.study.run.job import Job
@@ -32,16 +31,16 @@ def search(job: Job) -> Variables:
     algorithm = make_algorithm(
         Setting(method, problem, job["mu"], emoa, entry.normalise, indicator)
     )
-    options: dict[str, Any] = {"on_failure": entry.on_failure}
     journal = None
-    if recipe(method).is_ours:
-        if not is_builtin(entry):
-            journal = Journal(journal_of(job.output, experiment.course, budget), if_slow=True)
-        with chdir(job.home):
-            options |= starting_designs(entry, problem)
-        options |= {"archive": entry.archive, "stop": entry.stop, "checkpoint": journal}
+    if not is_builtin(entry):
+        journal = Journal(journal_of(job.output, experiment.course, budget), if_slow=True)
+    with chdir(job.home):
+        options = starting_designs(entry, problem)
+    options |= {"on_failure": entry.on_failure, "archive": entry.archive, "stop": entry.stop}
     try:
-        run = r2core.minimize(problem, algorithm, budget, experiment.random_seed, **options)
+        run = r2core.minimize(
+            problem, algorithm, budget, experiment.random_seed, checkpoint=journal, **options
+        )
     except r2core.SearchError as error:
         # Without its pointer to the population so far, which a log cannot offer.
         raise ValueError(
