@@ -3,21 +3,16 @@
 from __future__ import annotations
 
 import copy
-import functools
 import importlib.util
 import inspect
 import re
-import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 import r2core
 from r2core.study.config import ProblemEntry
-from r2core.study.plan.sources import digest, import_afresh, local_modules
+from r2core.study.plan.sources import UsersFile, files_digest
 from r2core.text import listed, nearest, unknown
 
 if TYPE_CHECKING:
@@ -32,14 +27,8 @@ def is_builtin(entry: ProblemEntry) -> bool:
 
 def source_digest(entry: ProblemEntry) -> str:
     """A hash of the user's files that a problem's entry names; empty if there are none."""
-    named = [entry.file, *entry.depends] if entry.file else []
-    named += [entry.initial] if entry.initial else []
-    for name in named:
-        if not Path(name).is_file():
-            raise ValueError(f"there is no file {name!r}")
-    beside = local_modules(Path(entry.file)) if entry.file else {}
-    modules = [path for paths in beside.values() for path in paths]
-    return digest([named[0], *modules, *named[1:]]) if named else ""
+    depends = entry.depends if entry.file else ()
+    return files_digest(entry.file, [*depends, entry.initial] if entry.initial else depends)
 
 
 def starting_designs(entry: ProblemEntry, problem: Problem) -> dict[str, Any]:
@@ -102,7 +91,7 @@ def _load(entry: ProblemEntry) -> Problem:
         raise ValueError("write FILE.py:NAME, where NAME is the problem in that file")
     if entry.file:
         _refuse(entry, "n_variables", "n_objectives", why="pass it in `parameters`")
-        problem = _from_file(Path(entry.file), entry)
+        problem = _from_file(UsersFile(entry.file), entry)
     elif is_builtin(entry):
         _refuse(entry, "parameters", "depends", why="a built-in problem has none")
         problem = r2core.get_problem(entry.name, entry.n_variables, entry.n_objectives)
@@ -137,38 +126,22 @@ def _refuse(entry: ProblemEntry, *keys: str, why: str) -> None:
             raise ValueError(f"`{key}` does not apply: {why}")
 
 
-def _from_file(file: Path, entry: ProblemEntry) -> Problem:
-    name, version = entry.name.rpartition(":")[2], source_digest(entry)
-    users_code = functools.partial(_errors_by_line, file, file.resolve())
-    with users_code():
-        module = import_afresh(file, version)
-    if not hasattr(module, name):
-        raise unknown(f"name in {file},", name, (key for key in vars(module) if key[0] != "_"))
-    found = getattr(module, name)
+def _from_file(file: UsersFile, entry: ProblemEntry) -> Problem:
+    name = entry.name.rpartition(":")[2]
+    found = file.load(name, f"r2core_problem_{source_digest(entry)}")
     advice = "must be an r2core.Problem, a pymoo problem, or a function that returns one"
     if not _is_problem(found) and callable(found):
         try:
             inspect.signature(found).bind(**entry.parameters)
         except TypeError as error:
             raise ValueError(f"{name} {advice} given `parameters` ({error})") from None
-        with users_code():
+        with file.errors_by_line():
             found = found(**entry.parameters)
     else:
         _refuse(entry, "parameters", why=f"{name} is not a function")
     if not _is_problem(found):
         raise ValueError(f"{name} {advice}, not {type(found).__name__}")
     return found if isinstance(found, r2core.Problem) else r2core.Problem.from_pymoo(found)
-
-
-@contextmanager
-def _errors_by_line(file: Path, resolved: Path) -> Iterator[None]:
-    try:
-        yield
-    except (Exception, SystemExit) as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        lines = [f", line {f.lineno}" for f in frames if Path(f.filename) == resolved]
-        reason = " ".join(f"{type(error).__name__}: {error}".split())
-        raise ValueError(f"{file}{lines[-1] if lines else ''}: {reason}") from error
 
 
 def _is_problem(candidate: Any) -> bool:

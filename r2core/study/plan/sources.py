@@ -5,13 +5,17 @@ import hashlib
 import importlib
 import os
 import sys
-from collections.abc import Iterable, Iterator
+import traceback
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import chdir, contextmanager, suppress
 from importlib.machinery import PathFinder
 from importlib.util import cache_from_source
 from itertools import chain
 from pathlib import Path
 from types import ModuleType
+from typing import Any
+
+from r2core.text import unknown
 
 
 def digest(paths: Iterable[str | Path]) -> str:
@@ -21,6 +25,16 @@ def digest(paths: Iterable[str | Path]) -> str:
         with Path(path).open("rb") as file:
             total.update(hashlib.file_digest(file, "sha256").digest())
     return total.hexdigest()[:32]
+
+
+def files_digest(file: str | None, data: Sequence[str]) -> str:
+    """A hash of a Python file, the modules beside it and data files; empty if there are none."""
+    named = [file, *data] if file else data
+    for name in named:
+        if not Path(name).is_file():
+            raise ValueError(f"there is no file {name!r}")
+    modules = chain.from_iterable(local_modules(Path(file)).values()) if file else ()
+    return digest([named[0], *modules, *named[1:]]) if named else ""
 
 
 def local_modules(file: Path) -> dict[str, list[Path]]:
@@ -34,24 +48,38 @@ def local_modules(file: Path) -> dict[str, list[Path]]:
     return {name: files for name, files in sorted(found.items()) if files}
 
 
-def import_afresh(file: Path, version: str) -> ModuleType:
-    """Run `file` as a module, using nothing that an earlier version left in this process."""
-    file = file.resolve()
-    stale = local_modules(file)
-    for name in [name for name in sys.modules if name.partition(".")[0] in stale]:
-        del sys.modules[name]
-    # Cached bytecode is trusted by size and whole seconds, which a quick edit can both keep.
-    for source in chain.from_iterable(stale.values()):
-        with suppress(OSError):
-            Path(cache_from_source(str(source))).unlink()
-    # Its folder comes first, then the study's. They stay, for imports inside functions.
-    sys.path[:] = dict.fromkeys([str(file.parent), str(Path.cwd()), *sys.path])
-    importlib.invalidate_caches()
-    module = ModuleType(f"r2core_problem_{version}")
-    module.__file__ = str(file)
-    sys.modules[module.__name__] = module
-    exec(compile(file.read_bytes(), file, "exec"), vars(module))
-    return module
+class UsersFile:
+    """The file of a FILE.py:NAME. It is located at once, since its code may change directory."""
+
+    def __init__(self, file: str) -> None:
+        self.path, self._resolved = Path(file), Path(file).resolve()
+
+    def load(self, name: str, module_name: str) -> Any:
+        """Import the file anew, and return what it calls `name`."""
+        with self.errors_by_line():
+            module = _import_afresh(self._resolved, module_name)
+        if not hasattr(module, name):
+            public = (key for key in vars(module) if key[0] != "_")
+            raise unknown(f"name in {self.path},", name, public)
+        return getattr(module, name)
+
+    @contextmanager
+    def errors_by_line(self) -> Iterator[None]:
+        """Turn whatever the user's code raises into a `ValueError` of one line."""
+        try:
+            yield
+        except (Exception, SystemExit) as error:
+            raise ValueError(self.describe(error)) from error
+
+    def describe(self, error: BaseException) -> str:
+        line = self.line_of(error)
+        reason = " ".join(f"{type(error).__name__}: {error}".split())
+        return f"{self.path}{f', line {line}' if line else ''}: {reason}"
+
+    def line_of(self, error: BaseException) -> int | None:
+        """The last line of this file that an error has passed through."""
+        frames = traceback.extract_tb(error.__traceback__)[::-1]
+        return next((f.lineno for f in frames if Path(f.filename) == self._resolved), None)
 
 
 @contextmanager
@@ -65,6 +93,25 @@ def working_in(folder: str | Path) -> Iterator[None]:
         for name in os.environ.keys() - environment.keys():
             del os.environ[name]
         os.environ.update(environment.items() - os.environ.items())
+
+
+def _import_afresh(file: Path, module_name: str) -> ModuleType:
+    """Run `file` as a module, using nothing that an earlier version left in this process."""
+    stale = local_modules(file)
+    for name in [name for name in sys.modules if name.partition(".")[0] in stale]:
+        del sys.modules[name]
+    # Cached bytecode is trusted by size and whole seconds, which a quick edit can both keep.
+    for source in chain.from_iterable(stale.values()):
+        with suppress(OSError):
+            Path(cache_from_source(str(source))).unlink()
+    # Its folder comes first, then the study's. They stay, for imports inside functions.
+    sys.path[:] = dict.fromkeys([str(file.parent), str(Path.cwd()), *sys.path])
+    importlib.invalidate_caches()
+    module = ModuleType(module_name)
+    module.__file__ = str(file)
+    sys.modules[module.__name__] = module
+    exec(compile(file.read_bytes(), file, "exec"), vars(module))
+    return module
 
 
 def _files_beside(file: Path, name: str) -> list[Path]:
