@@ -47,7 +47,7 @@ def test_each_table_is_its_model(root, regenerate, heading):
 
 def test_every_model_has_a_table():
     def public(kind):
-        own = {kind} if kind.model_fields else set()
+        own = {kind} if kind.model_fields and kind.__name__[0] != "_" else set()
         return own.union(*map(public, kind.__subclasses__()))
 
     assert public(Section) == set(MODELS.values())

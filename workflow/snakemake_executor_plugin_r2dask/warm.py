@@ -26,7 +26,7 @@ def main() -> None:
         os.chdir(folder)
         if shell:
             code = subprocess.call(command, shell=True)
-        elif ".py:" in command:  # It names a problem as FILE.py:NAME.
+        elif ".py:" in command:  # It names a problem or an algorithm as FILE.py:NAME.
             code = _step_in_fork(command, requests, replies)
         else:
             code = _step(command)

@@ -25,6 +25,13 @@ _DATASETS = ("problems", "optimum", "baseline", "comparison", "atlas", "cmaes_si
 class _Named(Section):
     """An entry that may be given by its name alone, and is labelled after it by default."""
 
+    name: Text
+
+    @property
+    def file(self) -> str | None:
+        """The FILE.py of a user's own problem or algorithm."""
+        return self.name.rpartition(":")[0] if ".py:" in self.name else None
+
     @classmethod
     def expand(cls, data: Any) -> Any:
         entry = data if isinstance(data, dict) else {"name": data}
@@ -74,11 +81,6 @@ class ProblemEntry(_Named):
     stop: Literal["stalled"] | None = Field(
         default=None, description="With `stalled`, a search ends when its R2 no longer improves."
     )
-
-    @property
-    def file(self) -> str | None:
-        """The FILE.py of a user's own problem."""
-        return self.name.rpartition(":")[0] if ".py:" in self.name else None
 
 
 class SchemeEntry(Section):
@@ -148,11 +150,14 @@ class SchemeEntry(Section):
 
 class AlgorithmEntry(_Named):
     name: Text = Field(
-        description="One of r2core's, or a pymoo algorithm such as `nsga2` "
-        "(`pymoo:NAME` if both have the name)."
+        description="One of r2core's, a pymoo algorithm such as `nsga2` "
+        "(`pymoo:NAME` if both have the name), or `FILE.py:NAME`."
     )
     label: Label = Field(default="", description="A rival's name in the results; by default NAME.")
     options: dict[str, JsonValue] = Field(default={}, description="Keyword arguments for a rival.")
+    depends: Entries[Text] = Field(
+        default=(), description="Data files that `FILE.py` reads; editing one reruns the algorithm."
+    )
 
     @property
     def is_rival(self) -> bool:
@@ -162,6 +167,10 @@ class AlgorithmEntry(_Named):
     def _consistent(self) -> Self:
         if not self.is_rival and (self.options or self.label != self.name):
             raise ValueError(f"{self.name} takes no label or options; see `emoa` and `cmaes`")
+        if self.name.endswith(".py"):
+            raise ValueError("write FILE.py:NAME, where NAME is the algorithm in that file")
+        if self.depends and not self.file:
+            raise ValueError("`depends` does not apply: it is for FILE.py:NAME")
         label = self.label.casefold()
         if self.is_rival and (label in _DATASETS + _PAPERS or label.startswith("r2emoa_")):
             raise ValueError(f"the label {self.label!r} is reserved; give another `label`")

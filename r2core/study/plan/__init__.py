@@ -1,8 +1,9 @@
 """Planning a study: from its config to its experiments.
 
-`problems`, `schemes`, `algorithms` and `external` turn the config's entries into the library's
-objects, reading users' files through `sources`. `design` checks that they fit together, `grid`
-lists each `experiment` with its number among the `revisions`, and `study` holds it all.
+`problems`, `schemes`, `algorithms`, `own_algorithms` and `external` turn the config's entries into
+the library's objects, reading users' files through `sources`. `design` checks that they fit
+together, `grid` lists each `experiment` with its number among the `revisions`, and `study` holds it
+all.
 """
 
 from r2core.study.plan.algorithms import Setting, make_algorithm
@@ -10,6 +11,7 @@ from r2core.study.plan.design import MAX_HV_OBJECTIVES, Case, Design, beyond_nad
 from r2core.study.plan.experiment import METHODS, Experiment
 from r2core.study.plan.external import evaluations_used, external_files, read_external
 from r2core.study.plan.grid import ATLAS_INDICATORS, refined_run
+from r2core.study.plan.own_algorithms import algorithm_digest, load_algorithm
 from r2core.study.plan.problems import (
     is_builtin,
     load_problem,
@@ -23,7 +25,7 @@ from r2core.study.plan.schemes import (
     scheme_weights,
     weights_digest,
 )
-from r2core.study.plan.sources import digest, working_in
+from r2core.study.plan.sources import UsersFile, digest, working_in
 from r2core.study.plan.study import Study
 
 __all__ = [
@@ -35,11 +37,14 @@ __all__ = [
     "Experiment",
     "Setting",
     "Study",
+    "UsersFile",
+    "algorithm_digest",
     "beyond_nadir",
     "digest",
     "evaluations_used",
     "external_files",
     "is_builtin",
+    "load_algorithm",
     "load_problem",
     "make_algorithm",
     "make_indicator",

@@ -1,7 +1,7 @@
 """The searches that a config can name. To add one, write its function under `@_algorithm`.
 
-A name that is not here is taken for pymoo's. CMA-ES searches no decision space, and is planned with
-the other work on a known front.
+A name that is not here is a user's FILE.py:NAME, or else pymoo's. CMA-ES searches no decision
+space, and is planned with the other work on a known front.
 """
 
 from __future__ import annotations
@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import r2core
 from r2core.study.config import AlgorithmEntry, Emoa, stable_dump
+from r2core.study.plan.own_algorithms import load_algorithm
 from r2core.text import nearest, unknown
 
 if TYPE_CHECKING:
@@ -66,7 +67,9 @@ RECIPES: dict[str, Recipe] = {}
 
 
 def recipe(entry: AlgorithmEntry) -> Recipe:
-    return RECIPES.get(entry.name) or Recipe(_from_pymoo, options=None)
+    return RECIPES.get(entry.name) or Recipe(
+        _from_file if entry.file else _from_pymoo, options=None
+    )
 
 
 def make_algorithm(setting: Setting) -> Algorithm:
@@ -133,6 +136,10 @@ def _msops(s: Setting) -> Any:
 @_algorithm("adaptiver2")
 def _adaptiver2(s: Setting) -> Any:
     return r2core.AdaptiveR2(s.mu, normalise=s.normalise)
+
+
+def _from_file(s: Setting) -> Any:
+    return load_algorithm(s.entry, s.mu, s.normalise)
 
 
 def _from_pymoo(s: Setting) -> Any:

@@ -10,6 +10,7 @@ from r2core.study.plan.algorithms import recipe
 from r2core.study.plan.design import MAX_EXPERIMENTS, MAX_HV_OBJECTIVES, Case, Design, about
 from r2core.study.plan.experiment import Experiment
 from r2core.study.plan.external import external_files
+from r2core.study.plan.own_algorithms import algorithm_digest
 from r2core.study.plan.problems import has_named_objectives, is_builtin, source_digest
 from r2core.study.plan.revisions import revision
 from r2core.study.plan.schemes import weights_digest
@@ -149,6 +150,8 @@ def _search_cells(design: Design, case: Case, shared: dict[str, Any]) -> Iterato
         if algorithm.is_rival:
             method, key = "rival", {"algorithm": algorithm.label} | key
             settings["algorithm"] = stable_dump(algorithm)
+        if source := algorithm_digest(algorithm):
+            settings["algorithm_files"] = source
         settings |= recipe(algorithm).emoa_settings(config.emoa)
         if method == "r2emoa":
             yield from _r2emoa_cells(design, case, settings)

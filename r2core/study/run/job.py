@@ -7,11 +7,16 @@ from pathlib import Path
 from typing import Any
 
 import r2core
+from r2core.algorithms import Algorithm
 from r2core.problems import Front, Problem, Surface
-from r2core.study.config import ProblemEntry, SchemeEntry
+from r2core.study.config import AlgorithmEntry, Emoa, ProblemEntry, SchemeEntry
 from r2core.study.plan import (
     Experiment,
+    Setting,
+    algorithm_digest,
+    load_algorithm,
     load_problem,
+    make_algorithm,
     make_indicator,
     scheme_ideal,
     source_digest,
@@ -68,6 +73,26 @@ class Job:
         with chdir(self.home):
             self.expect("weights_file", weights_digest(scheme), scheme.file)
             return make_indicator(scheme, float(size), self.problem.maximise, ideal)
+
+    @cached_property
+    def algorithm_entry(self) -> AlgorithmEntry:
+        experiment = self.experiment
+        return AlgorithmEntry.model_validate(
+            experiment.settings.get("algorithm", experiment.method)
+        )
+
+    @cached_property
+    def algorithm(self) -> Algorithm:
+        entry, settings = self.algorithm_entry, self.experiment.settings
+        if entry.file:
+            with chdir(self.home):
+                self.expect("algorithm_files", algorithm_digest(entry), entry.name)
+                return load_algorithm(entry, self["mu"], self.entry.normalise)
+        problem, emoa = self.problem, Emoa.model_validate(settings.get("emoa", {}))
+        indicator = self.indicator if "scheme" in settings else None
+        return make_algorithm(
+            Setting(entry, problem, self["mu"], emoa, self.entry.normalise, indicator)
+        )
 
     def expect(self, setting: str, found: str, file: str | None) -> None:
         """A result must not be filed under the fingerprint of an earlier version of a file."""

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from r2core.study.config import Config, load_config
+from r2core.study.config import AlgorithmEntry, Config, ProblemEntry, load_config
 from r2core.study.plan import Study
 from r2core.study.workflow.internals import Internals
 
@@ -31,8 +31,9 @@ def load_study(snakemake: Internals, given: Mapping[str, Any]) -> Study:
 
 def find_home(config: Config, folders: Sequence[Path]) -> Path:
     """The first of the folders that has all the files that the config names, or else the most."""
+    entries: list[ProblemEntry | AlgorithmEntry] = [*config.problems, *config.algorithms]
     names = [
-        *(name for entry in config.problems if entry.file for name in (entry.file, *entry.depends)),
+        *(name for entry in entries if entry.file for name in (entry.file, *entry.depends)),
         *(entry.initial for entry in config.problems if entry.initial),
         *(scheme.file for scheme in config.schemes if scheme.file),
         *(pattern for entry in config.external for pattern in entry.files),
