@@ -15,6 +15,7 @@ from r2core.algorithms.archive import ArchiveArrays, offer
 from r2core.algorithms.population import Population, place_all, tournament, violation, welcome
 from r2core.algorithms.scaling import Scaling, rescale, with_corners
 from r2core.algorithms.variation import Breeder, breed, mating_draws
+from r2core.compiling import slow_to_compile
 from r2core.jit import INLINE_OPTIONS, compiled
 from r2core.problems import call
 
@@ -72,6 +73,7 @@ overload(_breed, **_INLINED)(
 )
 
 
+@slow_to_compile
 @compiled
 def advance(
     population: Population,

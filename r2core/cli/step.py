@@ -11,6 +11,7 @@ All output goes to the log. A failed job exits with 1 and ends its log with `FAI
 """
 
 import argparse
+import logging
 import os
 from pathlib import Path
 
@@ -36,6 +37,7 @@ def run(args: argparse.Namespace) -> int:
     # The job works in its home, which a user's code may leave, so its paths are taken from here.
     args.here = Path.cwd()
     args.log = args.here / args.log
+    logging.getLogger("r2core.compiling").disabled = True  # Nobody waits in front of a log.
 
     def job() -> None:
         from r2core.study.plan import working_in
