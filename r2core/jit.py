@@ -28,7 +28,7 @@ INLINE_OPTIONS: dict[str, Any] = _UNWRAPPED | {"forceinline": True}
 # The packages that compile anything, and all of r2core that they import.
 _SOURCES = (
     *(f"{package}/**/*.py" for package in ("algorithms", "optimal", "indicators", "problems")),
-    *("labels.py", "weights.py", "checks.py", "jit.py", "text.py"),
+    *("labels.py", "weights.py", "checks.py", "compiling.py", "jit.py", "references.py", "text.py"),
 )
 
 
@@ -45,6 +45,11 @@ def inner(function: Callable[..., Any]) -> Any:
 def inlined(function: Callable[..., Any]) -> Any:
     """Like `inner`, for hot paths, where passing the arguments would cost more than the work."""
     return numba.njit(**INLINE_OPTIONS)(function)
+
+
+def merged(function: Callable[..., Any]) -> Any:
+    """Like `inner`, for a function that has one caller and calls many: they are optimised once less."""
+    return numba.njit(inline="always")(function)
 
 
 def cached(target: Any, function: Callable[..., Any]) -> Any:

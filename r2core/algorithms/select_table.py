@@ -14,7 +14,7 @@ from r2core.algorithms.population import Population, remove
 from r2core.algorithms.ranking import least_loss, rank_newcomers, worst_front
 from r2core.checks import Floats, Indices
 from r2core.indicators import fill_utilities
-from r2core.jit import inner
+from r2core.jit import inner, merged
 
 
 class Podium(NamedTuple):
@@ -68,7 +68,7 @@ def _survive(selection: TableSelection, population: Population) -> bool:
     return True
 
 
-select_by_table = inner(_survive)
+select_by_table = merged(_survive)
 
 
 @inner
@@ -82,7 +82,7 @@ def _fill_losses(selection: TableSelection, population: Population, front: Indic
             else:
                 _strike(podium, selection.utilities, slot)
     # Most newcomers go at once, so one of them is only compared with the podium, not put on it.
-    guest = -1
+    guest = np.intp(-1)  # With a literal, numba would compile the functions below twice.
     for slot in front:
         population.loss[slot] = 0.0
         if not selection.known[slot]:

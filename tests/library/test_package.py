@@ -5,11 +5,30 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from typing import NamedTuple
+
+import numba
+import numpy as np
 
 import r2core
-from r2core import jit
+from r2core import compiling, jit
+from r2core.algorithms.loop import advance
+from r2core.references import passed_by_reference
 
 SCORE = "import r2core; print(r2core.ExactR2((0, 0))([(1, 3), (2, 2), (3, 1)]))"
+SLOW = """
+from r2core.compiling import slow_to_compile
+from r2core.jit import compiled
+
+@compiled
+def quick(x):
+    return x
+
+@slow_to_compile
+@compiled
+def slow(x):
+    return x
+"""
 
 
 def python(code, **options):
@@ -62,6 +81,64 @@ def test_code_that_is_compiled_after_an_edit_is_not_kept_as_the_old_version(tmp_
     monkeypatch.setattr(jit, "_source_digest", lambda: "edited")
     files.save("after", "new code")
     assert (files.load("before"), files.load("after")) == ("old code", None)
+
+
+def printed_by(code, folder):
+    """The stdout and stderr of a process that has the functions of `SLOW`, and a cache for them."""
+    if not (folder / "kernels.py").exists():
+        (folder / "kernels.py").write_text(SLOW)
+    env = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
+    options = {"cwd": folder, "env": env, "stderr": subprocess.PIPE, "text": True}
+    return python(f"from kernels import *; {code}", **options).communicate()
+
+
+def test_a_slow_compilation_is_announced_once_and_a_cache_hit_never(tmp_path):
+    code = "import gc; slow(1), slow(1.0); print(gc.isenabled())"
+    assert printed_by("quick(1)", tmp_path) == ("", "")
+    assert printed_by(code, tmp_path) == ("True\n", f"{compiling.NOTICE}\n")
+    assert printed_by(code, tmp_path) == ("True\n", "")
+    assert advance in compiling._LISTENER.functions
+
+
+def test_compiling_leaves_a_disabled_garbage_collector_disabled(tmp_path):
+    code = "import gc; gc.disable(); slow(1); print(gc.isenabled())"
+    assert printed_by(code, tmp_path)[0] == "False\n"
+
+
+def test_the_log_of_a_studys_job_has_no_notice_of_compiling(tmp_path):
+    code = (
+        "from argparse import Namespace; from r2core.cli import step;"
+        "step._STEPS['run'] = lambda _: print(slow(7));"
+        "step.run(Namespace(step='run', home='.', log='job.log'))"
+    )
+    assert printed_by(code, tmp_path) == ("", "")
+    assert (tmp_path / "job.log").read_text() == "7\n"
+
+
+class Part(NamedTuple):
+    values: np.ndarray
+
+
+@passed_by_reference
+class Whole(NamedTuple):
+    part: Part
+    pair: tuple[Part, Part]
+    total: np.ndarray
+
+
+def test_a_tuple_that_is_passed_by_reference_is_read_and_written_in_place():
+    @jit.inner
+    def last(part):
+        return part.values[-1]
+
+    @numba.njit(**jit.OPTIONS)
+    def add_up(whole):
+        whole.total[0, 1] = last(whole.part) + last(whole.pair[0]) + last(whole.pair[1])
+
+    pair = Part(np.array([10])), Part(np.array([0, 100]))
+    whole = Whole(Part(np.arange(6.0)[::2]), pair, np.zeros((1, 2)))
+    add_up(whole)
+    assert whole.total.tolist() == [[0, 114]]
 
 
 def imported_by(file):

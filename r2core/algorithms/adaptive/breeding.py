@@ -13,7 +13,7 @@ from r2core.algorithms.adaptive.vectors import add, copy, fill, transform
 from r2core.algorithms.loop import breeding_of
 from r2core.algorithms.population import Population
 from r2core.checks import Floats
-from r2core.jit import inner
+from r2core.jit import inner, merged
 from r2core.problems.variables import CHOICE
 
 _ATTEMPTS, _CANDIDATES = 20, 24
@@ -23,7 +23,8 @@ _MODELLED_SHARE = 0.85  # The rest get their chance where the model is wrong.
 
 
 @breeding_of(Mixture)
-def _breed(selection: Mixture, population: Population, _: Any, __: Any, child: int) -> None:
+def _breed(selection: Mixture, _: Any, __: Any, ___: Any, child: int) -> None:
+    population = selection.population
     number, u, x = population.state[0].bred, selection.scratch[0], population.X[child]
     row = number % len(selection.tickets)
     ticket, recent = selection.tickets[row], selection.recent
@@ -49,7 +50,7 @@ def _breed(selection: Mixture, population: Population, _: Any, __: Any, child: i
             descent.observe(selection.descent, ticket.detail, u, selection.vector)
 
 
-@inner
+@merged
 def _propose(mixture: Mixture, population: Population, row: int, u: Floats) -> None:
     state, ticket, elite, dice = mixture.state[0], mixture.tickets[row], mixture.elite, mixture.dice
     if elite.marked[-1] >= 0 and uniform(dice) < 3 / (20 + state.soundings):
@@ -73,7 +74,7 @@ def _propose(mixture: Mixture, population: Population, row: int, u: Floats) -> N
         _vary(mixture, population, row, u)
 
 
-@inner
+@merged
 def _vary_likeliest(mixture: Mixture, population: Population, row: int, u: Floats) -> None:
     """The dice are a counter, so winding it back breeds the best of the candidates again."""
     dice, recent = mixture.dice, mixture.recent

@@ -8,6 +8,7 @@ from r2core.algorithms.randomness import draw, exp, log
 from r2core.checks import Floats, Indices
 from r2core.jit import inner
 from r2core.problems.variables import INTEGER, LOGARITHMIC
+from r2core.references import optimise_for_size
 
 
 class Cube(NamedTuple):
@@ -19,7 +20,7 @@ class Cube(NamedTuple):
 
 @inner
 def to_unit(cube: Cube, x: Floats, u: Floats) -> None:
-    kinds, lower, upper, _ = cube
+    kinds, lower, upper = cube.kinds, cube.lower, cube.upper
     for j in range(len(u)):
         if kinds[j] >= INTEGER or lower[j] == upper[j]:
             u[j] = (x[j] - lower[j] + 0.5) / (upper[j] - lower[j] + 1)
@@ -32,7 +33,7 @@ def to_unit(cube: Cube, x: Floats, u: Floats) -> None:
 @inner
 def from_unit(cube: Cube, u: Floats, x: Floats) -> None:
     """What lies outside the cube lands on its nearest face."""
-    kinds, lower, upper, _ = cube
+    kinds, lower, upper = cube.kinds, cube.lower, cube.upper
     for j in range(len(u)):
         if not 0 < u[j] < 1:
             x[j] = upper[j] if u[j] > 0 else lower[j]
@@ -48,6 +49,7 @@ def from_unit(cube: Cube, u: Floats, x: Floats) -> None:
 @inner
 def fingerprint(u: Floats) -> np.int64:
     """The same for designs that differ by rounding alone, as a rule."""
+    optimise_for_size()
     bits = np.uint64(0)
     for value in u:
         bits = draw(bits, int(value * 2.0**42 + 0.3))

@@ -16,7 +16,7 @@ Dice = NDArray[np.uint64]
 def uniform(dice: Dice) -> float:
     """Return a number in [0, 1)."""
     dice[1] += np.uint64(1)
-    return np.int64(draw(dice[0], dice[1]) >> np.uint64(11)) * 2.0**-53
+    return np.int64(draw(dice[0], np.int64(dice[1])) >> np.uint64(11)) * 2.0**-53
 
 
 @inner

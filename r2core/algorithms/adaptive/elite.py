@@ -111,7 +111,7 @@ def _admit_to_chain(elite: Elite, dice: Dice) -> float:
     for _ in range(end - at):
         _remove(order, elite.size, at + 1)
     if elite.size[0] == len(order):
-        weakest, least = 1, np.inf
+        weakest, least = np.intp(1), np.inf
         for _ in range(16):
             position = 1 + below(dice, size - 1)
             width = F[order[position + 1], 0] - F[order[position], 0]

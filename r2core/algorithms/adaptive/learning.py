@@ -11,7 +11,7 @@ from r2core.algorithms.adaptive.vectors import copy, fill
 from r2core.algorithms.loop import survival_of
 from r2core.algorithms.population import Population, place_all
 from r2core.algorithms.select_table import select_by_table
-from r2core.jit import inner
+from r2core.jit import inner, merged
 
 # A step size holds steady if one step in five succeeds.
 _GROWTH, _DECLINE = 1.4, 0.92
@@ -19,9 +19,9 @@ _GROWTH, _DECLINE = 1.4, 0.92
 
 @survival_of(Mixture)
 def _survive(selection: Mixture, population: Population) -> bool:
-    state, own, elite = population.state[0], selection.state[0], selection.elite
-    for slot in population.members[state.settled : state.size]:
-        _learn(selection, population, slot)
+    state, own, elite = selection.population.state[0], selection.state[0], selection.elite
+    for slot in selection.population.members[state.settled : state.size]:
+        _learn(selection, selection.population, slot)
     if state.evaluations >= own.refit_at and elite.size[0]:
         own.refit_at = state.evaluations + min(5 + state.evaluations // 30, 5000)
         for j in range(len(elite.ideal)):
@@ -35,13 +35,13 @@ def _survive(selection: Mixture, population: Population) -> bool:
             for slot in elite.order[: elite.size[0]]:
                 contest(elite, slot)
         selection.model.counts[1] = -1  # Its fit was on the old scale.
-        copy(elite.scale, population.scale)
+        copy(elite.scale, selection.population.scale)
         state.stale = True
         place_all(population)
-    return select_by_table(selection.table, population)
+    return select_by_table(selection.table, selection.population)
 
 
-@inner
+@merged
 def _learn(mixture: Mixture, population: Population, slot: int) -> None:
     elite, state, values = mixture.elite, mixture.state[0], population.F[slot]
     row, violation = population.number[slot] % len(mixture.tickets), values[len(elite.ideal)]

@@ -17,6 +17,7 @@ from r2core.algorithms.population import Population
 from r2core.algorithms.select_table import TableSelection, new_table_selection
 from r2core.checks import Floats, Indices
 from r2core.problems import Problem
+from r2core.references import passed_by_reference
 
 FIRST_SIGMA = 0.05
 VOID = -(2**62)
@@ -39,8 +40,10 @@ _TICKET = np.dtype(
 _MEMBER = np.dtype([("birth", np.int64), ("sigma", np.float64), ("tries", np.float64)], align=True)
 
 
+@passed_by_reference
 class Mixture(NamedTuple):
     state: NDArray[Any]
+    population: Population  # the loop's own, which is passed by reference from here
     dice: Dice
     cube: Cube
     table: TableSelection
@@ -78,6 +81,7 @@ def new_mixture(problem: Problem, population: Population, weights: Floats) -> Mi
     free = np.flatnonzero(is_free) if is_free.any() else np.zeros(1, np.intp)
     return Mixture(
         np.zeros(1, _STATE),
+        population,
         np.array([population.state["key"][0], 0], np.uint64),
         Cube(space.kinds, space.lower.copy(), space.upper.copy(), free),
         new_table_selection(weights.T.copy(), len(population.members)),

@@ -10,6 +10,7 @@ from r2core.algorithms.adaptive.vectors import add, add_outer, copy, dot, fill, 
 from r2core.checks import Floats
 from r2core.jit import inner
 from r2core.problems.variables import CHOICE, INTEGER
+from r2core.references import optimise_for_size
 
 
 @inner
@@ -33,6 +34,7 @@ def amid_neighbours(elite: Elite, parent: int, dice: Dice, u: Floats) -> None:
 @inner
 def by_difference(one: Floats, other: Floats, dice: Dice, u: Floats) -> None:
     """Differential evolution: add the difference of two others, in all variables or in some."""
+    optimise_for_size()
     factor, chance = 0.3 + 0.7 * uniform(dice), 1.0 if uniform(dice) < 0.5 else uniform(dice)
     for j in range(len(u)):
         u[j] += factor * (one[j] - other[j]) * (uniform(dice) < chance)
@@ -58,6 +60,7 @@ def jump(cube: Cube, dice: Dice, u: Floats) -> None:
 @inner
 def reshape(shape: Floats, z: Floats, scratch: Floats) -> None:
     """Make a step like that from the draws `z` more likely, keeping the size of all steps."""
+    optimise_for_size()
     transform(shape, z, scratch)
     add_outer(shape, 1 / (len(z) ** 2 + 6), scratch, z)
     total = 0.0

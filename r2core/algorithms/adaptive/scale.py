@@ -6,6 +6,7 @@ from r2core.algorithms.adaptive.elite import MANY, Elite
 from r2core.algorithms.randomness import exp, log
 from r2core.checks import Floats, Indices
 from r2core.jit import inner
+from r2core.references import optimise_for_size
 
 # A range below this part of its values' size is rounding.
 _NOISE = 1e-11
@@ -34,7 +35,7 @@ def refit(elite: Elite, spreads: Floats, normalise: bool) -> None:
     elite.marked[-1] = -1
     for _ in range(len(spans) if normalise else 0):
         # The widest gap first: in a range that a penalty inflates, every gain would look like none.
-        j = 0
+        j = np.intp(0)
         for other in range(len(spans)):
             j = other if elite.gaps[other] > elite.gaps[j] else j
         elite.gaps[j] = -1.0
@@ -59,6 +60,7 @@ def _without_far_half(
     F: Floats, front: Indices, ideal: Floats, spans: Floats, own: int, marked: Indices
 ) -> float:
     """Return the range that is left, if the far points are barely better in the others; else 0."""
+    optimise_for_size()
     middle = ideal[own] + spans[own] / 2
     nearer, last = _nearer_half(F, front, ideal[own], spans[own], own)
     marked[own] = last if nearer > 0 else marked[own]
@@ -92,6 +94,7 @@ def _without_far_half(
 @inner
 def _nearer_half(F: Floats, front: Indices, low: float, span: float, own: int) -> tuple[float, int]:
     """Return how far the members in a range's lower half reach, and the farthest of them."""
+    optimise_for_size()
     reach, last = 0.0, -1
     for slot in front:
         if F[slot, own] <= low + span / 2 and F[slot, own] - low > reach:

@@ -120,7 +120,7 @@ def _restart(strategy: Strategy, elite: Elite, dice: Dice) -> None:
         for j in range(n):
             strategy.mean[j] = 0.1 + 0.8 * uniform(dice)
     least = 4 + 3 * log(float(n))
-    children = least * log_uniform(dice, 1.0, 1 + 3 * state.runs)
+    children = least * log_uniform(dice, 1.0, 1.0 + 3 * state.runs)
     state.children = int(min(children, len(strategy.merits)))
     state.returned, state.stagnant, state.record = 0, 0, np.inf
     state.runs, state.generation = state.runs + 1, state.generation + 1

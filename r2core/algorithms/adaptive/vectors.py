@@ -4,6 +4,7 @@ import math
 
 from r2core.checks import Floats
 from r2core.jit import inner
+from r2core.references import optimise_for_size
 
 # Beyond this many variables no matrix is learnt, as that would take too long to pay.
 MAX_MATRIX = 100
@@ -11,12 +12,14 @@ MAX_MATRIX = 100
 
 @inner
 def copy(source: Floats, target: Floats) -> None:
+    optimise_for_size()
     for j in range(len(target)):
         target[j] = source[j]
 
 
 @inner
 def dot(one: Floats, other: Floats) -> float:
+    optimise_for_size()
     total = 0.0
     for j in range(len(one)):
         total += one[j] * other[j]
@@ -31,12 +34,14 @@ def add(target: Floats, factor: float, vector: Floats) -> None:
 
 @inner
 def multiply(target: Floats, factor: float) -> None:
+    optimise_for_size()
     for j in range(len(target)):
         target[j] *= factor
 
 
 @inner
 def fill(target: Floats, value: float) -> None:
+    optimise_for_size()
     for j in range(len(target)):
         target[j] = value
 
@@ -44,12 +49,14 @@ def fill(target: Floats, value: float) -> None:
 @inner
 def transform(matrix: Floats, z: Floats, target: Floats) -> None:
     """An empty matrix stands for the identity."""
+    optimise_for_size()
     for i in range(len(target)):
         target[i] = dot(matrix[i], z) if len(matrix) else z[i]
 
 
 @inner
 def set_diagonal(matrix: Floats, value: float) -> None:
+    optimise_for_size()
     for i in range(len(matrix)):
         fill(matrix[i], 0.0)
         matrix[i, i] = value
@@ -57,6 +64,7 @@ def set_diagonal(matrix: Floats, value: float) -> None:
 
 @inner
 def add_outer(matrix: Floats, factor: float, left: Floats, right: Floats) -> None:
+    optimise_for_size()
     for i in range(len(matrix)):
         add(matrix[i], factor * left[i], right)
 
@@ -64,6 +72,7 @@ def add_outer(matrix: Floats, factor: float, left: Floats, right: Floats) -> Non
 @inner
 def solve(matrix: Floats, vector: Floats) -> bool:
     """Solve in place by Cholesky's method, unless the matrix is not positive definite."""
+    optimise_for_size()
     n = len(vector)
     for i in range(n):
         for j in range(i + 1):
