@@ -11,9 +11,9 @@ import numpy as np
 from benchmarks import re_suite
 from benchmarks.coco_suite import TARGETS, gaps
 from r2core import R2, AdaptiveR2, Choice, Problem, get_problem, minimize, sobol_weights
-from r2core.algorithms.adaptive.mixture import Mixture
-from r2core.algorithms.adaptive.model import new_model
-from r2core.algorithms.adaptive.ways import LEAST_SHARES
+from r2core.algorithms.adaptive.operators import MIN_PROBABILITIES
+from r2core.algorithms.adaptive.state import AdaptiveState
+from r2core.algorithms.adaptive.surrogate import new_surrogate
 
 # A problem, a budget and a seed give the archive's objectives.
 Solver = Callable[[Problem, int, int], np.ndarray]
@@ -26,15 +26,17 @@ class Without(AdaptiveR2):
         super().__init__()
         self.part = part
 
-    def _prepare(self, problem: Problem, population: Any) -> Mixture:
-        mixture = super()._prepare(problem, population)
-        if self.part in LEAST_SHARES:
-            mixture.ways.least[[*LEAST_SHARES].index(self.part)] = 0
-        elif self.part == "adapted shares":
-            mixture.ways.least[:] /= mixture.ways.least.sum()
-        elif self.part == "model":
-            return mixture._replace(model=new_model(0, problem.n_variables, problem.n_objectives))
-        return mixture
+    def _prepare(self, problem: Problem, population: Any) -> AdaptiveState:
+        adaptive = super()._prepare(problem, population)
+        minima = adaptive.operators.min_probabilities
+        if self.part in MIN_PROBABILITIES:
+            minima[[*MIN_PROBABILITIES].index(self.part)] = 0
+        elif self.part == "adaptive probabilities":
+            minima /= minima.sum()
+        elif self.part == "surrogate":
+            empty = new_surrogate(0, problem.n_variables, problem.n_objectives)
+            return adaptive._replace(surrogate=empty)
+        return adaptive
 
     def _choose(self, population: Any, front: np.ndarray, members: np.ndarray) -> np.ndarray:
         return np.arange(1)
@@ -73,7 +75,7 @@ def _choices(solve: Solver) -> np.ndarray:
 
 
 def _spheres(solve: Solver) -> np.ndarray:
-    """The distances to two points in 200 variables, too many for a descent or a model."""
+    """The distances to two points in 200 variables, too many for quasi-Newton or a surrogate."""
     centres = 0.2 + 0.6 * np.random.default_rng(1).random((2, 200))
     problem = Problem(lambda x: ((x - centres) ** 2).sum(axis=1), 0, [1] * 200)
     return np.array([_log_r2(solve(problem, 5000, seed)) for seed in range(1, 9)])
@@ -98,7 +100,7 @@ def main(parts: list[str]) -> None:
     warnings.simplefilter("ignore")
     print(f"| Without | {' | '.join(COLUMNS)} |\n{'|---' * (len(COLUMNS) + 1)}|")
     whole = [column(Without("nothing").solve) for column in COLUMNS.values()]
-    for part in parts or (*LEAST_SHARES, "model", "adapted shares"):
+    for part in parts or (*MIN_PROBABILITIES, "surrogate", "adaptive probabilities"):
         losses = (column(Without(part).solve) for column in COLUMNS.values())
         cells = (_change(100 * (own - base)) for own, base in zip(losses, whole, strict=True))
         print(f"| {part} | {' | '.join(cells)} |", flush=True)

@@ -48,7 +48,7 @@ def inlined(function: Callable[..., Any]) -> Any:
 
 
 def merged(function: Callable[..., Any]) -> Any:
-    """Like `inner`, for a function that has one caller and calls many: they are optimised once less."""
+    """Like `inner`, but pasted into its one caller, so that its callees are optimised once less."""
     return numba.njit(inline="always")(function)
 
 

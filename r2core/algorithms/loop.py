@@ -12,7 +12,13 @@ import numpy as np
 from numba.extending import overload
 
 from r2core.algorithms.archive import ArchiveArrays, offer
-from r2core.algorithms.population import Population, place_all, tournament, violation, welcome
+from r2core.algorithms.population import (
+    Population,
+    normalise_members,
+    register_evaluation,
+    tournament,
+    violation,
+)
 from r2core.algorithms.scaling import Scaling, rescale, with_corners
 from r2core.algorithms.variation import Breeder, breed, mating_draws
 from r2core.compiling import slow_to_compile
@@ -56,7 +62,7 @@ def _mate(selection: Any, population: Population, bits: tuple[np.uint64, np.uint
 def _breed(
     selection: Any, population: Population, breeder: Breeder, scaling: Any, child: int
 ) -> None:
-    """Stands for the selection's own function in compiled code; by default, the paper's way."""
+    """Stands for the selection's own function in compiled code; by default, SBX and mutation."""
     X, state = population.X, population.state[0]
     first, second = _mate(selection, population, mating_draws(breeder))
     parents = X[first], X[second]
@@ -98,13 +104,13 @@ def advance(
                 return NEEDS_ROOM
             for position in range(state.size, state.size + state.pending):
                 slot = members[position]
-                welcome(population, slot)
+                register_evaluation(population, slot)
                 if is_archiving and violation(population, slot) == 0:
                     offer(archive, X[slot], F[slot])
             state.size, state.selecting = state.size + state.pending, True
             state.pending = state.told = 0
             if state.stale:
-                place_all(population)
+                normalise_members(population)
         if state.selecting:
             if not _survive(selection, population):
                 return NEEDS_LOSSES
@@ -115,17 +121,17 @@ def advance(
         count = min(state.offspring, state.budget - state.evaluations)
         if count == 0 or state.evaluations + count > stop:
             return PAUSED
-        state.pending, sound = count, address != 0
+        state.pending, is_valid = count, address != 0
         for position in range(state.size, state.size + count):
             child = members[position]
             _breed(selection, population, breeder, scaling, child)
             population.number[child], state.bred = state.bred, state.bred + 1
-            if sound:
+            if is_valid:
                 F[child, 0], F[child, m], state.evaluating = np.nan, 0.0, child
                 call(address, X[child], F[child], m)
                 for j in range(m + 1):
-                    sound &= np.isfinite(F[child, j])
-                state.told += sound
-            # A fault leaves this child and the later ones to Python, which names it.
-            if not sound:
+                    is_valid &= np.isfinite(F[child, j])
+                state.told += is_valid
+            # After a fault, Python evaluates this child and the later ones, and reports the fault.
+            if not is_valid:
                 F[child, m] = np.nan

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from r2core.algorithms.loop import mating_of, survival_of
 from r2core.algorithms.population import Population, violation
-from r2core.algorithms.randomness import below, halves
+from r2core.algorithms.randomness import halves, to_index
 from r2core.algorithms.scalarising import Scalarising
 from r2core.algorithms.variation import Variation
 from r2core.checks import Floats, Indices, as_count
@@ -69,8 +69,8 @@ def _mate(
     state = population.state[0]
     neighbours = selection.neighbours[state.bred % state.mu]
     one, other = halves(bits[0])
-    first = below(one, len(neighbours))
-    second = (first + 1 + below(other, len(neighbours) - 1)) % len(neighbours)
+    first = to_index(one, len(neighbours))
+    second = (first + 1 + to_index(other, len(neighbours) - 1)) % len(neighbours)
     return neighbours[first], neighbours[second]
 
 

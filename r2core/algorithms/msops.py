@@ -15,12 +15,12 @@ from r2core.jit import inner
 from r2core.problems import Problem
 
 
-class Standings(NamedTuple):
+class RankTable(NamedTuple):
     columns: Floats
     utilities: Floats
     # Per slot and weight, how many members are better; of equals, the older is.
-    places: Indices
-    tally: Indices
+    ranks: Indices
+    rank_counts: Indices
 
 
 class MSOPS(Scalarising):
@@ -48,74 +48,74 @@ class MSOPS(Scalarising):
     ) -> None:
         super().__init__(weights, mu, ideal, offspring, variation)
 
-    def _prepare(self, problem: Problem, population: Population) -> Standings:
+    def _prepare(self, problem: Problem, population: Population) -> RankTable:
         weights = self._anchor(problem, population)
         self._check_utilities(len(weights))
         shape = (self.mu + self.offspring, len(weights))
-        tally = np.zeros(self.mu + self.offspring, np.intp)
-        return Standings(weights.T.copy(), np.zeros(shape), np.zeros(shape, np.intp), tally)
+        rank_counts = np.zeros(self.mu + self.offspring, np.intp)
+        return RankTable(weights.T.copy(), np.zeros(shape), np.zeros(shape, np.intp), rank_counts)
 
 
-@survival_of(Standings)
-def _survive(selection: Standings, population: Population) -> bool:
-    state, members, places = population.state[0], population.members, selection.places
+@survival_of(RankTable)
+def _survive(selection: RankTable, population: Population) -> bool:
+    state, members, ranks = population.state[0], population.members, selection.ranks
     for position in range(0 if state.stale else state.settled, state.size):
-        _enrol(selection, population, position)
+        _rank_member(selection, population, position)
     state.settled = state.size
-    _fill_best_places(selection, population)
+    _fill_best_ranks(selection, population)
     while state.size > state.mu:
         gone = worst_violator(population)
         if gone < 0:
             gone = members[0]
             for slot in members[1 : state.size]:
-                gone = slot if _is_behind(selection, population, slot, gone) else gone
+                gone = slot if _ranks_worse(selection, population, slot, gone) else gone
         remove(population, gone)
         for slot in members[: state.size]:
-            for t in range(places.shape[1]):
-                places[slot, t] -= places[slot, t] > places[gone, t]
-        _fill_best_places(selection, population)
+            for t in range(ranks.shape[1]):
+                ranks[slot, t] -= ranks[slot, t] > ranks[gone, t]
+        _fill_best_ranks(selection, population)
     return True
 
 
 @inner
-def _enrol(selection: Standings, population: Population, position: int) -> None:
-    """Place the member at `position` among those before it, which are all older."""
+def _rank_member(selection: RankTable, population: Population, position: int) -> None:
+    """Rank the member at `position` among those before it, which are all older."""
     slot = population.members[position]
-    utilities, places = selection.utilities[slot], selection.places[slot]
+    utilities, ranks = selection.utilities[slot], selection.ranks[slot]
     fill_utilities(selection.columns, population.points[slot], utilities)
-    for t in range(len(places)):
-        places[t] = 0
+    for t in range(len(ranks)):
+        ranks[t] = 0
         utilities[t] = np.inf if violation(population, slot) > 0 else utilities[t]
     for other in population.members[:position]:
-        their_utilities, their_places = selection.utilities[other], selection.places[other]
-        for t in range(len(places)):
+        their_utilities, their_ranks = selection.utilities[other], selection.ranks[other]
+        for t in range(len(ranks)):
             ahead = np.int64(utilities[t] < their_utilities[t])
-            their_places[t] += ahead
-            places[t] += 1 - ahead
+            their_ranks[t] += ahead
+            ranks[t] += 1 - ahead
 
 
 @inner
-def _fill_best_places(selection: Standings, population: Population) -> None:
+def _fill_best_ranks(selection: RankTable, population: Population) -> None:
     for slot in population.members[: population.state[0].size]:
-        places = selection.places[slot]
-        best = places[0]
-        for t in range(len(places)):
-            best = min(best, places[t])
+        ranks = selection.ranks[slot]
+        best = ranks[0]
+        for t in range(len(ranks)):
+            best = min(best, ranks[t])
         population.rank[slot] = best
 
 
 @inner
-def _is_behind(selection: Standings, population: Population, slot: int, other: int) -> bool:
-    """Compare sorted places: at the best place that one holds more often, that one is ahead."""
+def _ranks_worse(selection: RankTable, population: Population, slot: int, other: int) -> bool:
+    """Compare sorted ranks: at the best rank that one holds more often, that one is ahead."""
     if population.rank[slot] != population.rank[other]:
         return population.rank[slot] > population.rank[other]
-    tally = selection.tally
-    for place in range(len(tally)):
-        tally[place] = 0
-    for t in range(selection.places.shape[1]):
-        tally[selection.places[slot, t]] += 1
-        tally[selection.places[other, t]] -= 1
-    for surplus in tally:
+    rank_counts = selection.rank_counts
+    for rank in range(len(rank_counts)):
+        rank_counts[rank] = 0
+    for t in range(selection.ranks.shape[1]):
+        rank_counts[selection.ranks[slot, t]] += 1
+        rank_counts[selection.ranks[other, t]] -= 1
+    for surplus in rank_counts:
         if surplus != 0:
             return surplus < 0
     return False

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from r2core.algorithms.randomness import below, halves
+from r2core.algorithms.randomness import halves, to_index
 from r2core.checks import Floats, Indices
 from r2core.jit import inlined, inner
 
-# What becomes of the anchor: it stays; it stays until a point beats it in every objective; it
-# follows the best feasible value of each objective.
+# The anchor is the ideal or reference point. It stays; or stays until a point beats it in every
+# objective; or follows the best feasible value of each objective.
 FIXED, TRUSTED, ESTIMATED = range(3)
 
 COUNTS = (
@@ -52,7 +52,7 @@ class Population(NamedTuple):
     # their values have negative numbers.
     number: Indices
     birth: Indices
-    loss: Floats
+    loss: Floats  # the contribution: how much worse the indicator would be without the member
 
 
 def new_population(mu: int, offspring: int, n_variables: int, signs: Floats) -> Population:
@@ -89,8 +89,8 @@ def violation(population: Population, slot: int) -> float:
 
 
 @inlined
-def welcome(population: Population, slot: int) -> None:
-    """Take in a slot whose objectives were just written, in the user's orientation."""
+def register_evaluation(population: Population, slot: int) -> None:
+    """Count a slot's new values, negate the maximised ones, and update the ideal point."""
     state, anchor, objectives = population.state[0], population.anchor, population.F[slot]
     population.birth[slot], population.rank[slot] = state.evaluations, 0
     state.evaluations += 1
@@ -106,11 +106,11 @@ def welcome(population: Population, slot: int) -> None:
             state.stale = True
             for j in range(len(anchor)):
                 anchor[j] = min(anchor[j], objectives[j])
-    place(population, slot)
+    normalise_slot(population, slot)
 
 
 @inlined
-def place(population: Population, slot: int) -> None:
+def normalise_slot(population: Population, slot: int) -> None:
     state = population.state[0]
     for j in range(len(population.anchor)):
         distance = (population.F[slot, j] - population.anchor[j]) * population.scale[j]
@@ -118,9 +118,9 @@ def place(population: Population, slot: int) -> None:
 
 
 @inner
-def place_all(population: Population) -> None:
+def normalise_members(population: Population) -> None:
     for slot in population.members[: population.state[0].size]:
-        place(population, slot)
+        normalise_slot(population, slot)
 
 
 @inlined
@@ -131,15 +131,15 @@ def tournament(population: Population, bits: np.uint64) -> int:
     """
     one, other = halves(bits)
     mu = population.state[0].mu
-    first, second = population.members[below(one, mu)], population.members[below(other, mu)]
+    first, second = population.members[to_index(one, mu)], population.members[to_index(other, mu)]
     lead = violation(population, first) - violation(population, second)
     second_wins = (lead > 0) | ((lead == 0) & (population.rank[second] < population.rank[first]))
     return second if second_wins else first
 
 
 @inlined
-def goes_first(population: Population, slot: int, other: int) -> bool:
-    """Whether `slot` loses less than `other`. On a tie the older goes, which allows drift."""
+def is_weaker(population: Population, slot: int, other: int) -> bool:
+    """Whether `slot` contributes less than `other`. On a tie the older does, to allow drift."""
     if population.loss[slot] != population.loss[other]:
         return population.loss[slot] < population.loss[other]
     return population.birth[slot] < population.birth[other]

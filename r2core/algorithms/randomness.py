@@ -34,13 +34,13 @@ def halves(bits: np.uint64) -> tuple[np.int64, np.int64]:
 
 
 @inlined
-def below(half: np.int64, n: int) -> np.int64:
+def to_index(half: np.int64, n: int) -> np.int64:
     """Map a 32-bit number to 0 … n − 1."""
     return (half * n) >> 32
 
 
 @inlined
-def log_uniform(half: np.int64) -> float:
+def log_of_uniform(half: np.int64) -> float:
     """Return log u, for a u in (0, 1) made of the upper 31 bits of a 32-bit number."""
     return log(np.int64(_ONE | ((half | 1) << 20)).view(np.float64) - 1.0)
 

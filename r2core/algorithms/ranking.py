@@ -11,8 +11,8 @@ from r2core.jit import inlined, inner
 
 
 @inner
-def rank_newcomers(population: Population, pushed: Indices) -> None:
-    """Rank each newcomer, and push back what it dominates, and what those dominate in turn."""
+def rank_newcomers(population: Population, queue: Indices) -> None:
+    """Rank each newcomer, and demote what it dominates, and what those dominate in turn."""
     state, F, rank = population.state[0], population.F, population.rank
     for position in range(state.settled, state.size):
         newcomer, others = population.members[position], population.members[:position]
@@ -21,13 +21,13 @@ def rank_newcomers(population: Population, pushed: Indices) -> None:
         for slot in others:
             if rank[slot] >= rank[newcomer] and _dominates(F, slot, newcomer):
                 rank[newcomer] = rank[slot] + 1
-        pushed[0], done, count = newcomer, 0, 1
+        queue[0], done, count = newcomer, 0, 1
         while done < count:
-            pusher, done = pushed[done], done + 1
+            dominator, done = queue[done], done + 1
             for slot in others:
-                if rank[slot] == rank[pusher] and _dominates(F, pusher, slot):
+                if rank[slot] == rank[dominator] and _dominates(F, dominator, slot):
                     rank[slot] += 1
-                    pushed[count], count = slot, count + 1
+                    queue[count], count = slot, count + 1
     state.settled = state.size
 
 
@@ -70,7 +70,7 @@ def sort_in_newcomers(population: Population, lowest: Floats) -> None:
 
 @inner
 def worst_front(population: Population, front: Indices) -> int:
-    """List the members of which one has to go, and return their number."""
+    """List the candidates for removal (the worst violator or front), and return their number."""
     front[0] = worst_violator(population)
     if front[0] >= 0:
         return 1
@@ -85,7 +85,7 @@ def worst_front(population: Population, front: Indices) -> int:
 
 @inner
 def least_loss(population: Population, front: Indices) -> int:
-    """Return the slot that goes first."""
+    """Return the slot with the least contribution; of equals, the oldest."""
     weakest, least, oldest = front[0], np.inf, np.iinfo(np.intp).max
     for slot in front:
         least = min(least, population.loss[np.uintp(slot)])

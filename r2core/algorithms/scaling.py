@@ -14,7 +14,7 @@ from r2core.checks import Floats, Indices
 from r2core.jit import inlined, inner
 
 # Of two points almost on an axis, the one nearer the ideal point is the corner.
-WEIGHT_OF_DISTANCE = 0.03
+_WEIGHT_OF_DISTANCE = 0.03
 # Magnitudes are counted by their binary exponent, from that of rounding noise on.
 _BIAS, _NOISE = 1023, 1023 - 48
 # Penalties lie this many exponents above all else, and more for each that they span themselves.
@@ -35,7 +35,7 @@ class Scaling(NamedTuple):
     # Per objective, how many feasible values had each binary exponent; and the least penalty.
     magnitudes: Indices
     penalties: Floats
-    # The evaluations that are counted in.
+    # How many evaluations have been taken into account.
     counted: Indices
     # Scratch: each objective's worst value in the first front and the corners, and in the rest.
     front: Floats
@@ -58,16 +58,16 @@ def new_scaling(n_variables: int, m: int) -> Scaling:
 def with_corners(
     scaling: Scaling, population: Population, number: int, first: Floats, second: Floats
 ) -> tuple[Floats, Floats]:
-    """Give each corner a child now and then, in place of the parents of child `number`.
+    """Return the parents of child `number`: for m of every μ + m, a corner replaces `first`.
 
     Its mate is in turn itself, another corner, and a member.
     """
     m = len(scaling.corner_F)
-    lap, own = divmod(number, population.state[0].mu + m)
+    cycle, own = divmod(number, population.state[0].mu + m)
     if own >= m or scaling.corner_F[own, 0] == np.inf:
         return first, second
-    mate = own if lap % 3 == 0 else (own + 1 + lap // 3 % (m - 1)) % m
-    is_corner = lap % 3 < 2 and scaling.corner_F[mate, 0] < np.inf
+    mate = own if cycle % 3 == 0 else (own + 1 + cycle // 3 % (m - 1)) % m
+    is_corner = cycle % 3 < 2 and scaling.corner_F[mate, 0] < np.inf
     return scaling.corner_X[own], scaling.corner_X[mate] if is_corner else second
 
 
@@ -79,13 +79,13 @@ def rescale(scaling: Scaling, population: Population) -> None:
     scaling.counted[0] = state.evaluations
     for slot in slots:
         if population.birth[slot] >= since and violation(population, slot) == 0:
-            _count(scaling, F[slot])
-            _offer_as_extreme(scaling, F[slot])
+            _count_magnitudes(scaling, F[slot])
+            _update_extremes(scaling, F[slot])
     _fit_scale(scaling, population)
     for slot in slots:
         is_new = population.birth[slot] >= since and population.rank[slot] == 0
-        if is_new and _is_real(scaling, population, slot):
-            _offer_as_corner(scaling, population, slot)
+        if is_new and _sets_scale(scaling, population, slot):
+            _update_corners(scaling, population, slot)
 
 
 @inner
@@ -93,10 +93,10 @@ def _fit_scale(scaling: Scaling, population: Population) -> None:
     """Make the corners and the first front reach 1 (the population, if they are flat)."""
     state, anchor, front, rest = population.state[0], population.anchor, scaling.front, scaling.rest
     for j in range(len(anchor)):
-        front[j] = scaling.corner_F[j, j] if _is_ordinary(scaling, scaling.corner_F[j]) else -np.inf
-        rest[j] = -np.inf
+        corner = scaling.corner_F[j]
+        front[j], rest[j] = corner[j] if _is_unpenalised(scaling, corner) else -np.inf, -np.inf
     for slot in population.members[: state.size]:
-        if _is_real(scaling, population, slot):
+        if _sets_scale(scaling, population, slot):
             worst = front if population.rank[slot] == 0 else rest
             for j in range(len(anchor)):
                 worst[j] = max(worst[j], population.F[slot, j])
@@ -108,7 +108,7 @@ def _fit_scale(scaling: Scaling, population: Population) -> None:
 
 
 @inner
-def _offer_as_corner(scaling: Scaling, population: Population, slot: int) -> None:
+def _update_corners(scaling: Scaling, population: Population, slot: int) -> None:
     point = population.F[slot]
     for own in range(len(scaling.corner_F)):
         corner, no_worse = scaling.corner_F[own], True
@@ -116,7 +116,7 @@ def _offer_as_corner(scaling: Scaling, population: Population, slot: int) -> Non
             no_worse &= point[j] <= corner[j]
         if (
             no_worse
-            or not _is_ordinary(scaling, corner)
+            or not _is_unpenalised(scaling, corner)
             or _off_axis(population, point, own) < _off_axis(population, corner, own)
         ):
             for j in range(len(corner)):
@@ -126,7 +126,7 @@ def _offer_as_corner(scaling: Scaling, population: Population, slot: int) -> Non
 
 
 @inner
-def _offer_as_extreme(scaling: Scaling, point: Floats) -> None:
+def _update_extremes(scaling: Scaling, point: Floats) -> None:
     for own in range(len(scaling.extremes)):
         extreme = scaling.extremes[own]
         if point[own] <= extreme[own]:
@@ -140,29 +140,34 @@ def _offer_as_extreme(scaling: Scaling, point: Floats) -> None:
 
 @inlined
 def _off_axis(population: Population, point: Floats, own: int) -> float:
-    """A point's slope away from an axis, and a little for its distance along it."""
     along = across = 0.0
     for j in range(len(population.anchor)):
         distance = max(point[j] - population.anchor[j], 0.0) * population.scale[j]
         along, across = (distance, across) if j == own else (along, across + distance)
-    return across / along + WEIGHT_OF_DISTANCE * along if along > 0 else np.inf
+    return corner_distance(along, across) if along > 0 else np.inf
 
 
 @inlined
-def _is_real(scaling: Scaling, population: Population, slot: int) -> bool:
-    return violation(population, slot) == 0 and _is_ordinary(scaling, population.F[slot])
+def corner_distance(along: float, across: float) -> float:
+    """How poor a corner a point is: its slope away from an axis, and a little for its distance."""
+    return across / along + _WEIGHT_OF_DISTANCE * along
 
 
 @inlined
-def _is_ordinary(scaling: Scaling, point: Floats) -> bool:
-    ordinary = True
+def _sets_scale(scaling: Scaling, population: Population, slot: int) -> bool:
+    return violation(population, slot) == 0 and _is_unpenalised(scaling, population.F[slot])
+
+
+@inlined
+def _is_unpenalised(scaling: Scaling, point: Floats) -> bool:
+    unpenalised = True
     for j in range(len(scaling.penalties)):
-        ordinary &= point[j] < scaling.penalties[j]
-    return ordinary
+        unpenalised &= point[j] < scaling.penalties[j]
+    return unpenalised
 
 
 @inner
-def _count(scaling: Scaling, point: Floats) -> None:
+def _count_magnitudes(scaling: Scaling, point: Floats) -> None:
     for j in range(len(scaling.penalties)):
         exponent = np.float64(abs(point[j])).view(np.int64) >> 52
         scaling.magnitudes[j, exponent] += 1

@@ -1,7 +1,7 @@
 """Indicator-based selection for two objectives, where a loss depends on two neighbours only.
 
-The members stay sorted by (violation, f1, f2). Once they form one front, most children are turned
-away after a search and three losses, whatever μ and the number of weights are.
+The members stay sorted by (violation, f1, f2). Once they form one front, most children are
+rejected after a search and three losses, whatever μ and the number of weights are.
 """
 
 from typing import NamedTuple
@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from r2core.algorithms.loop import survival_of
-from r2core.algorithms.population import Population, goes_first, move_back, remove, violation
+from r2core.algorithms.population import Population, is_weaker, move_back, remove, violation
 from r2core.algorithms.ranking import least_loss, sort_in_newcomers, worst_front
 from r2core.checks import Floats, Indices
 from r2core.indicators.chain import VOLUME, Chain, box, single
 from r2core.jit import inlined, inner
 
 # A comparison of sums that is closer than this may be rounding, and is left to the exact losses.
-_SURE = 1 - 1e-13
+_SAFETY = 1 - 1e-13
 
 
 class ChainSelection(NamedTuple):
@@ -27,9 +27,9 @@ class ChainSelection(NamedTuple):
     # While the members are one feasible front with all losses known, the slot that loses least;
     # otherwise −1.
     weakest: NDArray[np.intp]
-    # How often the front has changed; and per position, that count and what a child must beat.
+    # How often the front has changed; per position, that count and three cached sums to beat.
     changes: Floats
-    bars: Floats
+    thresholds: Floats
 
 
 def new_chain_selection(chain: Chain, slots: int) -> ChainSelection:
@@ -43,14 +43,14 @@ def new_chain_selection(chain: Chain, slots: int) -> ChainSelection:
 def _survive(selection: ChainSelection, population: Population) -> bool:
     state = population.state[0]
     is_simple = selection.weakest[0] >= 0 and not state.stale and state.size == state.mu + 1
-    if not (is_simple and _meet_front(selection, population)):
-        _sort_and_cull(selection, population)
+    if not (is_simple and _select_one_child(selection, population)):
+        _sort_and_truncate(selection, population)
     return True
 
 
 @inlined
-def _meet_front(selection: ChainSelection, population: Population) -> bool:
-    """Settle one child against a single front, unless it dominates several members."""
+def _select_one_child(selection: ChainSelection, population: Population) -> bool:
+    """Select from one front and one child; return False if that dominates several members."""
     state, members, F = population.state[0], population.members, population.F
     mu = state.mu
     child = members[mu]
@@ -58,28 +58,25 @@ def _meet_front(selection: ChainSelection, population: Population) -> bool:
     at = _count_up_to(F, members[:mu], x)
     left, right = _slot(members, at - 1, mu), _slot(members, at, mu)
     if violation(population, child) > 0:
-        return _turn_away(population)
+        return _drop_last(population)
     if left >= 0 and F[left, 1] <= y:
         if F[left, 0] < x or F[left, 1] < y:
-            return _turn_away(population)
+            return _drop_last(population)
         if population.loss[selection.weakest[0]] > 0:
-            # Only the child and its twin lose nothing, and the older goes.
-            members[at - 1], members[mu], population.loss[child] = (
-                child,
-                left,
-                population.loss[left],
-            )
+            # Only the child and its duplicate lose nothing, and the older goes.
+            members[at - 1], members[mu] = child, left
+            population.loss[child] = population.loss[left]
             if selection.weakest[0] == left:
                 selection.weakest[0] = least_loss(population, members[:mu])
-            return _turn_away(population)
+            return _drop_last(population)
     elif left >= 0 and F[left, 0] == x:
         return _replace(selection, population, at - 1)
     elif right >= 0 and F[right, 1] >= y:
         return _replace(selection, population, at)
 
     if _is_weakest(selection, population, at):
-        return _turn_away(population)
-    _enter(selection, population, at)
+        return _drop_last(population)
+    _insert_child(selection, population, at)
     return True
 
 
@@ -117,22 +114,21 @@ def _is_weakest(selection: ChainSelection, population: Population, at: int) -> b
     x, y = points[child, 0], points[child, 1]
     top, far_top = points[left, 1], points[far_left, 1]
     side, far_side = points[right, 0], points[far_right, 0]
-    bars = selection.bars[at]
-    if bars[0] != selection.changes[0]:
-        bars[0], bars[1] = selection.changes[0], least + single(chain, side, top)
-        bars[2] = loss[left] + single(chain, side, far_top) if left >= 0 else np.inf
-        bars[3] = loss[right] + single(chain, far_side, top) if right >= 0 else np.inf
+    thresholds = selection.thresholds[at]
+    if thresholds[0] != selection.changes[0]:
+        thresholds[0], thresholds[1] = selection.changes[0], least + single(chain, side, top)
+        thresholds[2] = loss[left] + single(chain, side, far_top) if left >= 0 else np.inf
+        thresholds[3] = loss[right] + single(chain, far_side, top) if right >= 0 else np.inf
     own, above, beside = single(chain, x, y), single(chain, x, top), single(chain, side, y)
     return (
-        (above + beside < _SURE * (bars[1] + own))
-        & (single(chain, x, far_top) + beside < _SURE * (bars[2] + own))
-        & (above + single(chain, far_side, y) < _SURE * (bars[3] + own))
+        (above + beside < _SAFETY * (thresholds[1] + own))
+        & (single(chain, x, far_top) + beside < _SAFETY * (thresholds[2] + own))
+        & (above + single(chain, far_side, y) < _SAFETY * (thresholds[3] + own))
     )
 
 
 @inlined
-def _turn_away(population: Population) -> bool:
-    """Drop the last of the members."""
+def _drop_last(population: Population) -> bool:
     population.state[0].size -= 1
     return True
 
@@ -147,36 +143,36 @@ def _replace(selection: ChainSelection, population: Population, at: int) -> bool
     ):
         return False
     members[at], members[mu] = child, members[at]
-    _renew_losses(selection.chain, population, members[:mu], at - 1, at + 2)
-    _note_change(selection, population)
-    return _turn_away(population)
+    _update_losses(selection.chain, population, members[:mu], at - 1, at + 2)
+    _update_weakest(selection, population)
+    return _drop_last(population)
 
 
 @inner
-def _enter(selection: ChainSelection, population: Population, at: int) -> None:
+def _insert_child(selection: ChainSelection, population: Population, at: int) -> None:
     """Put the child at position `at` of the front, and remove the weakest member."""
     members, mu = population.members, population.state[0].mu
     gone = selection.weakest[0]
     least = population.loss[gone]
     move_back(members, mu, at)
-    _renew_losses(selection.chain, population, members[: mu + 1], at - 1, at + 2)
+    _update_losses(selection.chain, population, members[: mu + 1], at - 1, at + 2)
     if population.loss[gone] > least:  # a new extreme has moved SMS-EMOA's reference point
         gone = least_loss(population, members[: mu + 1])
     for slot in members[max(at - 1, 0) : min(at + 1, mu) + 1]:
-        gone = slot if goes_first(population, slot, gone) else gone
+        gone = slot if is_weaker(population, slot, gone) else gone
     at = remove(population, gone)
-    _renew_losses(selection.chain, population, members[:mu], at - 1, at + 1)
-    _note_change(selection, population)
+    _update_losses(selection.chain, population, members[:mu], at - 1, at + 1)
+    _update_weakest(selection, population)
 
 
 @inner
-def _note_change(selection: ChainSelection, population: Population) -> None:
+def _update_weakest(selection: ChainSelection, population: Population) -> None:
     selection.weakest[0] = least_loss(population, population.members[: population.state[0].mu])
     selection.changes[0] += 1
 
 
 @inner
-def _renew_losses(
+def _update_losses(
     chain: Chain, population: Population, front: Indices, start: int, stop: int
 ) -> None:
     size = len(front)
@@ -186,20 +182,20 @@ def _renew_losses(
 
 
 @inner
-def _sort_and_cull(selection: ChainSelection, population: Population) -> None:
+def _sort_and_truncate(selection: ChainSelection, population: Population) -> None:
     state, members = population.state[0], population.members
     sort_in_newcomers(population, selection.lowest)
     while state.size > state.mu:
         front = selection.front[: worst_front(population, selection.front)]
         if len(front) > 1:
-            _renew_losses(selection.chain, population, front, 0, len(front))
+            _update_losses(selection.chain, population, front, 0, len(front))
         remove(population, least_loss(population, front))
     selection.weakest[0] = -1
     for slot in members[: state.mu]:
         if population.rank[slot] > 0 or violation(population, slot) > 0:
             return
-    _renew_losses(selection.chain, population, members[: state.mu], 0, state.mu)
-    _note_change(selection, population)
+    _update_losses(selection.chain, population, members[: state.mu], 0, state.mu)
+    _update_weakest(selection, population)
 
 
 @inlined

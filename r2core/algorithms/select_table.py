@@ -17,7 +17,7 @@ from r2core.indicators import fill_utilities
 from r2core.jit import inner, merged
 
 
-class Podium(NamedTuple):
+class TopTwo(NamedTuple):
     """Per weight, the two best utilities among the slots that are `listed`, and whose they are."""
 
     listed: NDArray[np.bool_]
@@ -32,18 +32,18 @@ class TableSelection(NamedTuple):
     utilities: Floats
     known: NDArray[np.bool_]
     front: Indices
-    # The first front has a podium of its own, which outlasts the short lives of later fronts.
-    podiums: tuple[Podium, Podium]
+    # One for the first front, which changes slowly, and one for whichever later front is worst.
+    top_twos: tuple[TopTwo, TopTwo]
 
 
 def new_table_selection(columns: Floats, slots: int) -> TableSelection:
     n = columns.shape[1]
 
-    def podium() -> Podium:
-        return Podium(np.zeros(slots, bool), *np.full((2, n), np.inf), *np.full((2, n), -1))
+    def empty() -> TopTwo:
+        return TopTwo(np.zeros(slots, bool), *np.full((2, n), np.inf), *np.full((2, n), -1))
 
     utilities, known = np.zeros((slots, n)), np.zeros(slots, bool)
-    return TableSelection(columns, utilities, known, np.zeros(slots, np.intp), (podium(), podium()))
+    return TableSelection(columns, utilities, known, np.zeros(slots, np.intp), (empty(), empty()))
 
 
 @survival_of(TableSelection)
@@ -52,8 +52,8 @@ def _survive(selection: TableSelection, population: Population) -> bool:
     if state.stale:
         for slot in range(len(selection.known)):
             selection.known[slot] = False
-        for podium in selection.podiums:
-            _clear(podium)
+        for top_two in selection.top_twos:
+            _clear(top_two)
     rank_newcomers(population, selection.front)
     while state.size > state.mu:
         front = selection.front[: worst_front(population, selection.front)]
@@ -62,9 +62,9 @@ def _survive(selection: TableSelection, population: Population) -> bool:
         gone = least_loss(population, front)
         remove(population, gone)
         selection.known[gone] = False
-        for podium in selection.podiums:
-            if podium.listed[gone]:
-                _strike(podium, selection.utilities, gone)
+        for top_two in selection.top_twos:
+            if top_two.listed[gone]:
+                _delete(top_two, selection.utilities, gone)
     return True
 
 
@@ -74,43 +74,43 @@ select_by_table = merged(_survive)
 @inner
 def _fill_losses(selection: TableSelection, population: Population, front: Indices) -> None:
     rank = population.rank[front[0]]
-    podium = selection.podiums[min(rank, 1)]
-    for slot in range(len(podium.listed)):
-        if podium.listed[slot] and population.rank[slot] != rank:
+    top_two = selection.top_twos[min(rank, 1)]
+    for slot in range(len(top_two.listed)):
+        if top_two.listed[slot] and population.rank[slot] != rank:
             if rank > 0:
-                _clear(podium)
+                _clear(top_two)
             else:
-                _strike(podium, selection.utilities, slot)
-    # Most newcomers go at once, so one of them is only compared with the podium, not put on it.
-    guest = np.intp(-1)  # With a literal, numba would compile the functions below twice.
+                _delete(top_two, selection.utilities, slot)
+    # Most newcomers are removed at once, so the last one is compared without being inserted.
+    newcomer = np.intp(-1)  # For a literal, numba would compile the callees twice.
     for slot in front:
         population.loss[slot] = 0.0
         if not selection.known[slot]:
             fill_utilities(selection.columns, population.points[slot], selection.utilities[slot])
             selection.known[slot] = True
-        if not podium.listed[slot]:
-            if guest >= 0:
-                _list(podium, selection.utilities[guest], guest)
-            guest = slot
-    _add_losses(podium, selection.utilities, guest, population.loss)
+        if not top_two.listed[slot]:
+            if newcomer >= 0:
+                _insert(top_two, selection.utilities[newcomer], newcomer)
+            newcomer = slot
+    _add_losses(top_two, selection.utilities, newcomer, population.loss)
 
 
 @inner
-def _add_losses(podium: Podium, utilities: Floats, guest: int, losses: Floats) -> None:
-    _, best, second, winner, _ = podium
-    theirs, own = utilities[guest] if guest >= 0 else second, 0.0
+def _add_losses(top_two: TopTwo, utilities: Floats, newcomer: int, losses: Floats) -> None:
+    _, best, second, winner, _ = top_two
+    theirs, own = utilities[newcomer] if newcomer >= 0 else second, 0.0
     for w in range(len(best)):
-        # No branch: the winner loses nothing where the guest is better.
+        # No branch: the winner loses nothing where the newcomer is better.
         lead = min(second[w], theirs[w]) - best[w]
         losses[np.uintp(winner[w])] += max(lead, 0.0)
         own -= min(lead, 0.0)
-    if guest >= 0:
-        losses[guest] = own
+    if newcomer >= 0:
+        losses[newcomer] = own
 
 
 @inner
-def _list(podium: Podium, utilities: Floats, slot: int) -> None:
-    listed, best, second, winner, runner_up = podium
+def _insert(top_two: TopTwo, utilities: Floats, slot: int) -> None:
+    listed, best, second, winner, runner_up = top_two
     listed[slot] = True
     for w in range(len(best)):
         if utilities[w] < second[w]:
@@ -121,8 +121,8 @@ def _list(podium: Podium, utilities: Floats, slot: int) -> None:
 
 
 @inner
-def _strike(podium: Podium, utilities: Floats, gone: int) -> None:
-    listed, best, second, winner, runner_up = podium
+def _delete(top_two: TopTwo, utilities: Floats, gone: int) -> None:
+    listed, best, second, winner, runner_up = top_two
     listed[gone] = False
     for w in range(len(best)):
         if (winner[w] == gone) | (runner_up[w] == gone):
@@ -136,9 +136,9 @@ def _strike(podium: Podium, utilities: Floats, gone: int) -> None:
 
 
 @inner
-def _clear(podium: Podium) -> None:
-    for slot in range(len(podium.listed)):
-        podium.listed[slot] = False
-    for w in range(len(podium.best)):
-        podium.best[w] = podium.second[w] = np.inf
-        podium.winner[w] = podium.runner_up[w] = -1
+def _clear(top_two: TopTwo) -> None:
+    for slot in range(len(top_two.listed)):
+        top_two.listed[slot] = False
+    for w in range(len(top_two.best)):
+        top_two.best[w] = top_two.second[w] = np.inf
+        top_two.winner[w] = top_two.runner_up[w] = -1

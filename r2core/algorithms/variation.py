@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from r2core.algorithms.randomness import below, draw, exp, halves, log, log_uniform
+from r2core.algorithms.randomness import draw, exp, halves, log, log_of_uniform, to_index
 from r2core.checks import Floats, Indices
 from r2core.jit import inlined, inner
 from r2core.problems.variables import CHOICE, INTEGER, LOGARITHMIC, Space
@@ -52,9 +52,9 @@ class Variation:
 _STATE = np.dtype(
     [(name, np.uint64) for name in ("mating_key", "crossover_key", "mutation_key")]
     + [(name, np.float64) for name in ("crossover_power", "mutation_power", "gap_scale")]
-    # A 32-bit number below `crossed` crosses; below `swapped` or in [crossed, copied) it swaps.
+    # A 32-bit number under `crossed` crosses; under `swapped` or in [crossed, copied) it swaps.
     + [(name, np.int64) for name in ("swapped", "crossed", "copied")]
-    + [(name, np.int64) for name in ("matings", "shares_drawn", "share", "steps_drawn", "step")]
+    + [(name, np.int64) for name in ("matings", "blends_drawn", "blend", "steps_drawn", "step")]
     # How many variables are left alone before the next mutation.
     + [("skip", np.int64), ("is_mixed", np.bool_)],
     align=True,
@@ -66,8 +66,8 @@ class Breeder(NamedTuple):
     lower: Floats
     upper: Floats
     kinds: Indices
-    # Per variable of the coming children: its way from the first parent to the second.
-    shares: Floats
+    # Per variable of the coming children: its position between the parents, at 0 and 1.
+    blends: Floats
     # Per coming mutation: its size as a part of the range, and the distance to the next.
     steps: Floats
     gaps: Indices
@@ -78,18 +78,18 @@ def new_breeder(variation: Variation, space: Space, random: np.random.Generator)
     cross, swap = variation.crossover_probability, variation.swap_probability
     mutate = 1 / n if variation.mutation_probability is None else variation.mutation_probability
     gap_scale = -_NEVER * 2**32 if mutate == 0 else 0 if mutate == 1 else 1 / math.log1p(-mutate)
-    shares, steps = np.zeros(max(1, _BLOCK // n) * n), np.zeros(_BLOCK // 4)
+    blends, steps = np.zeros(max(1, _BLOCK // n) * n), np.zeros(_BLOCK // 4)
     state = (
         *random.bit_generator.random_raw(3),
         *(1 / (variation.crossover_eta + 1), 1 / (variation.mutation_eta + 1), gap_scale),
         *(round(2**32 * p) for p in (cross * swap, cross, cross + (1 - cross) * swap)),
-        *(0, 0, len(shares), 0, len(steps)),
+        *(0, 0, len(blends), 0, len(steps)),
         int(min(math.log(1 - random.random()) * gap_scale, _NEVER)),
         space.is_declared,
     )
     gaps = np.zeros(len(steps), np.intp)
     variables = space.lower.copy(), space.upper.copy(), space.kinds
-    return Breeder(np.array([state], _STATE), *variables, shares, steps, gaps)
+    return Breeder(np.array([state], _STATE), *variables, blends, steps, gaps)
 
 
 @inlined
@@ -103,14 +103,14 @@ def mating_draws(breeder: Breeder) -> tuple[np.uint64, np.uint64]:
 @inlined
 def breed(breeder: Breeder, first: Floats, second: Floats, child: Floats) -> None:
     state, n = breeder.state[0], len(child)
-    if state.share == len(breeder.shares):
-        _draw_shares(breeder.state, breeder.shares)
-    shares = breeder.shares[state.share :]
-    state.share += n
+    if state.blend == len(breeder.blends):
+        _draw_blends(breeder.state, breeder.blends)
+    blends = breeder.blends[state.blend :]
+    state.blend += n
     for j in range(n):
-        child[j] = first[j] + shares[j] * (second[j] - first[j])
+        child[j] = first[j] + blends[j] * (second[j] - first[j])
     if state.is_mixed:
-        _cross_by_kind(breeder.kinds, shares, first, second, child)
+        _cross_by_kind(breeder.kinds, blends, first, second, child)
 
     j = state.skip
     while j < n:
@@ -131,16 +131,16 @@ def breed(breeder: Breeder, first: Floats, second: Floats, child: Floats) -> Non
 
 @inner
 def _cross_by_kind(
-    kinds: Indices, shares: Floats, first: Floats, second: Floats, child: Floats
+    kinds: Indices, blends: Floats, first: Floats, second: Floats, child: Floats
 ) -> None:
     for j in range(len(child)):
         # A copy is exact, or rounding would pass a known design off as a new one.
-        if kinds[j] == CHOICE or shares[j] == 1:
-            child[j] = second[j] if shares[j] > 0.5 else first[j]
+        if kinds[j] == CHOICE or blends[j] == 1:
+            child[j] = second[j] if blends[j] > 0.5 else first[j]
         elif kinds[j] == INTEGER:
             child[j] = np.rint(child[j])
         elif kinds[j] == LOGARITHMIC:
-            child[j] = first[j] * exp(min(max(shares[j] * log(second[j] / first[j]), -690), 690))
+            child[j] = first[j] * exp(min(max(blends[j] * log(second[j] / first[j]), -690), 690))
 
 
 @inner
@@ -148,7 +148,7 @@ def _mutated(kind: int, value: float, lower: float, upper: float, step: float) -
     if kind == CHOICE:
         # The step's size is no use here, but its bits are a seed.
         bits = halves(draw(np.float64(step).view(np.uint64), 1))[0]
-        return (value + 1 + below(bits, int(upper))) % (upper + 1)
+        return (value + 1 + to_index(bits, int(upper))) % (upper + 1)
     if kind == INTEGER:
         whole = math.copysign(max(np.rint(abs(step) * (upper - lower)), 1), step)
         return value - whole if value == (upper if step > 0 else lower) else value + whole
@@ -158,19 +158,19 @@ def _mutated(kind: int, value: float, lower: float, upper: float, step: float) -
 
 
 @inner
-def _draw_shares(states: NDArray[Any], shares: Floats) -> None:
+def _draw_blends(states: NDArray[Any], blends: Floats) -> None:
     state = states[0]
-    key, start, power = state.crossover_key, state.shares_drawn, state.crossover_power
+    key, start, power = state.crossover_key, state.blends_drawn, state.crossover_power
     swapped, crossed, copied = state.swapped, state.crossed, state.copied
-    for i in range(len(shares)):
+    for i in range(len(blends)):
         size, kind = halves(draw(key, start + i))
         # The spread β is u^power or its reciprocal, at even odds.
-        spread = exp(log_uniform(size) * (power if size & 1 else -power))
+        spread = exp(log_of_uniform(size) * (power if size & 1 else -power))
         spread = spread if kind < crossed else 1.0
         swap = (kind < swapped) | ((kind >= crossed) & (kind < copied))
-        shares[i] = 0.5 + (0.5 if swap else -0.5) * spread
-    state.shares_drawn += len(shares)
-    state.share = 0
+        blends[i] = 0.5 + (0.5 if swap else -0.5) * spread
+    state.blends_drawn += len(blends)
+    state.blend = 0
 
 
 @inner
@@ -180,7 +180,7 @@ def _draw_steps(states: NDArray[Any], steps: Floats, gaps: Indices) -> None:
     power, gap_scale = state.mutation_power, state.gap_scale
     for i in range(len(steps)):
         size, wait = halves(draw(key, start + i))
-        steps[i] = (1 - exp(log_uniform(size) * power)) * (1.0 if size & 1 else -1.0)
-        gaps[i] = np.int64(min(log_uniform(wait) * gap_scale, _NEVER))
+        steps[i] = (1 - exp(log_of_uniform(size) * power)) * (1.0 if size & 1 else -1.0)
+        gaps[i] = np.int64(min(log_of_uniform(wait) * gap_scale, _NEVER))
     state.steps_drawn += len(steps)
     state.step = 0

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from r2core import SMSEMOA, Problem, Search, Variation
-from r2core.algorithms.randomness import draw, exp, log_uniform
+from r2core.algorithms.randomness import draw, exp, log_of_uniform
 
 N, CHILDREN = 20, 20_000
 LEVEL = 1e-3
@@ -87,7 +87,7 @@ def test_tournaments_favour_better_ranks_and_split_ties():
 
 
 def test_own_arithmetic_equals_the_standard_librarys():
-    own_log, own_exp = numba.njit(lambda h: log_uniform(h)), numba.njit(lambda x: exp(x))
+    own_log, own_exp = numba.njit(lambda h: log_of_uniform(h)), numba.njit(lambda x: exp(x))
     for half in [0, 2**31, 2**32 - 1, *np.random.default_rng(0).integers(2**32, size=500)]:
         assert own_log(half) == pytest.approx(math.log((half | 1) / 2**32), rel=1e-13, abs=0)
     for x in np.linspace(-23, 23, 501):

@@ -1,16 +1,16 @@
 """AdaptiveR2, the default algorithm.
 
-Its `breeding` draws one of the `ways`: the `moves` from `parents` of the `elite`, a restarted
-`strategy`, or a `descent`. At first a `model` picks among the moves. Its `learning` credits each
-way with what it adds to the elite, from which the `scale` comes too. All work in the unit `cube`,
-and keep their state in the `mixture`.
+`breeding` draws one of the `operators`, which vary `parents` from the `elite`, or else `cma_es` or
+`quasi_newton`. Early on, a `surrogate` screens the children. In `learning`, each operator is
+rewarded for what its child adds to the elite, and `elite_ranges` normalises the objectives. All
+work in the `unit_cube`, on the arrays of `state`.
 """
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from r2core.algorithms.adaptive import breeding, learning  # noqa: F401 (they join the loop)
-from r2core.algorithms.adaptive.mixture import Mixture, new_mixture
+from r2core.algorithms.adaptive import breeding, learning  # noqa: F401 (they extend the loop)
+from r2core.algorithms.adaptive.state import AdaptiveState, new_state
 from r2core.algorithms.archive import best_within
 from r2core.algorithms.compiled import CompiledAlgorithm
 from r2core.algorithms.evaluations import Evaluation
@@ -21,18 +21,18 @@ from r2core.indicators import R2, ExactR2
 from r2core.problems import Problem
 from r2core.weights import as_weights, sobol_weights, uniform_weights
 
-# The most weights that steer the search, and beyond two objectives the candidates for its result.
-_STEERING_WEIGHTS, _CANDIDATES = 512, 1500
-# After a result that it did not ask for as it is, it proposes so many designs without a descent.
-_DESCENT_PAUSE = 100
+# The most weights that guide the search, and beyond two objectives the candidates for its result.
+_SEARCH_WEIGHTS, _CANDIDATES = 512, 1500
+# After a design that it did not propose, so many proposals are made without quasi-Newton.
+_NEWTON_PAUSE = 100
 
 
 class AdaptiveR2(CompiledAlgorithm):
     """The default algorithm, for any problem and with nothing to tune.
 
-    It keeps an archive, finds the ideal point and each objective's range, breeds in whichever ways
-    have lately paid, and restarts. Its result is the archive's best μ points by R2. It does not
-    plan by the budget, so a run can be extended at no loss.
+    It keeps an archive, finds the ideal point and each objective's range, favours the operators
+    that have lately paid, and restarts. Its result is the archive's best μ points by R2. It does
+    not plan by the budget, so a run can be extended at no loss.
 
     Parameters
     ----------
@@ -71,36 +71,34 @@ class AdaptiveR2(CompiledAlgorithm):
         self.normalise = bool(normalise)
 
     def tell(self, evaluations: list[Evaluation]) -> None:
-        self._pause_descents(evaluations)
+        self._pause_quasi_newton(evaluations)
         super().tell(evaluations)
 
     def _begin(self, initial: Floats, known: list[Evaluation]) -> None:
         super()._begin(initial, known)
-        self._pause_descents(known)
+        self._pause_quasi_newton(known)
 
-    def _pause_descents(self, evaluations: list[Evaluation]) -> None:
+    def _pause_quasi_newton(self, evaluations: list[Evaluation]) -> None:
         """Finite differences are wasted on someone who rounds designs, or often starts anew."""
         if any(row.number < 0 or row.is_changed for row in evaluations):
-            self.engine.selection.state["descents_from"] = self.evaluations.asked + _DESCENT_PAUSE
+            self.engine.selection.state["newton_from"] = self.evaluations.asked + _NEWTON_PAUSE
 
-    def _prepare(self, problem: Problem, population: Population) -> Mixture:
+    def _prepare(self, problem: Problem, population: Population) -> AdaptiveState:
         m, weights = problem.n_objectives, self.weights
         if weights is None:
-            weights = uniform_weights(256) if m == 2 else sobol_weights(_STEERING_WEIGHTS, m)
+            weights = uniform_weights(256) if m == 2 else sobol_weights(_SEARCH_WEIGHTS, m)
         self._check_objectives(weights.shape[1], problem)
-        weights = weights[np.random.default_rng(0).permutation(len(weights))[:_STEERING_WEIGHTS]]
+        weights = weights[np.random.default_rng(0).permutation(len(weights))[:_SEARCH_WEIGHTS]]
         self._check_utilities(len(weights))
         anchor_at_ideal(population, problem.ideal)
         population.state["ceiling"] = CEILING
-        mixture = new_mixture(problem, population, weights / weights.sum(axis=1, keepdims=True))
-        mixture.state["normalise"] = self.normalise
-        # The rest breed in gaps, which only two objectives have, and which know of no preference.
-        by_member, by_weight = (
-            (0.25, 1) if m > 2 else (0.1, 0) if self.weights is None else (0.6, 0.3)
-        )
-        mixture.state["by_member"], mixture.state["by_weight"] = by_member, by_weight
-        mixture.state["by_rim"] = max(0.08, 0.025 * m)
-        return mixture
+        adaptive = new_state(problem, population, weights / weights.sum(axis=1, keepdims=True))
+        adaptive.state["normalise"] = self.normalise
+        # The other parents are chosen by crowding, which needs two objectives and ignores weights.
+        chances = (0.25, 1) if m > 2 else (0.1, 0) if self.weights is None else (0.6, 0.3)
+        adaptive.state["by_member"], adaptive.state["by_weight"] = chances
+        adaptive.state["by_extreme"] = max(0.08, 0.025 * m)
+        return adaptive
 
     def _choose(self, population: Population, front: Floats, members: Floats) -> Indices:
         from r2core.optimal import best_subset

@@ -1,145 +1,153 @@
-"""Making a child: choose a way, and for most ways a parent."""
+"""Making a child: choose an operator, and for most operators a parent."""
 
 from typing import Any
 
 import numpy as np
 
-from r2core.algorithms.adaptive import descent, model, moves, parents, strategy, ways
-from r2core.algorithms.adaptive.cube import fingerprint, from_unit, to_unit
-from r2core.algorithms.adaptive.dice import below, fill_normal, log_uniform, uniform
-from r2core.algorithms.adaptive.elite import MANY
-from r2core.algorithms.adaptive.mixture import FIRST_SIGMA, VOID, Mixture
-from r2core.algorithms.adaptive.vectors import add, copy, fill, transform
+from r2core.algorithms.adaptive import cma_es, linalg, operators, parents, quasi_newton, surrogate
+from r2core.algorithms.adaptive.elite import MANY_OBJECTIVES
+from r2core.algorithms.adaptive.operators import CMA_ES, COORDINATE, GAUSSIAN, MEAN, QUASI_NEWTON
+from r2core.algorithms.adaptive.random_stream import fill_normal, log_uniform, randint, uniform
+from r2core.algorithms.adaptive.state import INITIAL_SIGMA, NO_CHILD, AdaptiveState
+from r2core.algorithms.adaptive.unit_cube import snap_to_design, to_unit
 from r2core.algorithms.loop import breeding_of
-from r2core.algorithms.population import Population
 from r2core.checks import Floats
 from r2core.jit import inner, merged
 from r2core.problems.variables import CHOICE
 
 _ATTEMPTS, _CANDIDATES = 20, 24
-# So many descents, beyond one for each objective, get nearly all the children that they can take.
-_EARLY_DESCENTS, _EARLY_SHARE = 4, 0.85
-_MODELLED_SHARE = 0.85  # The rest get their chance where the model is wrong.
+# So many quasi-Newton runs, beyond one for each objective, get this share of all children.
+_EARLY_RUNS, _EARLY_SHARE = 4, 0.85
+_SCREENED_SHARE = 0.85  # The other children bypass the surrogate, since it may be wrong.
 
 
-@breeding_of(Mixture)
-def _breed(selection: Mixture, _: Any, __: Any, ___: Any, child: int) -> None:
-    population = selection.population
-    number, u, x = population.state[0].bred, selection.scratch[0], population.X[child]
-    row = number % len(selection.tickets)
-    ticket, recent = selection.tickets[row], selection.recent
+@breeding_of(AdaptiveState)
+def _breed(selection: AdaptiveState, _: Any, __: Any, ___: Any, slot: int) -> None:
+    population, state, u = selection.population, selection.state[0], selection.scratch[0]
+    number, seen = population.state[0].bred, selection.seen
+    row = number % len(selection.children)
+    child = selection.children[row]
     for attempt in range(_ATTEMPTS + 1):
-        ticket.number, ticket.parent, ticket.sigma = number, -1, FIRST_SIGMA
-        if selection.state[0].has_begun and selection.elite.size[0] and attempt < _ATTEMPTS:
-            _propose(selection, population, row, u)
-        else:  # the centre first; anywhere, if nothing works or all around is known
+        child.number, child.parent, child.sigma = number, -1, INITIAL_SIGMA
+        if state.has_begun and selection.elite.size[0] and attempt < _ATTEMPTS:
+            _propose(selection, row, u)
+        else:  # The first child is the centre. Without parents or a new design, it is random.
             for j in range(len(u)):
-                u[j] = uniform(selection.dice) if selection.state[0].has_begun else 0.5
-            ticket.number, selection.state[0].has_begun = VOID, True
-        from_unit(selection.cube, u, x)
-        to_unit(selection.cube, x, u)
-        ticket.fingerprint = fingerprint(u)
-        is_descent = ticket.number != VOID and ticket.way == ways.DESCENT
-        if is_descent and ticket.detail == descent.NOTHING:
+                u[j] = uniform(selection.stream) if state.has_begun else 0.5
+            child.number, state.has_begun = NO_CHILD, True
+        child.hash = snap_to_design(selection.cube, u, population.X[slot])
+        is_newton = child.number != NO_CHILD and child.operator == QUASI_NEWTON
+        if is_newton and child.tag == quasi_newton.NO_DESIGN:
             continue
-        if recent[ticket.fingerprint % len(recent)] != ticket.fingerprint:
-            recent[ticket.fingerprint % len(recent)] = ticket.fingerprint
+        if seen[child.hash % len(seen)] != child.hash:
+            seen[child.hash % len(seen)] = child.hash
             return
-        if is_descent:
-            fill(selection.vector, np.nan)
-            descent.observe(selection.descent, ticket.detail, u, selection.vector)
+        if is_newton:  # It waits for an answer, but a duplicate is not evaluated.
+            quasi_newton.tell(selection.newton, child.tag, u, selection.no_values)
 
 
 @merged
-def _propose(mixture: Mixture, population: Population, row: int, u: Floats) -> None:
-    state, ticket, elite, dice = mixture.state[0], mixture.tickets[row], mixture.elite, mixture.dice
-    if elite.marked[-1] >= 0 and uniform(dice) < 3 / (20 + state.soundings):
-        ticket.way, state.soundings = ways.JUMP, state.soundings + 1
-        moves.into_gap(elite, dice, u)
+def _propose(adaptive: AdaptiveState, row: int, u: Floats) -> None:
+    state, child, elite = adaptive.state[0], adaptive.children[row], adaptive.elite
+    stream, newton = adaptive.stream, adaptive.newton
+    if elite.protected[-1] >= 0 and uniform(stream) < 3 / (20 + state.gap_samples):
+        child.operator, state.gap_samples = COORDINATE, state.gap_samples + 1
+        operators.sample_gap(elite, stream, u)
         return
-    can_descend = mixture.ways.least[ways.DESCENT] > 0 and not descent.is_waiting(mixture.descent)
-    can_descend &= population.state[0].bred >= state.descents_from
-    is_early = mixture.descent.state[0].runs <= len(elite.ideal) + _EARLY_DESCENTS
-    is_modelled = state.is_feasible and population.state[0].evaluations < len(mixture.model.U)
-    age = population.state[0].evaluations / len(u)
-    ticket.way = ways.choose(mixture.ways, ways.DESCENT + can_descend, age, dice)
-    if ticket.way == ways.DESCENT or (can_descend and is_early and uniform(dice) < _EARLY_SHARE):
-        ticket.way, ticket.detail = ways.DESCENT, descent.suggest(mixture.descent, elite, dice, u)
-    elif ticket.way == ways.STRATEGY:
-        ticket.detail = strategy.sample(mixture.strategy, elite, dice, mixture.draws[row], u)
-        ticket.sigma = mixture.strategy.state[0].sigma
-    elif is_modelled and uniform(dice) < _MODELLED_SHARE:
-        _vary_likeliest(mixture, population, row, u)
+    is_enabled = adaptive.operators.min_probabilities[QUASI_NEWTON] > 0
+    is_enabled &= adaptive.population.state[0].bred >= state.newton_from
+    is_ready = is_enabled and not quasi_newton.is_waiting(newton)
+    is_early = is_ready and newton.state[0].runs <= len(elite.ideal) + _EARLY_RUNS
+    evaluations = adaptive.population.state[0].evaluations
+    has_surrogate = state.is_feasible and evaluations < len(adaptive.surrogate.U)
+    count = QUASI_NEWTON + is_ready
+    child.operator = operators.choose(adaptive.operators, count, evaluations / len(u), stream)
+    if child.operator == QUASI_NEWTON or (is_early and uniform(stream) < _EARLY_SHARE):
+        child.operator = QUASI_NEWTON
+        child.tag = quasi_newton.ask(newton, elite, stream, u)
+    elif child.operator == CMA_ES:
+        child.tag = cma_es.ask(adaptive.cma, elite, stream, adaptive.normals[row], u)
+        child.sigma = adaptive.cma.state[0].sigma
+    elif has_surrogate and uniform(stream) < _SCREENED_SHARE:
+        _screen_candidates(adaptive, row, u)
     else:
-        _vary(mixture, population, row, u)
+        _vary(adaptive, row, u)
 
 
 @merged
-def _vary_likeliest(mixture: Mixture, population: Population, row: int, u: Floats) -> None:
-    """The dice are a counter, so winding it back breeds the best of the candidates again."""
-    dice, recent = mixture.dice, mixture.recent
-    best, most, end = dice[1], -np.inf, dice[1]
-    for left in range(_CANDIDATES, -1, -1):
-        end, dice[1] = dice[1], dice[1] if left else best
-        mixture.tickets[row].way = ways.choose(mixture.ways, ways.STRATEGY, 0.0, dice)
-        _vary(mixture, population, row, u)
-        from_unit(mixture.cube, u, mixture.scratch[1])
-        to_unit(mixture.cube, mixture.scratch[1], u)
-        if left and recent[fingerprint(u) % len(recent)] != fingerprint(u):
-            promise = model.promise(mixture.model, mixture.elite, u)
-            best, most = (end, promise) if promise > most else (best, most)
-    dice[1] = end
+def _screen_candidates(adaptive: AdaptiveState, row: int, u: Floats) -> None:
+    """Breed several candidates, and keep the one that the surrogate rates best.
+
+    The random stream is counter-based: resetting the counter regenerates the best candidate.
+    """
+    stream, seen = adaptive.stream, adaptive.seen
+    best_start, best_gain, start = stream[1], -np.inf, stream[1]
+    for remaining in range(_CANDIDATES, -1, -1):
+        start, stream[1] = stream[1], stream[1] if remaining else best_start
+        adaptive.children[row].operator = operators.choose(adaptive.operators, CMA_ES, 0.0, stream)
+        _vary(adaptive, row, u)
+        key = snap_to_design(adaptive.cube, u, adaptive.scratch[1])
+        if remaining and seen[key % len(seen)] != key:
+            gain = surrogate.predict_gain(adaptive.surrogate, adaptive.elite, u)
+            if gain > best_gain:
+                best_start, best_gain = start, gain
+    stream[1] = start  # where the last candidate ended
 
 
 @inner
-def _vary(mixture: Mixture, population: Population, row: int, u: Floats) -> None:
-    elite, dice, ticket, cube = mixture.elite, mixture.dice, mixture.tickets[row], mixture.cube
-    parent = _choose_parent(mixture, population)
-    slot, way = elite.order[parent], ticket.way
-    ticket.parent, ticket.birth = slot, mixture.members[slot].birth
-    ticket.sigma = mixture.members[slot].sigma
-    copy(elite.U[slot], u)
-    if way == ways.STEP:
-        ticket.sigma *= log_uniform(dice, 0.5, 2.0)
-        ticket.detail = parents.region_of(elite, slot, len(mixture.shapes))
-        fill_normal(dice, mixture.draws[row])
-        transform(mixture.shapes[ticket.detail], mixture.draws[row], mixture.scratch[1])
-        add(u, ticket.sigma, mixture.scratch[1])
-    elif way == ways.MEAN:
-        moves.amid_neighbours(elite, parent, dice, u)
-    elif way == ways.JUMP:
-        moves.jump(cube, dice, u)
+def _vary(adaptive: AdaptiveState, row: int, u: Floats) -> None:
+    """Choose a parent, and apply the child's operator to it."""
+    elite, stream, child = adaptive.elite, adaptive.stream, adaptive.children[row]
+    cube, population, scratch = adaptive.cube, adaptive.population, adaptive.scratch
+    parent = _choose_parent(adaptive)
+    slot = elite.order[parent]
+    member = adaptive.members[slot]
+    child.parent, child.parent_birth, child.sigma = slot, member.birth, member.sigma
+    linalg.copy(elite.U[slot], u)
+    if child.operator == COORDINATE:
+        operators.mutate_coordinate(cube, stream, u)
+        return
+    if child.operator == GAUSSIAN:
+        child.sigma *= log_uniform(stream, 0.5, 2.0)
+        child.tag = parents.region_of(elite, slot, len(adaptive.matrices))
+        fill_normal(stream, adaptive.normals[row])
+        linalg.transform(adaptive.matrices[child.tag], adaptive.normals[row], scratch[1])
+        linalg.add(u, child.sigma, scratch[1])
+    elif child.operator == MEAN:
+        operators.average_neighbours(elite, parent, stream, u)
     else:
-        reach = parents.any_reach(elite, dice)
-        for mate in (mixture.scratch[1], mixture.scratch[2]):
-            # A small elite has too little variety, so the population helps out.
-            member = below(dice, population.state[0].mu)
-            if member < elite.size[0]:
-                copy(elite.U[elite.order[parents.near(elite, parent, reach, dice)]], mate)
+        radius = parents.draw_radius(elite, stream)
+        for mate in (scratch[1], scratch[2]):
+            # A small elite has too little diversity, so some mates come from the population.
+            other = randint(stream, population.state[0].mu)
+            if other < elite.size[0]:
+                linalg.copy(elite.U[parents.neighbour(elite, parent, radius, stream)], mate)
             else:
-                to_unit(cube, population.X[population.members[member]], mate)
-        moves.by_difference(mixture.scratch[1], mixture.scratch[2], dice, u)
-    # Options have no order to move along.
-    for j in range(len(u) if way != ways.JUMP else 0):
-        u[j] = elite.U[slot, j] if cube.kinds[j] == CHOICE else u[j]
+                to_unit(cube, population.X[population.members[other]], mate)
+        operators.add_difference(scratch[1], scratch[2], stream, u)
+    for j in range(len(u)):
+        if cube.kinds[j] == CHOICE:  # Its options have no order, so arithmetic means nothing.
+            u[j] = elite.U[slot, j]
 
 
 @inner
-def _choose_parent(mixture: Mixture, population: Population) -> int:
-    """The best in the direction of a member, of a weight or of the front's rim; or one in a gap."""
-    elite, dice, state, weight = mixture.elite, mixture.dice, mixture.state[0], mixture.vector
-    count, m, lot = elite.columns.shape[1], len(weight), uniform(dice)
-    if lot < state.by_member and state.is_feasible:
-        member = population.F[population.members[below(dice, population.state[0].mu)]]
-        for j in range(m):
-            weight[j] = 1 / (max(member[j] - elite.ideal[j], 0.0) * elite.scale[j] + 1e-9)
-    elif lot < state.by_member + state.by_rim + state.by_weight:
-        rim = 2 * m if 2 < m < MANY else m
-        column = count - 1 - below(dice, rim if lot < state.by_member + state.by_rim else count)
+def _choose_parent(adaptive: AdaptiveState) -> int:
+    """Return the best for some weight vector, or else a member in a sparse part of the front."""
+    elite, stream, state = adaptive.elite, adaptive.stream, adaptive.state[0]
+    population, weight, chance = adaptive.population, adaptive.vector, uniform(stream)
+    m, count = elite.weights.shape
+    if chance < state.by_member and state.is_feasible:
+        f = population.F[population.members[randint(stream, population.state[0].mu)]]
+        for j in range(m):  # the weights for which this member of the population would be best
+            weight[j] = 1 / (max(f[j] - elite.ideal[j], 0.0) * elite.scale[j] + 1e-9)
+    elif chance < state.by_member + state.by_extreme + state.by_weight:
+        extremes = 2 * m if 2 < m < MANY_OBJECTIVES else m
+        is_extreme = chance < state.by_member + state.by_extreme
+        column = count - 1 - randint(stream, extremes if is_extreme else count)
         if m > 2:
-            return parents.position_of(elite, elite.owner[column])
+            return parents.position_of(elite, elite.best_slots[column])
         for j in range(m):
-            weight[j] = elite.columns[j, column]
+            weight[j] = elite.weights[j, column]
     else:
-        return parents.in_a_gap(elite, mixture.members, dice)
+        return parents.least_crowded(elite, adaptive.members, stream)
     return parents.best_for(elite, weight)

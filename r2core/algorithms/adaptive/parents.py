@@ -1,12 +1,12 @@
-"""Which members of the elite breed. They are named by their positions in its order."""
+"""Mating selection from the elite. A parent is identified by its position in `elite.order`."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from r2core.algorithms.adaptive.dice import Dice, below, log_uniform
 from r2core.algorithms.adaptive.elite import Elite
+from r2core.algorithms.adaptive.random_stream import RandomStream, log_uniform, randint
 from r2core.checks import Floats
 from r2core.jit import inner
 
@@ -39,42 +39,42 @@ def position_of(elite: Elite, slot: int) -> int:
 
 
 @inner
-def in_a_gap(elite: Elite, members: NDArray[Any], dice: Dice) -> int:
-    """Of a few members on two objectives, the one with most room, less for each try in vain."""
+def least_crowded(elite: Elite, members: NDArray[Any], stream: RandomStream) -> int:
+    """For two objectives: a tournament by crowding area, discounted for each failed child."""
     F, order, size = elite.F, elite.order, elite.size[0]
     best, most = 0, -1.0
     for _ in range(12):
-        position = below(dice, size)
+        position = randint(stream, size)
         left, right = order[max(position - 1, 0)], order[min(position + 1, size - 1)]
-        room = (F[right, 0] - F[left, 0]) * (F[left, 1] - F[right, 1])
-        room /= 5 + members[order[position]].tries
-        best, most = (position, room) if room > most else (best, most)
+        area = (F[right, 0] - F[left, 0]) * (F[left, 1] - F[right, 1])
+        area /= 5 + members[order[position]].failures
+        best, most = (position, area) if area > most else (best, most)
     return best
 
 
 @inner
-def any_reach(elite: Elite, dice: Dice) -> float:
-    return log_uniform(dice, 2.0, elite.size[0] + 2.0)
+def draw_radius(elite: Elite, stream: RandomStream) -> float:
+    return log_uniform(stream, 2.0, elite.size[0] + 2.0)
 
 
 @inner
-def near(elite: Elite, position: int, reach: float, dice: Dice) -> int:
-    """Return another member, if there is one, from among about the `reach` nearest."""
+def neighbour(elite: Elite, position: int, radius: float, stream: RandomStream) -> int:
+    """Return the slot of another member, if there is one, among about the `radius` nearest."""
     F, order, size = elite.F, elite.order, elite.size[0]
     if size == 1:
-        return position
+        return order[position]
     if F.shape[1] == 2:
-        low, high = max(position - int(reach), 0), min(position + int(reach), size - 1)
-        other = low + below(dice, high - low)
-        return other + (other >= position)
+        low, high = max(position - int(radius), 0), min(position + int(radius), size - 1)
+        other = low + randint(stream, high - low)
+        return order[other + (other >= position)]
     best, least = position, np.inf
-    for _ in range(1 + int(min(size / reach, 100))):
-        other, distance = below(dice, size - 1), 0.0
+    for _ in range(1 + min(int(size / radius), 100)):
+        other, distance = randint(stream, size - 1), 0.0
         other += other >= position
         for j in range(F.shape[1]):
             distance += abs(F[order[other], j] - F[order[position], j]) * elite.scale[j]
         best, least = (other, distance) if distance < least else (best, least)
-    return best
+    return order[best]
 
 
 @inner

@@ -1,4 +1,7 @@
-"""The unit cube in which the search moves, as `Space` defines it, in compiled code."""
+"""`Space.to_unit` and `Space.from_unit` for one design, in compiled code.
+
+These use the loop's own logarithm, which gives the same bits everywhere but not those of NumPy.
+"""
 
 from typing import NamedTuple
 
@@ -11,7 +14,7 @@ from r2core.problems.variables import INTEGER, LOGARITHMIC
 from r2core.references import optimise_for_size
 
 
-class Cube(NamedTuple):
+class UnitCube(NamedTuple):
     kinds: Indices
     lower: Floats
     upper: Floats
@@ -19,7 +22,7 @@ class Cube(NamedTuple):
 
 
 @inner
-def to_unit(cube: Cube, x: Floats, u: Floats) -> None:
+def to_unit(cube: UnitCube, x: Floats, u: Floats) -> None:
     kinds, lower, upper = cube.kinds, cube.lower, cube.upper
     for j in range(len(u)):
         if kinds[j] >= INTEGER or lower[j] == upper[j]:
@@ -31,8 +34,8 @@ def to_unit(cube: Cube, x: Floats, u: Floats) -> None:
 
 
 @inner
-def from_unit(cube: Cube, u: Floats, x: Floats) -> None:
-    """What lies outside the cube lands on its nearest face."""
+def snap_to_design(cube: UnitCube, u: Floats, x: Floats) -> np.int64:
+    """Write the design nearest to `u` to `x`, move `u` onto it, and return its hash."""
     kinds, lower, upper = cube.kinds, cube.lower, cube.upper
     for j in range(len(u)):
         if not 0 < u[j] < 1:
@@ -44,13 +47,15 @@ def from_unit(cube: Cube, u: Floats, x: Floats) -> None:
         else:
             x[j] = lower[j] + u[j] * (upper[j] - lower[j])
         x[j] = min(x[j], upper[j])
+    to_unit(cube, x, u)
+    return hash_of(u)
 
 
 @inner
-def fingerprint(u: Floats) -> np.int64:
-    """The same for designs that differ by rounding alone, as a rule."""
+def hash_of(u: Floats) -> np.int64:
+    """Designs that differ only by rounding almost always have the same hash."""
     optimise_for_size()
     bits = np.uint64(0)
-    for value in u:
-        bits = draw(bits, int(value * 2.0**42 + 0.3))
+    for j in range(len(u)):
+        bits = draw(bits, int(u[j] * 2.0**42 + 0.3))
     return np.int64(bits >> np.uint64(1))

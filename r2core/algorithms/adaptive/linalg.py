@@ -28,6 +28,7 @@ def dot(one: Floats, other: Floats) -> float:
 
 @inner
 def add(target: Floats, factor: float, vector: Floats) -> None:
+    """The only one that is optimised for speed: the updates of large matrices consist of it."""
     for j in range(len(target)):
         target[j] += factor * vector[j]
 
@@ -70,18 +71,33 @@ def add_outer(matrix: Floats, factor: float, left: Floats, right: Floats) -> Non
 
 
 @inner
+def substitute_forward(lower: Floats, vector: Floats, n: int, shift: float) -> None:
+    """Solve `lower @ x = vector - shift` in place, for the first n rows of a triangular matrix."""
+    optimise_for_size()
+    for i in range(n):
+        vector[i] = (vector[i] - (shift + dot(vector[:i], lower[i]))) / lower[i, i]
+
+
+@inner
+def substitute_back(lower: Floats, vector: Floats, n: int) -> None:
+    """Solve `lower.T @ x = vector` likewise."""
+    optimise_for_size()
+    for i in range(n - 1, -1, -1):
+        vector[i] /= lower[i, i]
+        add(vector[:i], -vector[i], lower[i])
+
+
+@inner
 def solve(matrix: Floats, vector: Floats) -> bool:
     """Solve in place by Cholesky's method, unless the matrix is not positive definite."""
     optimise_for_size()
-    n = len(vector)
-    for i in range(n):
-        for j in range(i + 1):
-            rest = matrix[i, j] - dot(matrix[i, :j], matrix[j])
-            if j == i and not rest > 0:
-                return False
-            matrix[i, j] = math.sqrt(rest) if j == i else rest / matrix[j, j]
-        vector[i] = (vector[i] - dot(matrix[i, :i], vector)) / matrix[i, i]
-    for i in range(n - 1, -1, -1):
-        vector[i] /= matrix[i, i]
-        add(vector[:i], -vector[i], matrix[i])
+    for i in range(len(vector)):
+        row = matrix[i]
+        substitute_forward(matrix, row, i, 0.0)
+        pivot = row[i] - dot(row[:i], row)
+        if not pivot > 0:
+            return False
+        row[i] = math.sqrt(pivot)
+    substitute_forward(matrix, vector, len(vector), 0.0)
+    substitute_back(matrix, vector, len(vector))
     return True

@@ -1,0 +1,99 @@
+"""All that AdaptiveR2 keeps between two steps."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from r2core.algorithms.adaptive.cma_es import CMAES, new_cma_es
+from r2core.algorithms.adaptive.elite import MANY_OBJECTIVES, Elite, new_elite
+from r2core.algorithms.adaptive.linalg import MAX_MATRIX
+from r2core.algorithms.adaptive.operators import OperatorSelection, new_operator_selection
+from r2core.algorithms.adaptive.quasi_newton import QuasiNewton, new_quasi_newton
+from r2core.algorithms.adaptive.random_stream import RandomStream
+from r2core.algorithms.adaptive.surrogate import Surrogate, new_surrogate
+from r2core.algorithms.adaptive.unit_cube import UnitCube
+from r2core.algorithms.population import Population
+from r2core.algorithms.select_table import TableSelection, new_table_selection
+from r2core.checks import Floats, Indices
+from r2core.problems import Problem
+from r2core.references import passed_by_reference
+
+INITIAL_SIGMA, NO_CHILD = 0.05, -(2**62)
+_REGIONS, _SURROGATE_DESIGNS = 8, 400
+
+_STATE = np.dtype(
+    [(name, np.int64) for name in ("rescale_at", "gap_samples", "newton_from")]
+    # The probabilities that a parent is the best in a member's direction, for an extreme weight
+    # vector, and for any weight vector.
+    + [(name, np.float64) for name in ("by_member", "by_extreme", "by_weight")]
+    + [(name, np.bool_) for name in ("has_begun", "is_feasible", "normalise")],
+    align=True,
+)
+# How a child was made. Its `tag` is a region, a CMA-ES generation or a finite difference's index.
+_CHILD = np.dtype(
+    [(name, np.int64) for name in ("number", "hash", "operator", "tag", "parent", "parent_birth")]
+    + [("sigma", np.float64)]
+)
+# A member of the elite: its design's birth, its step size, and its children that gained nothing.
+_MEMBER = np.dtype([("birth", np.int64), ("sigma", np.float64), ("failures", np.float64)])
+
+
+@passed_by_reference
+class AdaptiveState(NamedTuple):
+    state: NDArray[Any]
+    population: Population  # the loop's own, so that it is passed by reference too
+    stream: RandomStream
+    cube: UnitCube
+    table: TableSelection
+    elite: Elite
+    cma: CMAES
+    newton: QuasiNewton
+    surrogate: Surrogate
+    operators: OperatorSelection
+    members: NDArray[Any]
+    matrices: Floats  # per region of the front, what turns normal numbers into a Gaussian step
+    # Ring buffers, by a child's number: its record, and the normal numbers that made it.
+    children: NDArray[Any]
+    normals: Floats
+    seen: Indices  # a hash table of designs, so that hardly one is bred twice
+    # Per objective: the least and the greatest value so far, NaN, and scratch.
+    lowest: Floats
+    highest: Floats
+    no_values: Floats
+    vector: Floats
+    scratch: Floats
+
+
+def new_state(problem: Problem, population: Population, weights: Floats) -> AdaptiveState:
+    space, n, m = problem.space, problem.n_variables, problem.n_objectives
+    is_free, is_small = space.upper > space.lower, n <= MAX_MATRIX
+    reals = np.flatnonzero(is_free & ~space.is_discrete)
+    if len(reals) > MAX_MATRIX or problem.equalities is not None:
+        reals = reals[:0]
+    # Extreme weights keep the front's ends and corners, and so its scale, whatever is preferred.
+    ends, corners = np.eye(m) + 1e-9, 1 - np.eye(m) + 1e-3
+    extremes = ends if m == 2 else corners if m >= MANY_OBJECTIVES else np.vstack([ends, corners])
+    elite = new_elite(np.vstack([weights, extremes / extremes.sum(axis=1, keepdims=True)]), n)
+    children = np.zeros(max(min(4096, 2**20 // n), 2 * len(population.members)), _CHILD)
+    children["number"] = NO_CHILD
+    free = np.flatnonzero(is_free) if is_free.any() else np.zeros(1, np.intp)
+    return AdaptiveState(
+        np.zeros(1, _STATE),
+        population,
+        np.array([population.state["key"][0], 0], np.uint64),
+        UnitCube(space.kinds, space.lower.copy(), space.upper.copy(), free),
+        new_table_selection(weights.T.copy(), len(population.members)),
+        elite,
+        new_cma_es(n, m),
+        new_quasi_newton(reals, n, m),
+        new_surrogate(_SURROGATE_DESIGNS * is_small, n, m),
+        new_operator_selection(has_quasi_newton=len(reals) > 0),
+        np.zeros(len(elite.order), _MEMBER),
+        np.tile(np.eye(n * is_small), (_REGIONS if m == 2 else m, 1, 1)),
+        children,
+        np.zeros((len(children), n)),
+        np.zeros(2**16, np.intp),
+        *(np.full(m, value) for value in (np.inf, -np.inf, np.nan, 0.0)),
+        np.zeros((3, n)),
+    )
