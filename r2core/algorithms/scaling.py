@@ -63,12 +63,12 @@ def with_corners(
     Its mate is in turn itself, another corner, and a member.
     """
     m = len(scaling.corner_F)
-    cycle, own = divmod(number, population.state[0].mu + m)
-    if own >= m or scaling.corner_F[own, 0] == np.inf:
+    cycle, axis = divmod(number, population.state[0].mu + m)
+    if axis >= m or scaling.corner_F[axis, 0] == np.inf:
         return first, second
-    mate = own if cycle % 3 == 0 else (own + 1 + cycle // 3 % (m - 1)) % m
+    mate = axis if cycle % 3 == 0 else (axis + 1 + cycle // 3 % (m - 1)) % m
     is_corner = cycle % 3 < 2 and scaling.corner_F[mate, 0] < np.inf
-    return scaling.corner_X[own], scaling.corner_X[mate] if is_corner else second
+    return scaling.corner_X[axis], scaling.corner_X[mate] if is_corner else second
 
 
 @inner
@@ -110,40 +110,40 @@ def _fit_scale(scaling: Scaling, population: Population) -> None:
 @inner
 def _update_corners(scaling: Scaling, population: Population, slot: int) -> None:
     point = population.F[slot]
-    for own in range(len(scaling.corner_F)):
-        corner, no_worse = scaling.corner_F[own], True
+    for axis in range(len(scaling.corner_F)):
+        corner, no_worse = scaling.corner_F[axis], True
         for j in range(len(corner)):
             no_worse &= point[j] <= corner[j]
         if (
             no_worse
             or not _is_unpenalised(scaling, corner)
-            or _off_axis(population, point, own) < _off_axis(population, corner, own)
+            or _off_axis(population, point, axis) < _off_axis(population, corner, axis)
         ):
             for j in range(len(corner)):
                 corner[j] = point[j]
             for j in range(population.X.shape[1]):
-                scaling.corner_X[own, j] = population.X[slot, j]
+                scaling.corner_X[axis, j] = population.X[slot, j]
 
 
 @inner
 def _update_extremes(scaling: Scaling, point: Floats) -> None:
-    for own in range(len(scaling.extremes)):
-        extreme = scaling.extremes[own]
-        if point[own] <= extreme[own]:
+    for axis in range(len(scaling.extremes)):
+        extreme = scaling.extremes[axis]
+        if point[axis] <= extreme[axis]:
             no_worse = True
             for j in range(len(extreme)):
                 no_worse &= point[j] <= extreme[j]
-            if no_worse or point[own] < extreme[own]:
+            if no_worse or point[axis] < extreme[axis]:
                 for j in range(len(extreme)):
                     extreme[j] = point[j]
 
 
 @inlined
-def _off_axis(population: Population, point: Floats, own: int) -> float:
+def _off_axis(population: Population, point: Floats, axis: int) -> float:
     along = across = 0.0
     for j in range(len(population.anchor)):
         distance = max(point[j] - population.anchor[j], 0.0) * population.scale[j]
-        along, across = (distance, across) if j == own else (along, across + distance)
+        along, across = (distance, across) if j == axis else (along, across + distance)
     return corner_distance(along, across) if along > 0 else np.inf
 
 

@@ -31,8 +31,8 @@ class AdaptiveR2(CompiledAlgorithm):
     """The default algorithm, for any problem and with nothing to tune.
 
     It keeps an archive, finds the ideal point and each objective's range, favours the operators
-    that have lately paid, and restarts. Its result is the archive's best μ points by R2. It does
-    not plan by the budget, so a run can be extended at no loss.
+    that have recently improved the front, and restarts. Its result is the archive's best μ points
+    by R2. It does not plan by the budget, so a run can be extended at no loss.
 
     Parameters
     ----------
@@ -95,8 +95,8 @@ class AdaptiveR2(CompiledAlgorithm):
         adaptive = new_state(problem, population, weights / weights.sum(axis=1, keepdims=True))
         adaptive.state["normalise"] = self.normalise
         # The other parents are chosen by crowding, which needs two objectives and ignores weights.
-        chances = (0.25, 1) if m > 2 else (0.1, 0) if self.weights is None else (0.6, 0.3)
-        adaptive.state["by_member"], adaptive.state["by_weight"] = chances
+        probabilities = (0.25, 1) if m > 2 else (0.1, 0) if self.weights is None else (0.6, 0.3)
+        adaptive.state["by_member"], adaptive.state["by_weight"] = probabilities
         adaptive.state["by_extreme"] = max(0.08, 0.025 * m)
         return adaptive
 

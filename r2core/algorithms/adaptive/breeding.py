@@ -16,9 +16,9 @@ from r2core.jit import inner, merged
 from r2core.problems.variables import CHOICE
 
 _ATTEMPTS, _CANDIDATES = 20, 24
-# So many quasi-Newton runs, beyond one for each objective, get this share of all children.
-_EARLY_RUNS, _EARLY_SHARE = 4, 0.85
-_SCREENED_SHARE = 0.85  # The other children bypass the surrogate, since it may be wrong.
+# The first quasi-Newton runs, one per objective and so many more, have this higher probability.
+_EARLY_RUNS, _EARLY_PROBABILITY = 4, 0.85
+_SCREENING_PROBABILITY = 0.85  # The other children bypass the surrogate, since it may be wrong.
 
 
 @breeding_of(AdaptiveState)
@@ -42,7 +42,7 @@ def _breed(selection: AdaptiveState, _: Any, __: Any, ___: Any, slot: int) -> No
         if seen[child.hash % len(seen)] != child.hash:
             seen[child.hash % len(seen)] = child.hash
             return
-        if is_newton:  # It waits for an answer, but a duplicate is not evaluated.
+        if is_newton:  # It waits for this design's values, but a duplicate is not evaluated.
             quasi_newton.tell(selection.newton, child.tag, u, selection.no_values)
 
 
@@ -62,13 +62,13 @@ def _propose(adaptive: AdaptiveState, row: int, u: Floats) -> None:
     has_surrogate = state.is_feasible and evaluations < len(adaptive.surrogate.U)
     count = QUASI_NEWTON + is_ready
     child.operator = operators.choose(adaptive.operators, count, evaluations / len(u), stream)
-    if child.operator == QUASI_NEWTON or (is_early and uniform(stream) < _EARLY_SHARE):
+    if child.operator == QUASI_NEWTON or (is_early and uniform(stream) < _EARLY_PROBABILITY):
         child.operator = QUASI_NEWTON
         child.tag = quasi_newton.ask(newton, elite, stream, u)
     elif child.operator == CMA_ES:
         child.tag = cma_es.ask(adaptive.cma, elite, stream, adaptive.normals[row], u)
         child.sigma = adaptive.cma.state[0].sigma
-    elif has_surrogate and uniform(stream) < _SCREENED_SHARE:
+    elif has_surrogate and uniform(stream) < _SCREENING_PROBABILITY:
         _screen_candidates(adaptive, row, u)
     else:
         _vary(adaptive, row, u)

@@ -17,9 +17,9 @@ from r2core.checks import Floats
 from r2core.jit import inner
 
 _MAX_OFFSPRING = 400
-# A run ends when a generation's range of fitness is this small, or this part of its lag behind
-# the elite.
-_CONVERGED, _HOPELESS = 1e-6, 0.01
+# A run ends when a generation's range of fitness is this small, or this fraction of its distance
+# from the elite's best fitness.
+_TOLERANCE, _RELATIVE_TOLERANCE = 1e-6, 0.01
 _STATE = np.dtype(
     # `offspring` is λ, or 0 between two runs. `generation` never repeats.
     [(name, np.int64) for name in ("offspring", "evaluated", "generation", "runs", "stagnation")]
@@ -126,7 +126,7 @@ def _should_stop(cma: CMAES) -> bool:
         best, worst = min(best, cma.fitness[child]), max(worst, cma.fitness[child])
     state.stagnation = 0 if best < state.best_fitness else state.stagnation + 1
     state.best_fitness = min(state.best_fitness, best)
-    tolerance = max(_CONVERGED, _HOPELESS * (best - state.elite_fitness))
+    tolerance = max(_TOLERANCE, _RELATIVE_TOLERANCE * (best - state.elite_fitness))
     return worst - best <= tolerance or state.stagnation > 10 + 30 * len(cma.mean) / state.offspring
 
 

@@ -1,6 +1,7 @@
 """AdaptiveR2's normalisation: the ideal point and the ranges of the elite, without its outliers.
 
-The elite covers the whole front, so it shows gaps. `scaling.py` has only a small population.
+The elite covers the whole front, so its outliers show as gaps. The other algorithms keep only μ
+points, and need the estimator in `scaling.py`. Either writes `Population.scale`.
 """
 
 import numpy as np
@@ -60,32 +61,32 @@ def estimate_ranges(elite: Elite, spreads: Floats, normalise: bool) -> None:
 
 @inner
 def _range_without_outliers(
-    F: Floats, front: Indices, ideal: Floats, spans: Floats, own: int, protected: Indices
+    F: Floats, front: Indices, ideal: Floats, spans: Floats, axis: int, protected: Indices
 ) -> float:
     """Return the lower half's range, if the upper half barely gains in other objectives; else 0."""
     optimise_for_size()
-    middle = ideal[own] + spans[own] / 2
-    extent, last = _lower_half(F, front, ideal[own], spans[own], own)
-    protected[own] = last if extent > 0 else protected[own]
-    if not 0 < extent < spans[own]:
+    middle = ideal[axis] + spans[axis] / 2
+    extent, last = _lower_half(F, front, ideal[axis], spans[axis], axis)
+    protected[axis] = last if extent > 0 else protected[axis]
+    if not 0 < extent < spans[axis]:
         return 0.0
     count, outside, is_graded = 0, -1, False
     for slot in front:
-        if F[slot, own] > middle:
-            is_graded |= count > 0 and F[slot, own] != F[outside, own]
+        if F[slot, axis] > middle:
+            is_graded |= count > 0 and F[slot, axis] != F[outside, axis]
             count, outside = count + 1, slot
     # A far point is an outlier if a near one is within this part of each other objective's range.
     tolerance = min(exp(log(_NEGLIGIBLE_VOLUME) / (len(spans) - 1)), 0.01)
-    has_gap = spans[own] > _GAP * extent and len(front) - count >= _MANY_POINTS
+    has_gap = spans[axis] > _GAP * extent and len(front) - count >= _MANY_POINTS
     if has_gap:
         is_branch = is_graded and count >= _MANY_POINTS
-        tolerance = max(tolerance, _required_gain(spans[own] / extent, is_branch, len(spans)))
+        tolerance = max(tolerance, _required_gain(spans[axis] / extent, is_branch, len(spans)))
     for far in front:
-        is_matched = F[far, own] <= middle
+        is_matched = F[far, axis] <= middle
         for slot in front[: 0 if is_matched else len(front)]:
-            is_matched = F[slot, own] <= middle
+            is_matched = F[slot, axis] <= middle
             for j in range(len(spans)):
-                is_matched &= (j == own) | (F[slot, j] <= F[far, j] + tolerance * spans[j])
+                is_matched &= (j == axis) | (F[slot, j] <= F[far, j] + tolerance * spans[j])
             if is_matched:
                 break
         if not is_matched:
@@ -95,13 +96,13 @@ def _range_without_outliers(
 
 
 @inner
-def _lower_half(F: Floats, front: Indices, low: float, span: float, own: int) -> tuple[float, int]:
+def _lower_half(F: Floats, front: Indices, low: float, span: float, axis: int) -> tuple[float, int]:
     """Return how far the members in a range's lower half reach, and the farthest of them."""
     optimise_for_size()
     reach, last = 0.0, -1
     for slot in front:
-        if F[slot, own] <= low + span / 2 and F[slot, own] - low > reach:
-            reach, last = F[slot, own] - low, slot
+        if F[slot, axis] <= low + span / 2 and F[slot, axis] - low > reach:
+            reach, last = F[slot, axis] - low, slot
     return reach, last
 
 

@@ -46,41 +46,41 @@ def new_operator_selection(has_quasi_newton: bool) -> OperatorSelection:
 
 
 @inner
-def choose(own: OperatorSelection, count: int, age: float, stream: RandomStream) -> int:
+def choose(operators: OperatorSelection, count: int, age: float, stream: RandomStream) -> int:
     """Draw one of the first `count` operators. `age` is the evaluations so far per variable."""
-    minima = own.min_probabilities
+    minima = operators.min_probabilities
     # A restart of CMA-ES pays rarely, and then much; so its probability grows with the age.
     bonus = minima[CMA_ES] * 1.5 * min(age / 2000, 1.0)
     total_quality, reserved = 0.0, bonus
     for operator in range(count):
-        total_quality += _quality(own, operator)
+        total_quality += _quality(operators, operator)
         reserved += minima[operator]
     remaining, chosen = uniform(stream) * max(reserved, 1.0), 0
     for operator in range(count):
         if minima[operator] and remaining >= 0:
             chosen = operator
             remaining -= minima[operator] + bonus * (operator == CMA_ES)
-            remaining -= max(1 - reserved, 0.0) * _quality(own, operator) / total_quality
+            remaining -= max(1 - reserved, 0.0) * _quality(operators, operator) / total_quality
     return chosen
 
 
 @inner
-def reward(own: OperatorSelection, operator: int, gain: float, evaluations: int) -> None:
+def reward(operators: OperatorSelection, operator: int, gain: float, evaluations: int) -> None:
     """Gains shrink by orders of magnitude during a run, so a reward is relative to recent gains."""
     decay = 1 / min(40 + evaluations / 20, 3000.0)
     gain = exp(0.7 * log(gain)) if gain > 1e-300 else 0.0
-    own.mean_gain[0] += 2 * decay * (gain - own.mean_gain[0])
-    for other in range(len(own.rewards)):
-        own.rewards[other] *= 1 - decay
-        own.uses[other] *= 1 - decay
-    own.rewards[operator] += gain / own.mean_gain[0] if gain else 0.0
-    own.uses[operator] += 1
+    operators.mean_gain[0] += 2 * decay * (gain - operators.mean_gain[0])
+    for other in range(len(operators.rewards)):
+        operators.rewards[other] *= 1 - decay
+        operators.uses[other] *= 1 - decay
+    operators.rewards[operator] += gain / operators.mean_gain[0] if gain else 0.0
+    operators.uses[operator] += 1
 
 
 @inner
-def _quality(own: OperatorSelection, operator: int) -> float:
-    is_enabled = own.min_probabilities[operator] > 0
-    return (own.rewards[operator] + 1e-3) / (own.uses[operator] + 1) * is_enabled
+def _quality(operators: OperatorSelection, operator: int) -> float:
+    is_enabled = operators.min_probabilities[operator] > 0
+    return (operators.rewards[operator] + 1e-3) / (operators.uses[operator] + 1) * is_enabled
 
 
 @inner

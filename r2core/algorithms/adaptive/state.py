@@ -23,6 +23,7 @@ INITIAL_SIGMA, NO_CHILD = 0.05, -(2**62)
 _REGIONS, _SURROGATE_DESIGNS = 8, 400
 
 _STATE = np.dtype(
+    # `newton_from` is the number of the first child that quasi-Newton may breed.
     [(name, np.int64) for name in ("rescale_at", "gap_samples", "newton_from")]
     # The probabilities that a parent is the best in a member's direction, for an extreme weight
     # vector, and for any weight vector.

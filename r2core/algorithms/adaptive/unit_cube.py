@@ -1,6 +1,7 @@
 """`Space.to_unit` and `Space.from_unit` for one design, in compiled code.
 
-These use the loop's own logarithm, which gives the same bits everywhere but not those of NumPy.
+The two agree up to rounding, and seeded runs depend on the last bit of each. These use the loop's
+own logarithm and exponential, which are the same on every machine, and hit the bounds exactly.
 """
 
 from typing import NamedTuple
