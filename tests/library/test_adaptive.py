@@ -2,6 +2,7 @@
 
 import pickle
 
+import numba
 import numpy as np
 import pytest
 from pymoo.problems import get_problem as get_pymoo_problem
@@ -10,9 +11,12 @@ from r2core import (
     R2,
     R2EMOA,
     AdaptiveR2,
+    Choice,
     ExactR2,
+    Integer,
     Problem,
     PymooAlgorithm,
+    Real,
     Search,
     get_problem,
     minimize,
@@ -22,6 +26,8 @@ from r2core import (
     sobol_weights,
     uniform_weights,
 )
+from r2core.algorithms.adaptive.unit_cube import UnitCube, snap_to_design
+from r2core.jit import OPTIONS
 
 EXACT = ExactR2((0, 0))
 ROTATION = np.linalg.qr(np.random.default_rng(0).normal(size=(6, 6)))[0]
@@ -153,6 +159,20 @@ def test_any_number_of_variables_and_hardly_a_design_twice(n):
     assert F[-1, 1] < 0.4
 
 
+def test_the_compiled_unit_cube_is_the_problems_up_to_rounding():
+    kinds = Real(-3, 0.1), Real(1e-6, 50, log=True), Integer(-4, 9), Choice(["a", "b", "c"])
+    problem = Problem.from_variables(None, dict(zip("wxyz", kinds, strict=True)))
+    space = problem.space
+    cube = UnitCube(space.kinds, space.lower, space.upper, np.arange(4))
+    snap = numba.njit(**OPTIONS)(lambda cube, u, x: snap_to_design(cube, u, x))
+    U = np.vstack([np.zeros(4), np.ones(4), np.random.default_rng(0).random((200, 4))])
+    X, snapped = np.zeros_like(U), U.copy()
+    for u, x in zip(snapped, X, strict=True):
+        snap(cube, u, x)
+    np.testing.assert_allclose(X, problem.from_unit(U), rtol=1e-11)
+    np.testing.assert_allclose(snapped, problem.to_unit(X), atol=1e-12)
+
+
 def test_compiled_plain_and_pickled_runs_are_the_same(assert_same):
     zdt3 = get_problem("zdt3", 4)
     expected = minimize(zdt3, evaluations=600, seed=1)
@@ -169,7 +189,7 @@ def test_compiled_plain_and_pickled_runs_are_the_same(assert_same):
 @pytest.mark.parametrize(
     ("make_it", "message"),
     [
-        (lambda: minimize(get_problem("zdt1")), "evaluations .* whole number, not None"),
+        (lambda: minimize(get_problem("zdt1")), "nothing would end this search"),
         (lambda: minimize(get_problem("zdt1"), 2000), "given as `evaluations=`"),
         (lambda: minimize(get_problem("zdt1"), AdaptiveR2(5, np.eye(3)), 99), "for 3 objectives"),
     ],
