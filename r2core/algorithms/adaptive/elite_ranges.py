@@ -39,7 +39,7 @@ def estimate_ranges(elite: Elite, spreads: Floats, normalise: bool) -> None:
     elite.protected[-1] = -1
     for _ in range(len(spans) if normalise else 0):
         # The widest gap first: in a range that a penalty inflates, every gain would look like none.
-        j = np.intp(0)
+        j = np.intp(0)  # type: ignore[assignment]  # A literal would compile the callee twice.
         for other in range(len(spans)):
             j = other if elite.gaps[other] > elite.gaps[j] else j
         elite.gaps[j] = -1.0

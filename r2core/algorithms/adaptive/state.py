@@ -94,7 +94,10 @@ def new_state(problem: Problem, population: Population, weights: Floats) -> Adap
         np.tile(np.eye(n * is_small), (_REGIONS if m == 2 else m, 1, 1)),
         children,
         np.zeros((len(children), n)),
-        np.zeros(2**16, np.intp),
-        *(np.full(m, value) for value in (np.inf, -np.inf, np.nan, 0.0)),
-        np.zeros((3, n)),
+        seen=np.zeros(2**16, np.intp),
+        lowest=np.full(m, np.inf),
+        highest=np.full(m, -np.inf),
+        no_values=np.full(m, np.nan),
+        vector=np.zeros(m),
+        scratch=np.zeros((3, n)),
     )
