@@ -2,7 +2,7 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -106,9 +106,14 @@ class Algorithm(ABC):
         if known:
             self.tell(known)
 
+    def _change_stream(self) -> None:
+        """Draw other random numbers from now on."""
+        self.random.bit_generator.advance(2**64)  # type: ignore[attr-defined]
+
     def _propose(self) -> Floats:
         """`ask`, checked. In r2core's own algorithms a row of NaN stands for any design."""
         designs, name = self.ask(), f"the designs of {type(self).__name__}.ask"
+        designs = list(designs) if isinstance(designs, Iterator) else designs
         if designs is None or not len(designs):
             return np.empty((0, self.problem.n_variables))
         X = self.problem.space.encode(designs, name)
@@ -119,6 +124,9 @@ class Algorithm(ABC):
         """The population's designs and values. It may take in rows that it has not been told."""
         table = self.evaluations
         rows = self.population() if table.finished else None
+        if rows is not None and not all(isinstance(row, Evaluation) for row in rows):
+            name = type(self).__name__
+            raise ValueError(f"{name}.population must return evaluations that `tell` was given")
         X, values = table.arrays([*table.finished, *untold] if rows is None else rows)
         if len(X) <= self.mu:
             return X, values

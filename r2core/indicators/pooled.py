@@ -143,5 +143,6 @@ def _beyond_gap(values: Floats, start: float) -> np.ndarray:
     most = min(max(len(values) // 10, 1), _MOST_STRAYS)
     top = np.sort(values)[-most - 1 :]
     below = top[:-1] - start
-    is_wide = (np.diff(top) > _GAP * below) & is_above_rounding(below, top[:-1])
+    with np.errstate(over="ignore"):  # A penalty may be the largest float.
+        is_wide = (np.diff(top) > _GAP * below) & is_above_rounding(below, top[:-1])
     return values > top[:-1][is_wide].min(initial=np.inf)

@@ -67,6 +67,9 @@ class Core:
             self._repeats = RepeatFilter(table, int(random.integers(2**63)))
             if problem.equalities is not None:
                 self._follower = Follower(problem.space, problem.tolerance)
+        # A search that is begun each day, with one seed and more results, must not repeat itself.
+        for _ in known:
+            own._change_stream()
 
     @property
     def stop_reason(self) -> str | None:
@@ -161,6 +164,9 @@ class Core:
             self._follower.note(row)
         self._keep([row])
         self.algorithm.tell([row])
+        self.algorithm._change_stream()
+        if self._repeats:
+            self._repeats.change_stream()
 
     def pass_over_pending(self) -> None:
         """Let a generational algorithm go on without the pending designs, as if they had failed."""

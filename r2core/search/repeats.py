@@ -20,6 +20,9 @@ class RepeatFilter:
         self._random = random.Random(seed)
         self._swept = 0
 
+    def change_stream(self) -> None:
+        self._random.seed(self._random.getrandbits(64))
+
     def unseen_near(self, x: Floats) -> Floats:
         """Return `x` if it is new, else a neighbour, else any new design. NaN stands for any."""
         if math.isnan(x[0]):

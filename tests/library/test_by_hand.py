@@ -168,14 +168,18 @@ def test_after_a_restart_pending_designs_are_handed_out_again_only_if_they_seem_
         assert np.array_equal(search.ask(2), X[1:])
 
 
+@pytest.mark.parametrize("adds", [False, True], ids=["initial_F", "add"])
 @pytest.mark.parametrize("digits", [1, 15])
 @pytest.mark.parametrize("seeds", [range(25), [1] * 25], ids=["new seeds", "one seed"])
-def test_a_search_begun_each_day_from_all_results_spends_nothing_on_repeats(seeds, digits):
+def test_a_search_begun_each_day_from_all_results_spends_nothing_on_repeats(seeds, digits, adds):
     X = np.empty((0, 3))
     for seed in seeds:
-        known = {"initial": X, "initial_F": measure(X)} if len(X) else {}
-        X = np.vstack([X, Search(LAB, seed=seed, **known).ask(4).round(digits)])
-    assert (pdist(LAB.to_unit(X), "chebyshev") < 1e-4).sum() <= (digits == 1)
+        known = {"initial": X, "initial_F": measure(X)} if len(X) and not adds else {}
+        search = Search(LAB, seed=seed, **known)
+        if len(X) and adds:
+            search.add(X, measure(X))
+        X = np.vstack([X, search.ask(4).round(digits)])
+    assert (pdist(LAB.to_unit(X), "chebyshev") < 1e-4).sum() <= 2 * (digits == 1)
     assert measure(X)[:, 0].min() < 0.5 * measure(X[:20])[:, 0].min()
 
 

@@ -1,4 +1,4 @@
-"""A journal loses and doubles nothing: in an editor, a spreadsheet, on a full disk, with two writers."""
+"""A journal loses and doubles nothing: after edits, on a full disk, and with two writers."""
 
 import contextlib
 import csv
@@ -144,7 +144,7 @@ def test_a_journal_that_a_spreadsheet_has_saved_goes_on(journal, dialect):
     assert search.pending.kind.tolist() == first.pending.kind.tolist()
     ours, theirs = search.result(), first.result()
     assert np.array_equal(ours.archive.F, theirs.archive.F)
-    assert ours.archive.X == pytest.approx(theirs.archive.X, rel=1e-3)
+    assert pytest.approx(theirs.archive.X, rel=1e-3) == ours.archive.X
     assert len(ours.failures) == 2
     with pytest.warns(FileNotice):
         assert np.array_equal(read_sets(journal)[0].points, ours.archive.F)

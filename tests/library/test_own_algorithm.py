@@ -192,6 +192,28 @@ def test_a_faulty_design_is_named(designs, message):
         minimize(unit(), Faulty(), 5)
 
 
+def test_ask_may_yield_its_designs_and_population_must_return_evaluations():
+    class Yielding(Algorithm):
+        def ask(self):
+            yield self.random.random(2) / 2
+
+    class Faulty(Yielding):
+        def population(self):
+            return np.zeros((3, 3))
+
+    assert minimize(unit(), Yielding(), 5).evaluations == 5
+    with pytest.raises(ValueError, match=r"Faulty\.population must return evaluations"):
+        minimize(unit(), Faulty(), 5)
+
+
+def test_more_results_give_other_designs_from_the_same_seed():
+    X = np.empty((0, 2))
+    for _ in range(4):
+        known = {"initial": X, "initial_F": X} if len(X) else {}
+        X = np.vstack([X, Search(unit(), RandomSearch(), seed=1, **known).ask(3)])
+    assert len(np.unique(X)) == 24
+
+
 def test_pymoo_refuses_constraints_that_it_would_ignore():
     search = Search(unit(None), PymooAlgorithm("nsga2", 2))
     with pytest.raises(ValueError, match="name them in the Problem"):

@@ -78,6 +78,9 @@ class AdaptiveR2(CompiledAlgorithm):
         super()._begin(initial, known)
         self._pause_quasi_newton(known)
 
+    def _change_stream(self) -> None:
+        self.engine.selection.stream[0] += 1
+
     def _pause_quasi_newton(self, evaluations: list[Evaluation]) -> None:
         """Finite differences are wasted on someone who rounds designs, or often starts anew."""
         if any(row.number < 0 or row.is_changed for row in evaluations):
