@@ -7,6 +7,7 @@ is the table on disk, and `replay` restores a core from it. The budget or a rule
 the search in a `result`.
 """
 
+from r2core.search.core import Core
 from r2core.search.history import checkpoints
 from r2core.search.journal import Journal
 from r2core.search.minimize import minimize
@@ -16,6 +17,7 @@ from r2core.search.start import Start
 from r2core.search.stopping import Stalled
 
 __all__ = [
+    "Core",
     "IdealMovedWarning",
     "Journal",
     "Result",
