@@ -19,7 +19,7 @@ from r2core.search import Core, Start
 Params = dict[str, Any]
 # The system attribute in which a trial names its design, before it has asked for its parameters.
 CLAIM = "r2core:design"
-# How many repeats in a row the algorithm may propose for one trial, and then chance.
+# After so many repeats in a row from the algorithm, a trial is drawn at random.
 _ATTEMPTS = 50
 
 

@@ -246,10 +246,12 @@ def branching(trial):
 
 
 def test_conditional_parameters_are_searched_and_unused_ones_make_no_repeats():
-    study = minimising(R2Sampler(1))
-    study.optimize(branching, 300)
-    assert hypervolume(study.trials) > 0.75
-    assert repeats(study) == 0
+    """About one run in five stays in the worse branch."""
+    studies = [minimising(R2Sampler(seed)) for seed in range(11)]
+    for study in studies:
+        study.optimize(branching, 250)
+        assert repeats(study) == 0
+    assert np.median([hypervolume(study.trials) for study in studies]) > 0.75
 
 
 def test_a_parameter_that_is_added_to_a_used_up_space_is_searched():
