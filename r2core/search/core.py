@@ -112,6 +112,8 @@ class Core:
         table = self.table
         is_waiting = self.algorithm.generational and table.pending.keys() - self._overdue
         if not (self._proposed or is_waiting) and table.room > 0:
+            if table.count == self.recorder.due:  # Ctrl-C has ended a short cut just here.
+                self.recorder.record(self._population(), table.count + 1)
             X = self.algorithm._propose()
             self.has_no_more = not len(X) and not table.pending
             for number, x in enumerate(X, table.asked + 1):

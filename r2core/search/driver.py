@@ -72,7 +72,7 @@ class Driver:
             if not (errors or interrupts.is_waiting):
                 try:
                     self._keep_busy(workers, asynchronous)
-                except (Exception, KeyboardInterrupt) as error:
+                except BaseException as error:
                     errors[0] = error
             if errors or interrupts.is_waiting or core.stop_reason:
                 workers.drop_unstarted()

@@ -13,37 +13,46 @@ class Interrupts:
     """In its `with` block, the first Ctrl-C waits for `allowing` or the block's end.
 
     So it never falls between the table, the journal and the algorithm. A second one does not wait.
+    What waits is the exception of the program's own handler; importing dask-jobqueue sets one.
     """
 
     def __init__(self) -> None:
-        self.is_waiting = self._is_allowed = self._is_installed = False
-        self._process = os.getpid()
+        self._handler: Any = None
+        self._waiting: BaseException | None = None
+        self._is_allowed, self._process = False, os.getpid()
+
+    @property
+    def is_waiting(self) -> bool:
+        return self._waiting is not None
 
     def __enter__(self) -> Self:
         is_main = threading.current_thread() is threading.main_thread()
-        if is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-            self._is_installed = True
+        if is_main and callable(handler := signal.getsignal(signal.SIGINT)):
+            self._handler = handler
             signal.signal(signal.SIGINT, self._receive)
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
-        if self._is_installed:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-        if self.is_waiting and kind is not KeyboardInterrupt:
-            raise KeyboardInterrupt
+        if self._handler and signal.getsignal(signal.SIGINT) == self._receive:
+            signal.signal(signal.SIGINT, self._handler)
+        if self._waiting and kind is not type(self._waiting):
+            raise self._waiting
 
     def allowing(self, function: Callable[..., T], *arguments: Any) -> T:
         """Call a function that may be interrupted at once."""
         self._is_allowed = True
         try:
-            if self.is_waiting:
-                raise KeyboardInterrupt
+            if self._waiting:
+                raise self._waiting
             return function(*arguments)
         finally:
             self._is_allowed = False
 
-    def _receive(self, *_: object) -> None:
-        # A worker that was forked meanwhile has inherited this handler.
-        if self._is_allowed or self.is_waiting or os.getpid() != self._process:
-            raise KeyboardInterrupt
-        self.is_waiting = True
+    def _receive(self, *arguments: object) -> None:
+        try:
+            self._handler(*arguments)
+        except (KeyboardInterrupt, SystemExit) as ending:
+            # A worker that was forked meanwhile has inherited this handler.
+            if self._is_allowed or self._waiting or os.getpid() != self._process:
+                raise
+            self._waiting = ending

@@ -1,6 +1,7 @@
 """Files that other tools write in the test, against what those tools hold in memory."""
 
 import json
+import logging
 import math
 import random
 from types import SimpleNamespace
@@ -108,6 +109,8 @@ def test_optunas_command(points, capsys, monkeypatch):
     study = optuna_study("none", storage=optuna.storages.JournalStorage(journal))
     command = "optuna trials --storage study.log --study-name study --format json"
     monkeypatch.setattr("sys.argv", command.split())
+    # It would send the debug messages of all later tests to stderr.
+    monkeypatch.setattr("logging.root", logging.RootLogger(logging.WARNING))
     optuna.cli.main()
     assert points(capsys.readouterr().out, LEFT_OUT) == [results(study)]
 

@@ -24,6 +24,14 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*evaluations failed")
 FORK, SPAWN = map(multiprocessing.get_context, ("fork", "spawn"))
 
 
+@pytest.fixture(autouse=True)
+def usual_ctrl_c():
+    """Other tests import dask-jobqueue, which sets a handler of its own."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 def line(x):
     return x[0], 1 - x[0] + x[1]
 
@@ -232,6 +240,28 @@ def test_ctrl_c_never_falls_between_the_table_and_the_algorithm(make, assert_sam
         assert search.evaluations == count
     assert_same(search.run(), expected)
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+@pytest.mark.parametrize("exits", [True, False])
+def test_a_programs_own_handler_decides_what_ctrl_c_does(exits):
+    def handler(*_):
+        heard.set()
+        if exits:  # as dask-jobqueue's does
+            raise SystemExit
+
+    def interrupting(x):
+        if not heard.is_set():
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+            heard.wait()
+        return line(x)
+
+    heard, search = threading.Event(), Search(unit(interrupting), SMSEMOA(), 30, seed=1)
+    signal.signal(signal.SIGINT, handler)
+    ending = pytest.raises(SystemExit) if exits else contextlib.nullcontext()
+    with ThreadPoolExecutor(1) as pool, ending:
+        search.run(executor=pool, asynchronous=True)
+    assert search.evaluations == (1 if exits else 30)
+    assert signal.getsignal(signal.SIGINT) is handler
 
 
 def test_a_process_pool_gives_the_serial_run_or_names_what_it_cannot_send(assert_same):

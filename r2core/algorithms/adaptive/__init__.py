@@ -23,8 +23,8 @@ from r2core.weights import as_weights, sobol_weights, uniform_weights
 
 # The most weights that guide the search, and beyond two objectives the candidates for its result.
 _SEARCH_WEIGHTS, _CANDIDATES = 512, 1500
-# After a design that it did not propose, so many proposals are made without quasi-Newton.
-_NEWTON_PAUSE = 100
+# After a design that it did not propose, so many proposals are made without minute steps.
+_PAUSE = 100
 
 
 class AdaptiveR2(CompiledAlgorithm):
@@ -71,20 +71,20 @@ class AdaptiveR2(CompiledAlgorithm):
         self.normalise = bool(normalise)
 
     def tell(self, evaluations: list[Evaluation]) -> None:
-        self._pause_quasi_newton(evaluations)
+        self._pause_fine_steps(evaluations)
         super().tell(evaluations)
 
     def _begin(self, initial: Floats, known: list[Evaluation]) -> None:
         super()._begin(initial, known)
-        self._pause_quasi_newton(known)
+        self._pause_fine_steps(known)
 
     def _change_stream(self) -> None:
         self.engine.selection.stream[0] += 1
 
-    def _pause_quasi_newton(self, evaluations: list[Evaluation]) -> None:
-        """Finite differences are wasted on someone who rounds designs, or often starts anew."""
+    def _pause_fine_steps(self, evaluations: list[Evaluation]) -> None:
+        """Steps like finite differences are wasted on one who rounds designs, or starts anew."""
         if any(row.number < 0 or row.is_changed for row in evaluations):
-            self.engine.selection.state["newton_from"] = self.evaluations.asked + _NEWTON_PAUSE
+            self.engine.selection.state["fine_from"] = self.evaluations.asked + _PAUSE
 
     def _prepare(self, problem: Problem, population: Population) -> AdaptiveState:
         m, weights = problem.n_objectives, self.weights

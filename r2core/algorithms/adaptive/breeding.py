@@ -55,7 +55,7 @@ def _propose(adaptive: AdaptiveState, row: int, u: Floats) -> None:
         operators.sample_gap(elite, stream, u)
         return
     is_enabled = adaptive.operators.min_probabilities[QUASI_NEWTON] > 0
-    is_enabled &= adaptive.population.state[0].bred >= state.newton_from
+    is_enabled &= adaptive.population.state[0].bred >= state.fine_from
     is_ready = is_enabled and not quasi_newton.is_waiting(newton)
     is_early = is_ready and newton.state[0].runs <= len(elite.ideal) + _EARLY_RUNS
     evaluations = adaptive.population.state[0].evaluations
@@ -105,7 +105,8 @@ def _vary(adaptive: AdaptiveState, row: int, u: Floats) -> None:
     child.parent, child.parent_birth, child.sigma = slot, member.birth, member.sigma
     linalg.copy(elite.U[slot], u)
     if child.operator == COORDINATE:
-        operators.mutate_coordinate(cube, stream, u)
+        is_fine = population.state[0].bred >= adaptive.state[0].fine_from
+        operators.mutate_coordinate(cube, stream, u, 1e-5 if is_fine else 1e-3)
         return
     if child.operator == GAUSSIAN:
         child.sigma *= log_uniform(stream, 0.5, 2.0)

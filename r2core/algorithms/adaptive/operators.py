@@ -112,8 +112,8 @@ def add_difference(one: Floats, other: Floats, stream: RandomStream, u: Floats) 
 
 
 @inner
-def mutate_coordinate(cube: UnitCube, stream: RandomStream, u: Floats) -> None:
-    """Change one variable, by a step of any order of magnitude."""
+def mutate_coordinate(cube: UnitCube, stream: RandomStream, u: Floats, least: float) -> None:
+    """Change one variable, by a step of any order of magnitude from `least` on."""
     j, sign = cube.free[randint(stream, len(cube.free))], 1.0 if uniform(stream) < 0.5 else -1.0
     kind, span, value = cube.kinds[j], cube.upper[j] - cube.lower[j], u[j]
     if kind == CHOICE:
@@ -125,7 +125,7 @@ def mutate_coordinate(cube: UnitCube, stream: RandomStream, u: Floats) -> None:
     elif kind == INTEGER:
         value += sign * int(log_uniform(stream, 1.0, 1 + span / 2)) / (span + 1)
     else:
-        value += sign * log_uniform(stream, 0.02 if uniform(stream) < 0.6 else 1e-5, 1.0)
+        value += sign * log_uniform(stream, 0.02 if uniform(stream) < 0.6 else least, 1.0)
     u[j] = value
 
 

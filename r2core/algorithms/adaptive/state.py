@@ -23,8 +23,8 @@ INITIAL_SIGMA, NO_CHILD = 0.05, -(2**62)
 _REGIONS, _SURROGATE_DESIGNS = 8, 400
 
 _STATE = np.dtype(
-    # `newton_from` is the number of the first child that quasi-Newton may breed.
-    [(name, np.int64) for name in ("rescale_at", "gap_samples", "newton_from")]
+    # `fine_from` is the number of the first child that may differ minutely from its parent.
+    [(name, np.int64) for name in ("rescale_at", "gap_samples", "fine_from")]
     # The probabilities that a parent is the best in a member's direction, for an extreme weight
     # vector, and for any weight vector.
     + [(name, np.float64) for name in ("by_member", "by_extreme", "by_weight")]
