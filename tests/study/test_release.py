@@ -68,6 +68,14 @@ def test_the_archive_of_pymoos_algorithms_touches_only_their_runs_that_keep_one(
     assert corrected == ["rival/nsga2/zdt2/seed1", "rival/theirs/zdt2/seed1"]
 
 
+def test_adaptiver2s_warm_start_touches_only_its_runs_from_initial_designs(bench):
+    Path("start.csv").write_text("x1,x2,f1,f2\n0,0,0,1\n")
+    warm = {"name": "zdt2", "n_variables": 2, "initial": "start.csv"}
+    study = bench.plan(problems=["zdt1", warm], algorithms=["adaptiver2", "moead"], seeds=1)
+    corrected = [name for name, each in study.experiments.items() if each.revision > 1]
+    assert corrected == ["rival/adaptiver2/zdt2/seed1"]
+
+
 def test_new_keys_and_a_new_format_change_no_fingerprint(old, release, monkeypatch):
     monkeypatch.setattr(revisions, "CORRECTIONS", [])
     monkeypatch.setattr("r2core.study.plan.study.MERGE_REVISION", 1)

@@ -34,6 +34,11 @@ CORRECTIONS: list[tuple[set[str], Touches]] = [
             case.entry.archive and at["algorithm"]["name"] not in ("adaptiver2", "moead", "msops")
         ),
     ),
+    # AdaptiveR2 goes on from earlier results, and does not begin its descents anew.
+    (
+        {"rival"},
+        lambda case, at: bool(case.entry.initial) and at["algorithm"]["name"] == "adaptiver2",
+    ),
 ]
 
 
