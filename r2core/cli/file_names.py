@@ -48,8 +48,8 @@ def refuse_mixed_benchmarks(inputs: Sequence[Input]) -> None:
         first, second, *_ = map(printable, named.values())
         raise ValueError(
             f"{first} and {second} seem to be of different problems; say where the paths name "
-            "them, as in --labels '{algorithm}_{problem}.csv', or give --series-by file if they "
-            "are of one problem"
+            "them, as in --labels '{algorithm}_{problem}_{run}.csv', or give --series-by file if "
+            "they are of one problem"
         )
 
 
