@@ -30,7 +30,7 @@ comparison_weights: 500
 evaluations: 150000
 
 # CMA-ES places points on the known front; the others search the decision space.
-# Also adaptiver2, moead, msops, a pymoo algorithm such as nsga2, or FILE.py:NAME.
+# Also adaptiver2, bayesianr2, moead, msops, a pymoo algorithm such as nsga2, or FILE.py:NAME.
 algorithms: [cmaes, r2emoa, smsemoa]
 
 # Selection and variation, as in Section 5.2.

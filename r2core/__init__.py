@@ -17,6 +17,7 @@ __all__ = [
     "SMSEMOA",
     "AdaptiveR2",
     "Algorithm",
+    "BayesianR2",
     "Choice",
     "Evaluation",
     "ExactR2",
@@ -62,6 +63,7 @@ if TYPE_CHECKING:
         PymooAlgorithm,
         Variation,
     )
+    from r2core.bayesian import BayesianR2
     from r2core.files import read_sets
     from r2core.indicators import R2, ExactR2, Hypervolume, Indicator
     from r2core.optimal import (
@@ -98,10 +100,8 @@ else:
             raise AttributeError(f"module 'r2core' has no attribute {name!r}")
         # Cheapest first: reading files needs no compiler.
         homes = ("weights", "indicators", "problems", "optimal", "algorithms", "search")
-        modules = (
-            importlib.import_module(f"r2core.{home}")
-            for home in (("files",) if name == "read_sets" else homes)
-        )
+        apart = {"read_sets": ("files",), "BayesianR2": ("bayesian",)}
+        modules = (importlib.import_module(f"r2core.{home}") for home in apart.get(name, homes))
         return next(getattr(module, name) for module in modules if hasattr(module, name))
 
     def __dir__() -> list[str]:

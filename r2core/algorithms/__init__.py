@@ -7,12 +7,19 @@ that loop evaluates by itself, it also fills the search's `archive`.
 """
 
 from r2core.algorithms.adaptive import AdaptiveR2
-from r2core.algorithms.algorithm import MAX_POPULATION, Algorithm
+from r2core.algorithms.algorithm import (
+    MAX_POPULATION,
+    Algorithm,
+    Standing,
+    best_first,
+    r2_of_preferences,
+)
 from r2core.algorithms.archive import Archive, best_within, default_limit
 from r2core.algorithms.compiled import MAX_UTILITIES, CompiledAlgorithm
 from r2core.algorithms.emoa import MAX_SMS_OBJECTIVES, R2EMOA, SMSEMOA
 from r2core.algorithms.engine import Engine
 from r2core.algorithms.evaluations import MAX_EVALUATIONS, Evaluation, Evaluations, design_key
+from r2core.algorithms.left_out import far_parts
 from r2core.algorithms.moead import MOEAD
 from r2core.algorithms.msops import MSOPS
 from r2core.algorithms.pymoo_algorithm import PymooAlgorithm
@@ -35,8 +42,12 @@ __all__ = [
     "Evaluation",
     "Evaluations",
     "PymooAlgorithm",
+    "Standing",
     "Variation",
+    "best_first",
     "best_within",
     "default_limit",
     "design_key",
+    "far_parts",
+    "r2_of_preferences",
 ]

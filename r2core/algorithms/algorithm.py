@@ -2,16 +2,16 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from r2core.algorithms.evaluations import Evaluation, Evaluations
 from r2core.checks import Floats, Indices, as_count
-from r2core.indicators import R2
+from r2core.indicators import R2, ExactR2
 from r2core.problems import Problem
-from r2core.weights import uniform_weights
+from r2core.weights import sobol_weights, uniform_weights
 
 MAX_POPULATION = 100_000
 
@@ -106,6 +106,13 @@ class Algorithm(ABC):
         if known:
             self.tell(known)
 
+    def _check_objectives(self, own: int | None, problem: Problem) -> None:
+        if own not in (None, problem.n_objectives):
+            raise ValueError(
+                f"{self!r} is set up for {own} objectives, but {problem.name} has "
+                f"{problem.n_objectives}"
+            )
+
     def _change_stream(self) -> None:
         """Draw other random numbers from now on."""
         self.random.bit_generator.advance(2**64)  # type: ignore[attr-defined]
@@ -142,20 +149,36 @@ class Algorithm(ABC):
         return False
 
 
-def best_first(values: Floats, mu: int) -> Indices:
-    """Order by violation and rank, with a well-spread subset of the first front at the top."""
-    import moocore
+def best_first(
+    values: Floats, mu: int, choose: Callable[[Floats, int], Indices] | None = None
+) -> Indices:
+    """Order by violation and rank, with a well-spread subset of the first front at the top.
 
-    from r2core.optimal import best_subset
+    `choose` gives that subset in another way, from the feasible rows' objectives and μ.
+    """
+    import moocore
 
     F, violation = values[:, :-1], values[:, -1]
     ranks, feasible = np.zeros(len(F)), np.flatnonzero(violation == 0)
     if len(feasible):
         ranks[feasible] = moocore.pareto_rank(F[feasible])
         front = feasible[ranks[feasible] == ranks[feasible].min()]
-        spans, m = np.ptp(F[front], axis=0), F.shape[1]
-        points = (F[front] - F[front].min(axis=0)) / np.where(spans > 0, spans, 1)
-        r2 = R2(uniform_weights(500 if m == 2 else 120, m), np.zeros(m))
-        best = best_subset(points, min(mu, len(front)), r2).indices
-        ranks[front[best]] = -1
+        best = feasible[choose(F[feasible], mu)] if choose else front[_well_spread(F[front], mu)]
+        ranks[best] = -1
     return np.lexsort((ranks, violation))
+
+
+def _well_spread(front: Floats, mu: int) -> Indices:
+    from r2core.optimal import best_subset
+
+    spans, m = np.ptp(front, axis=0), front.shape[1]
+    points = (front - front.min(axis=0)) / np.where(spans > 0, spans, 1)
+    r2 = R2(uniform_weights(500 if m == 2 else 120, m), np.zeros(m))
+    return best_subset(points, min(mu, len(front)), r2).indices
+
+
+def r2_of_preferences(weights: Floats | None, m: int) -> R2 | ExactR2:
+    """The indicator that a result is chosen by, once the ideal point is moved to 0."""
+    if weights is None and m == 2:
+        return ExactR2((0, 0))
+    return R2(sobol_weights(2048, m) if weights is None else weights, np.zeros(m))

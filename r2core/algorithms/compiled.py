@@ -153,13 +153,6 @@ class CompiledAlgorithm(Algorithm):
             parts = list(far_parts(found, returned, 1 / engine.population.scale, penalties))
         return [part.described(names, signs, archived is not None) for part in parts]
 
-    def _check_objectives(self, own: int | None, problem: Problem) -> None:
-        if own not in (None, problem.n_objectives):
-            raise ValueError(
-                f"{self!r} is set up for {own} objectives, but {problem.name} has "
-                f"{problem.n_objectives}"
-            )
-
     def _check_utilities(self, n_weights: int) -> None:
         size = (self.mu + self.offspring) * n_weights
         as_count(size, "(mu + offspring) × the number of weights", most=MAX_UTILITIES)

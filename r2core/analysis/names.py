@@ -10,6 +10,7 @@ _ALGORITHMS = {
     "r2emoa": "R2-EMOA",
     "smsemoa": "SMS-EMOA",
     "adaptiver2": "AdaptiveR2",
+    "bayesianr2": "BayesianR2",
     "moead": "MOEA/D",
     "msops": "MSOPS",
     "nsga2": "NSGA-II",

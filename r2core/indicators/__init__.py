@@ -14,7 +14,13 @@ from r2core.indicators.hypervolume import Hypervolume, volume_losses
 from r2core.indicators.measure import Measure, on_front
 from r2core.indicators.pooled import PooledFront, Scale
 from r2core.indicators.r2 import R2, WeightMeasure, fill_utilities
-from r2core.indicators.ranges import dwarfing, front_of, has_range, no_better_than
+from r2core.indicators.ranges import (
+    dwarfing,
+    front_of,
+    has_range,
+    is_above_rounding,
+    no_better_than,
+)
 from r2core.indicators.strips import Strips, new_strips, sweep
 
 __all__ = [
@@ -33,6 +39,7 @@ __all__ = [
     "fill_utilities",
     "front_of",
     "has_range",
+    "is_above_rounding",
     "new_strips",
     "no_better_than",
     "on_front",

@@ -10,6 +10,7 @@ import numpy as np
 
 from r2core.algorithms import CompiledAlgorithm
 from r2core.problems import Evaluator, Outcome
+from r2core.search.advice import Advice
 from r2core.search.core import Core
 from r2core.search.interrupts import Interrupts
 from r2core.search.journal import Journal
@@ -28,6 +29,7 @@ class Driver:
     journal: Journal | None
     look: Callable[[], None]
     interrupts: Interrupts
+    advice: Advice | None
 
     def run_here(self, evaluator: Evaluator, is_watched: bool) -> None:
         """If `is_watched`, `look` is called after each generation."""
@@ -111,6 +113,8 @@ class Driver:
     def _finish(self, number: int, outcome: Outcome) -> None:
         core, table = self.core, self.core.table
         core.failures.refuse(outcome)
+        if self.advice:
+            self.advice.note(outcome.seconds)
         try:
             if self.journal and self.journal.is_wanted:
                 self.journal.append(Row.of(table, number, table.pending[number].x, outcome))

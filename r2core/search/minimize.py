@@ -37,7 +37,8 @@ def minimize(
     Parameters
     ----------
     algorithm
-        By default `AdaptiveR2()`, which has nothing to tune. See `Algorithm` to write your own.
+        By default `AdaptiveR2()`, which has nothing to tune. `BayesianR2()` suits slow evaluations
+        and a few hundred at most. See `Algorithm` to write your own.
     evaluations
         The budget, the first population included. With `stop` or `callback` it is optional.
     seed

@@ -23,6 +23,7 @@ from r2core.checks import Floats, as_count
 from r2core.labels import warn_of_row_order
 from r2core.problems import Problem
 from r2core.search import matching
+from r2core.search.advice import Advice
 from r2core.search.core import Core
 from r2core.search.driver import Driver
 from r2core.search.failures import failures_of
@@ -83,6 +84,7 @@ class Search:
         checkpoint: str | os.PathLike[str] | Journal | None = None,
         stop: Any = None,
     ) -> None:
+        self._is_default = algorithm is None
         algorithm = AdaptiveR2() if algorithm is None else algorithm
         if not isinstance(algorithm, Algorithm):
             raise ValueError(_no_algorithm(algorithm))
@@ -291,7 +293,8 @@ class Search:
             core.resume()
             try:
                 with self._keeping_result():
-                    driver = Driver(core, self._journal, look, interrupts)
+                    advice = Advice(budget) if self._is_default else None
+                    driver = Driver(core, self._journal, look, interrupts, advice)
                     if pool is None:
                         look()
                         driver.run_here(evaluator, is_watched=callback is not None)

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from r2core import Problem, read_sets
+from r2core import BayesianR2, Problem, get_problem, minimize, read_sets
 from r2core.analysis import write_figures, write_tables
 from r2core.analysis.drawing.axes import objective_names
 from r2core.analysis.results import Results
@@ -224,6 +224,15 @@ def test_a_slow_search_goes_on_after_an_error_and_for_a_larger_budget_but_not_if
     assert bench.step(study, NAME) == 0
     assert len(calls()) == 35 + 34
     np.testing.assert_array_equal(xr.load_dataset(study.layout.run(NAME)).x, extended.x)
+
+
+def test_bayesianr2_runs_in_a_study_as_it_does_in_the_library(bench):
+    algorithms = [{"name": "bayesianr2", "options": {"offspring": 3}}]
+    problems = [{"name": "zdt1", "n_variables": 3}]
+    study = bench.run(problems=problems, algorithms=algorithms, mu=5, evaluations=24, seeds=1)
+    seed = study.experiments["rival/bayesianr2/zdt1/seed1"].random_seed
+    run = minimize(get_problem("zdt1", 3), BayesianR2(5, normalise=False, offspring=3), 24, seed)
+    np.testing.assert_array_equal(bench.merged(study)["bayesianr2"].points.squeeze(), run.F)
 
 
 def test_the_worked_example_runs_as_a_study(bench, root):

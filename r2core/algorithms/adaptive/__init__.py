@@ -11,13 +11,13 @@ from numpy.typing import ArrayLike
 
 from r2core.algorithms.adaptive import breeding, learning  # noqa: F401 (they extend the loop)
 from r2core.algorithms.adaptive.state import AdaptiveState, new_state
+from r2core.algorithms.algorithm import r2_of_preferences
 from r2core.algorithms.archive import best_within
 from r2core.algorithms.compiled import CompiledAlgorithm
 from r2core.algorithms.evaluations import Evaluation
 from r2core.algorithms.population import Population, anchor_at_ideal
 from r2core.algorithms.scaling import CEILING
 from r2core.checks import Floats, Indices, frozen
-from r2core.indicators import R2, ExactR2
 from r2core.problems import Problem
 from r2core.weights import as_weights, sobol_weights, uniform_weights
 
@@ -112,9 +112,5 @@ class AdaptiveR2(CompiledAlgorithm):
             known = {member.tobytes() for member in members}
             rows = np.flatnonzero([point.tobytes() in known for point in front])
             rows = np.union1d(rows, best_within(front, _CANDIDATES)[0])
-        if self.weights is None and m == 2:
-            indicator: R2 | ExactR2 = ExactR2((0, 0))
-        else:
-            weights = sobol_weights(2048, m) if self.weights is None else self.weights
-            indicator = R2(weights, np.zeros(m))
+        indicator = r2_of_preferences(self.weights, m)
         return rows[best_subset(points[rows], min(self.mu, len(rows)), indicator).indices]

@@ -138,6 +138,12 @@ def _adaptiver2(s: Setting) -> Any:
     return r2core.AdaptiveR2(s.mu, normalise=s.normalise)
 
 
+@_algorithm("bayesianr2", options=("offspring",))
+def _bayesianr2(s: Setting) -> Any:
+    options: dict[str, Any] = s.entry.options
+    return r2core.BayesianR2(s.mu, normalise=s.normalise, **options)
+
+
 def _from_file(s: Setting) -> Any:
     return load_algorithm(s.entry, s.mu, s.normalise)
 

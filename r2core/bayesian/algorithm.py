@@ -1,0 +1,184 @@
+"""BayesianR2 as a search sees it: the first designs, the handover, and the result."""
+
+import functools
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.stats import qmc
+from threadpoolctl import ThreadpoolController
+
+from r2core.algorithms import (
+    AdaptiveR2,
+    Algorithm,
+    Evaluation,
+    Standing,
+    best_first,
+    far_parts,
+    r2_of_preferences,
+)
+from r2core.bayesian.observations import Observations, bounded
+from r2core.bayesian.proposals import Proposer
+from r2core.bayesian.scale import Scale, given_ideal, is_penalty
+from r2core.checks import Floats, Indices, as_count, frozen
+from r2core.indicators import on_front
+from r2core.optimal import best_subset
+from r2core.weights import as_weights
+
+# With so many results within the bounds, AdaptiveR2 takes over.
+HANDOVER = 500
+# The first designs are the centre and two Sobol points for each variable, but at most so many.
+_MOST_SOBOL = 12
+_libraries = functools.cache(ThreadpoolController)
+
+
+class BayesianR2(Algorithm):
+    """The algorithm for expensive evaluations, of which you can afford a few hundred at most.
+
+    It models each objective and constraint by a Gaussian process, and proposes the design with the
+    largest expected improvement of R2. Its result is the best μ of all evaluations by R2. After 500
+    results it hands over to `AdaptiveR2`, so its time and memory stay bounded.
+
+    Parameters
+    ----------
+    mu
+        How many designs to return; at most 500.
+    weights
+        Your preferences: a large weight on an objective asks for good values of it. By default all
+        weights count alike.
+    normalise
+        If False, the weights apply to the objectives as they are, not to parts of their ranges.
+    offspring
+        How many designs are evaluated as one batch.
+
+    References
+    ----------
+    Deutz, Emmerich and Yang (2019), The expected R2-indicator improvement for multi-objective
+    Bayesian optimization, EMO 2019. Emmerich, arXiv:2605.28746. Astudillo and Frazier (2020),
+    Multi-attribute Bayesian optimization with interactive preference learning, AISTATS.
+
+    Examples
+    --------
+    >>> from r2core import Problem, minimize
+    >>> problem = Problem(lambda x: (x @ x, 1e6 * (x - 2) @ (x - 2)), lower=[-5] * 3, upper=4)
+    >>> run = minimize(problem, BayesianR2(mu=5), evaluations=50, seed=1)
+    >>> bool(np.ptp(run.X, axis=1).max() < 0.3)  # on the line from (0, 0, 0) to (2, 2, 2)
+    True
+    """
+
+    keeps_archive = True
+    _rows_needed = AdaptiveR2._rows_needed
+    _successor: AdaptiveR2 | None = None
+
+    def __init__(
+        self,
+        mu: int = 20,
+        weights: ArrayLike | None = None,
+        *,
+        normalise: bool = True,
+        offspring: int = 1,
+    ) -> None:
+        super().__init__(as_count(mu, "mu", most=HANDOVER), offspring=offspring)
+        self.weights = None if weights is None else frozen(as_weights(weights))
+        self.normalise = bool(normalise)
+
+    def setup(self) -> None:
+        problem = self.problem
+        self._check_objectives(None if self.weights is None else self.weights.shape[1], problem)
+        self._proposer = Proposer(problem, self.weights, self.normalise, self.random)
+        sobol = qmc.Sobol(problem.n_variables, rng=self.random).random(512)
+        self._first = np.vstack([np.full(problem.n_variables, 0.5), sobol])
+        self._inside: list[Evaluation] = []
+        self._outside: list[Evaluation] = []
+
+    def ask(self) -> Floats:
+        if self._successor:
+            return self._successor.ask()
+        table, space, n = self.evaluations, self.problem.space, self.problem.n_variables
+        # The latest results from outside the bounds get what room the models have left.
+        rows = [*self._inside, *self._outside[len(self._inside) - HANDOVER :]]
+        seen = Observations(rows, space) if rows else None
+        U = space.to_unit(np.reshape([row.x for row in table.pending.values()], (-1, n)))
+        size = min(1 if table.is_asynchronous else self.offspring, table.room)
+        # Matrices this small are slower on several threads, and would round by their number.
+        with _libraries().limit(limits=1, user_api="blas"):
+            for number in range(table.asked + 1, table.asked + size + 1):
+                U = np.vstack([U, self._next(seen, U, number)])
+        return space.from_unit(U[len(table.pending) :])
+
+    def tell(self, evaluations: list[Evaluation]) -> None:
+        if self._successor:
+            self._successor.tell(evaluations)
+            return
+        for row in evaluations:
+            self._proposer.tell(row)
+            (self._inside if row.is_inside else self._outside).append(row)
+        if len(self._inside) >= HANDOVER:
+            self._hand_over()
+
+    def _next(self, seen: Observations | None, pending: Floats, number: int) -> Floats:
+        n, count = self.problem.n_variables, len(self._inside) + len(pending)
+        # The upper limit bounds the models' size in a huge batch.
+        if seen and seen.has_values.sum() > 1 and min(2 * n, _MOST_SOBOL) < count < 2 * HANDOVER:
+            return self._proposer.propose(seen, pending, number)
+        return self._first[count] if count < len(self._first) else self.random.random(n)
+
+    def _hand_over(self) -> None:
+        successor = AdaptiveR2(
+            self.mu, self.weights, normalise=self.normalise, offspring=self.offspring
+        )
+        successor.problem, successor.evaluations = self.problem, self.evaluations
+        successor.random = self.random
+        successor._begin(np.empty((0, self.problem.n_variables)), self._inside)
+        self._successor = successor
+        del self._proposer, self._inside, self._outside
+
+    def _propose(self) -> Floats:
+        return self.ask()
+
+    def _change_stream(self) -> None:
+        super()._change_stream()
+        if self._successor:
+            self._successor._change_stream()
+
+    @property
+    def _ideal_moved(self) -> bool:
+        return bool(self._successor and self._successor._ideal_moved)
+
+    def _members(self, untold: Sequence[Evaluation] = ()) -> tuple[Floats, Floats]:
+        if self._successor:
+            return self._successor._members(untold)
+        table = self.evaluations
+        X, values = table.arrays([*self._inside, *untold])
+        best = best_first(values * np.append(table.signs, 1), self.mu, self._choose)[: self.mu]
+        return X[best], values[best]
+
+    def _standing(self, front: tuple[Floats, Floats] | None, stop_reason: str | None) -> Standing:
+        if self._successor:
+            return self._successor._standing(front, stop_reason)
+        table = self.evaluations
+        X, values = self._members(table.untold)
+        rows = [row for row in (*self._inside, *table.untold) if row.is_inside]
+        if not len(F := bounded([row.f for row in rows if row.violation == 0])):
+            return Standing(X, values)
+        scale, warnings = self._scale(F), []
+        if stop_reason and self.normalise:
+            returned = bounded(values[values[:, -1] == 0, :-1] * table.signs)
+            parts = far_parts(F[on_front(F)], returned, scale.ranges, np.full(F.shape[1], -np.inf))
+            warnings = [
+                each.described(self.problem.objectives, table.signs, True) for each in parts
+            ]
+        return Standing(X, values, 0.0 + scale.ideal * table.signs, warnings)
+
+    def _choose(self, F: Floats, mu: int) -> Indices:
+        """Return the best rows of these feasible objectives."""
+        F = bounded(F)
+        rows = np.flatnonzero(~is_penalty(F))
+        rows = rows[on_front(F[rows])]
+        r2 = r2_of_preferences(self.weights, F.shape[1])
+        return rows[best_subset(self._scale(F)(F[rows]), min(mu, len(rows)), r2).indices]
+
+    def _scale(self, F: Floats) -> Scale:
+        ideal, ranges = Scale.of(F[~is_penalty(F)])
+        ideal = np.minimum(ideal, given_ideal(self.problem))
+        return Scale(ideal, ranges if self.normalise else np.ones_like(ranges))
