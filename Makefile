@@ -7,7 +7,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 unexport PYTHONDONTWRITEBYTECODE
 test test-lowest test-slurm: export PYTHONPATH := $(CURDIR)/tests/startup
 
-.PHONY: install run quick test test-lowest test-slurm lint bench findings
+.PHONY: install run quick test test-lowest test-slurm lint bench install-peers findings
 
 install: .venv/.installed
 
@@ -43,6 +43,13 @@ lint: install
 bench: install
 	$(SYNC) --group bench
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# Optuna's GPSampler and BoTorch, for the benchmarks' section "competitors".
+TORCH ?= torch --index-url https://download.pytorch.org/whl/cpu
+install-peers:
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/pip install --quiet $(TORCH)
+	.venv-peers/bin/pip install --quiet botorch optuna greenlet ninja
 
 # The rivals that are compiled are cheap enough for 100 seeds.
 DATA := $(BIN)/snakemake data --profile profiles/local $(ARGS) --configfile workflow/presets

@@ -10,6 +10,7 @@ from pathlib import Path
 
 SECTIONS = (
     *("search", "simulations", "engineering", "coco", "mixint", "textbook"),
+    *("bayesian", "rough", "laboratory", "competitors"),
     *("indicators", "exact", "subsets", "surfaces", "startup", "files", "pipeline"),
 )
 RESULTS = Path(__file__).parents[1] / "docs/benchmarks.md"
@@ -25,10 +26,14 @@ def main() -> None:
         parser.error(f"the sections are {', '.join(SECTIONS)}")
     os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
     for name in chosen:
+        section = importlib.import_module(f"benchmarks.{name}")
+        if lack := getattr(section, "missing", str)():
+            print(f"\nThe section {name} is left as it is: {lack}")
+            continue
         lines = ["| Work | r2core | Compared with | Ratio | Target | Met |", "|---" * 6 + "|"]
         print(f"\n## {name}", *lines, sep="\n")
         options = {"brief": args.brief} if name == "pipeline" else {}
-        for row in importlib.import_module(f"benchmarks.{name}").rows(**options):
+        for row in section.rows(**options):
             lines.append(str(row))
             print(row, flush=True)
         texts = dict(
@@ -48,7 +53,8 @@ def _heading() -> str:
     return (
         "# Benchmark results\n\n"
         "Written by `make bench`; [Performance](performance.md) has the method.\n"
-        "AdaptiveR2 was tuned on the RE problems and on the paper's, so those rows flatter it.\n"
+        "AdaptiveR2 was tuned on the RE problems and on the paper's, and BayesianR2 on the RE\n"
+        "problems, DTLZ2 and the redoxmers, so those rows flatter them.\n"
         f"{named[1] if named else platform.processor()}, {os.cpu_count()} cores, "
         f"Python {platform.python_version()}, {', '.join(f'{p} {version(p)}' for p in packages)}."
     )

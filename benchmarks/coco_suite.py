@@ -19,15 +19,20 @@ def shares(solve: Solver, n: int, instance: int, budgets: Sequence[int]) -> np.n
     return (gaps(solve, "bbob-biobj", n, instance, budgets)[..., None] <= TARGETS).mean(axis=(0, 2))
 
 
-def gaps(solve: Solver, suite: str, n: int, instance: int, budgets: Sequence[int]) -> np.ndarray:
+def gaps(
+    solve: Solver, suite: str, n: int, instance: int, budgets: Sequence[int], stride: int = 1
+) -> np.ndarray:
     """The hypervolume that is missing, for each function and each budget per variable.
 
-    `solve` takes a problem, a budget and a seed. Real variables lie in [−5, 5].
+    `solve` takes a problem, a budget and a seed. Real variables lie in [−5, 5]. With a `stride`,
+    only every so many functions are taken.
     """
     cocoex.log_level("error")
     chosen = cocoex.Suite(suite, f"instances: {instance}", f"dimensions: {n}")
     rows = []
     for number, theirs in enumerate(chosen):
+        if number % stride:
+            continue
         with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
             observer = cocoex.Observer("bbob-biobj", "log_nondominated: none")  # must stay alive
             theirs.observe_with(observer)

@@ -3,19 +3,14 @@
 import warnings
 from collections.abc import Iterator
 
-import moocore
 import numpy as np
-from pymoo.algorithms.moo.nsga2 import NSGA2
-from pymoo.optimize import minimize as pymoo_minimize
-from pymoo.problems import get_problem
-from pymoo.problems.multi import Carside
 from scipy.stats import rankdata
 
-from benchmarks import re_suite
-from benchmarks.measure import Row, figure, kept
-from r2core import Problem, Search, minimize
+from benchmarks import constrained_suite, re_suite
+from benchmarks.measure import Row, figure
+from r2core import Search, minimize
 
-SEEDS, CONSTRAINED_SEEDS = range(1, 6), range(1, 16)
+SEEDS = range(1, 6)
 BUDGETS = (250, 1000, 5000)
 # Up to these ratios of R2, a result is near the peers', and level with them.
 NEAR, LEVEL = 1.01, 1.002
@@ -24,7 +19,7 @@ NEAR, LEVEL = 1.01, 1.002
 def rows() -> Iterator[Row]:
     warnings.simplefilter("ignore")
     yield from _re_suite()
-    for name in ("osy", "tnk", "welded_beam", "carside"):
+    for name in constrained_suite.NAMES:
         yield _constrained(name)
 
 
@@ -76,31 +71,11 @@ def _ours(name: str, seed: int) -> list[np.ndarray]:
 
 
 def _constrained(name: str, budget: int = 5000) -> Row:
-    theirs = Carside() if name == "carside" else get_problem(name)
-
-    def nsga2(evaluations: int, seed: int) -> np.ndarray:
-        def compute() -> np.ndarray:
-            seen = []
-
-            def note(algorithm: NSGA2) -> None:
-                seen.extend(each.F for each in algorithm.off if each.feas)
-
-            pymoo_minimize(theirs, NSGA2(100), ("n_eval", evaluations), seed=seed, callback=note)
-            return moocore.filter_dominated(np.array(seen))
-
-        return kept("pymoo", f"NSGA-II-{name}-{evaluations}-{seed}", compute)
-
-    # A single run, however long, may miss a part of the front; on osy it does.
-    peers = [nsga2(budget, seed) for seed in CONSTRAINED_SEEDS]
-    front = moocore.filter_dominated(np.vstack([nsga2(20_000, 0), *peers]))
-
-    def r2(F: np.ndarray) -> float:
-        return re_suite.scores(np.maximum((F - front.min(axis=0)) / np.ptp(front, axis=0), 0))[0]
-
-    problem = Problem.from_pymoo(theirs)
-    runs = [minimize(problem, evaluations=budget, seed=seed) for seed in CONSTRAINED_SEEDS]
-    ours = np.median([r2(run.F[run.violation == 0]) for run in runs])
-    peer = np.median([r2(F) for F in peers])
+    problem, seeds = constrained_suite.problem(name), constrained_suite.SEEDS
+    runs = [minimize(problem, evaluations=budget, seed=seed) for seed in seeds]
+    ours = np.median([constrained_suite.r2(name, run.F[run.violation == 0]) for run in runs])
+    peers = [constrained_suite.nsga2(name, budget, seed) for seed in seeds]
+    peer = np.median([constrained_suite.r2(name, F) for F in peers])
     work = f"{name}, with constraints: R2 at {budget:,}"
     other, ratio = f"NSGA-II: {figure(peer, ours, 5)}", figure(ours / peer, 1, 3)
     return Row(work, figure(ours, peer, 5), other, ratio, "< 1", bool(ours < peer))

@@ -47,9 +47,12 @@ def side_by_side(
     return {key: statistics.median(values) for key, values in times.items()}, results
 
 
-def kept(library: str, name: str, compute: Callable[[], np.ndarray]) -> np.ndarray:
+def kept(
+    library: str, name: str, compute: Callable[[], np.ndarray], release: str | None = None
+) -> np.ndarray:
     """A peer's quality depends on its version and seed alone, and takes long, so it is kept."""
-    file = Path(__file__).parents[1] / f".cache/benchmarks/{library}-{version(library)}-{name}.npy"
+    release = release or version(library)
+    file = Path(__file__).parents[1] / f".cache/benchmarks/{library}-{release}-{name}.npy"
     if not file.exists():
         result = compute()
         file.parent.mkdir(parents=True, exist_ok=True)

@@ -1,4 +1,4 @@
-"""Tanabe and Ishibuchi's engineering problems, as jMetalPy has them, and what peers reach there."""
+"""Engineering problems as jMetalPy has them, a few others, and what peers reach there."""
 
 import functools
 import warnings
@@ -9,23 +9,33 @@ import moocore
 import numpy as np
 import optuna
 from jmetal.problem.multiobjective import re as suite
+from jmetal.problem.multiobjective import rwa
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.nsga3 import NSGA3
 from pymoo.core.problem import Problem as PymooProblem
 from pymoo.optimize import minimize as pymoo_minimize
+from pymoo.problems import get_problem as get_pymoo_problem
 
 from benchmarks.measure import kept
-from r2core import R2, Problem, best_subset, sobol_weights, uniform_weights
+from r2core import R2, Problem, best_subset, get_problem, sobol_weights, uniform_weights
 
-# RE91 is noisy.
+# Tanabe and Ishibuchi's suite, but for RE91, which is noisy.
 NAMES = tuple(f"RE{k}" for k in (21, 22, 23, 24, 25, 31, 32, 33, 34, 35, 36, 37, 41, 42, 61))
+# BayesianR2 was not tuned on these. The first five are from Zapotecas-Martínez et al.'s suite.
+UNSEEN = ("Subasi2016", "Ganesan2013", "Gao2020", "Xu2020", "Chen2015", "Kursawe", "ZDT3")
 PEERS = ("NSGA-II", "NSGA-III")
 _PENALTY = 1e30
 
 
 @functools.cache
 def problem(name: str) -> Problem:
-    theirs = getattr(suite, name)()
+    if name == "Kursawe":
+        return Problem(get_pymoo_problem("kursawe").evaluate, [-5] * 3, 5, name=name)
+    if name == "ZDT3":
+        return Problem(get_problem("zdt3", 6).function, [0] * 6, 1, name=name)
+    if name == "DTLZ2":  # Our algorithms try the centre first, which its own bounds make optimal.
+        return Problem(get_problem("dtlz2", 6, 3).function, 0, [1, 1] + [1.3] * 4, 3, name=name)
+    theirs = getattr(suite if name in NAMES else rwa, name)()
     m = theirs.number_of_objectives()
 
     def function(x: np.ndarray) -> list[float]:
@@ -56,6 +66,11 @@ def scores(points: np.ndarray) -> np.ndarray:
     return np.array([r2(points), moocore.hypervolume(points, np.full(m, 1.1))])
 
 
+def nsga_r2(name: str) -> float:
+    """The median R2 of the better NSGA after 5,000 evaluations."""
+    return min(np.median([peer_scores(p, name, 5000, s)[0] for s in range(1, 6)]) for p in PEERS)
+
+
 def peer_scores(peer: str, name: str, budget: int, seed: int) -> np.ndarray:
     def compute() -> np.ndarray:
         return scores(scaled(name, peer_points(peer, name, budget, seed)))
@@ -76,7 +91,7 @@ def peer_points(peer: str, name: str, budget: int, seed: int) -> np.ndarray:
                 return None
             return seen[-1].tolist()
 
-        solve = _tpe if peer == "TPE" else functools.partial(_nsga, peer)
+        solve = tpe if peer == "TPE" else functools.partial(_nsga, peer)
         with warnings.catch_warnings(action="ignore"):
             solve(ours, evaluate, budget, seed)
         return moocore.filter_dominated(np.array([f for f in seen if np.isfinite(f).all()]))
@@ -100,7 +115,7 @@ def _nsga(peer: str, ours: Problem, evaluate: Callable, budget: int, seed: int) 
     pymoo_minimize(theirs, algorithm, ("n_eval", budget), seed=seed)
 
 
-def _tpe(ours: Problem, evaluate: Callable, budget: int, seed: int) -> None:
+def tpe(ours: Problem, evaluate: Callable, budget: int, seed: int) -> None:
     def objective(trial: optuna.Trial) -> list[float]:
         x = [trial.suggest_float(key, v.lower, v.upper) for key, v in ours.variables.items()]
         return evaluate(np.array(x)) or [np.nan] * ours.n_objectives
