@@ -54,7 +54,7 @@ def _heading() -> str:
         "# Benchmark results\n\n"
         "Written by `make bench`; [Performance](performance.md) has the method.\n"
         "AdaptiveR2 was tuned on the RE problems and on the paper's, and BayesianR2 on the RE\n"
-        "problems, DTLZ2 and the redoxmers, so those rows flatter them.\n"
+        "problems, DTLZ2, welded_beam and the redoxmers, so those rows flatter them.\n"
         f"{named[1] if named else platform.processor()}, {os.cpu_count()} cores, "
         f"Python {platform.python_version()}, {', '.join(f'{p} {version(p)}' for p in packages)}."
     )

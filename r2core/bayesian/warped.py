@@ -95,7 +95,7 @@ class WarpedProcess:
     def _choose(self, U: Floats, y: Floats, origin: float) -> None:
         """Take the model under which `y` itself is most probable (Snelson et al. 2003)."""
         distances = abs(y - origin)
-        is_apart = is_above_rounding(distances, np.quantile(distances, 0.75))
+        is_apart = is_above_rounding(distances, np.quantile(distances, [0.75]))
         apart = distances[is_apart] if is_apart.any() else np.ones(1)
         # Values at the origin itself would favour ever narrower widths, so they count as typical.
         distances = np.where(is_apart, distances, np.median(apart))
