@@ -40,6 +40,13 @@ STUDIES = {
         "algorithms": ["adaptiver2", "r2emoa", "smsemoa"],
         "evaluations": 600,
     },
+    # So few steps take the same candidates, however the BLAS rounds.
+    "bayesian": {
+        "problems": [{"name": "zdt1", "n_variables": 2}],
+        "algorithms": ["bayesianr2"],
+        "evaluations": 9,
+        "mu": 5,
+    },
     "pymoo": {"algorithms": ["nsga2"]},
 }
 OWN_PROBLEMS = """
