@@ -82,7 +82,8 @@ def region_of(elite: Elite, slot: int, count: int) -> int:
     """On two objectives, one of `count` sectors; on more, the objective that is worst."""
     region, total, largest = 0, 1e-300, 0.0
     for j in range(len(elite.ideal)):
-        distance = max(elite.F[slot, j] - elite.ideal[j], 0.0) * elite.scale[j]
+        # With the largest floats as penalties, an overflow would end in an index out of bounds.
+        distance = min(max(elite.F[slot, j] - elite.ideal[j], 0.0) * elite.scale[j], 1e300)
         region, largest = (j, distance) if distance > largest else (region, largest)
         total += distance
     if len(elite.ideal) > 2:
