@@ -7,9 +7,10 @@ import numpy as np
 
 from benchmarks import re_suite
 from benchmarks.measure import Row, figure
+from benchmarks.re_suite import NEAR
 from r2core import AdaptiveR2, BayesianR2, minimize
 
-SEEDS, NEAR = range(1, 8), 1.01
+SEEDS = range(1, 8)
 
 
 def rows() -> Iterator[Row]:

@@ -13,10 +13,11 @@ from matplotlib.figure import Figure
 
 from benchmarks import constrained_suite, gp_peers, re_suite
 from benchmarks.measure import Row, faster, figure, slower
+from benchmarks.re_suite import LEVEL
 from r2core import AdaptiveR2, Algorithm, BayesianR2, Problem, Search, get_problem, minimize
 
 SEEDS, PEER_SEEDS = range(1, 6), range(1, 4)
-BUDGET, LEVEL = 60, 1.002
+BUDGET = 60
 PICTURE = Path(__file__).parents[1] / "docs/small_budgets.png"
 # The models are largest just before the handover.
 LARGEST_RUN = """

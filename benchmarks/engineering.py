@@ -8,12 +8,11 @@ from scipy.stats import rankdata
 
 from benchmarks import constrained_suite, re_suite
 from benchmarks.measure import Row, figure
+from benchmarks.re_suite import LEVEL, NEAR
 from r2core import Search, minimize
 
 SEEDS = range(1, 6)
 BUDGETS = (250, 1000, 5000)
-# Up to these ratios of R2, a result is near the peers', and level with them.
-NEAR, LEVEL = 1.01, 1.002
 
 
 def rows() -> Iterator[Row]:

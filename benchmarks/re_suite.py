@@ -24,6 +24,8 @@ NAMES = tuple(f"RE{k}" for k in (21, 22, 23, 24, 25, 31, 32, 33, 34, 35, 36, 37,
 # BayesianR2 was not tuned on these. The first five are from Zapotecas-Martínez et al.'s suite.
 UNSEEN = ("Subasi2016", "Ganesan2013", "Gao2020", "Xu2020", "Chen2015", "Kursawe", "ZDT3")
 PEERS = ("NSGA-II", "NSGA-III")
+# Up to these ratios of R2, a result is near the peers', and level with them.
+NEAR, LEVEL = 1.01, 1.002
 _PENALTY = 1e30
 
 
