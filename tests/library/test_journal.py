@@ -49,17 +49,37 @@ def journal(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:.*was cut off")
-def test_a_journal_cut_at_any_byte_leads_to_the_undisturbed_run(make, journal, assert_same):
+def test_a_journal_cut_within_a_row_leads_to_the_undisturbed_run(make, journal, assert_same):
     expected = minimize(beam(), make(3), 60, seed=1, **OPTIONS)
     assert_same(minimize(beam(), make(3), 60, seed=1, checkpoint=journal, **OPTIONS), expected)
     whole = journal.read_bytes()
-    first_row = whole.index(b"\n1,")
-    for cut in [len(whole) - 2, *np.random.default_rng(0).integers(first_row + 400, len(whole), 5)]:
+    # The rows' lengths vary with the seconds in them, so cuts are counted from their starts.
+    starts = {5: 1, 12: 2, 23: 9, 31: 30, 44: 50}
+    for cut in [len(whole) - 2, *(whole.index(b"\n%d," % n) + at for n, at in starts.items())]:
         journal.write_bytes(whole[:cut])
         CALLS.clear()
         assert_same(minimize(beam(), make(3), 60, seed=1, checkpoint=journal, **OPTIONS), expected)
         assert len(CALLS) == whole[cut:].count(b"\n")
         assert journal.read_bytes().count(b"\n") == whole.count(b"\n")
+
+
+@pytest.mark.filterwarnings("ignore:.*was cut off", "ignore:.*without a feasible design")
+@pytest.mark.parametrize("state", [b'"complete"', b'"failed"'])
+def test_a_row_cut_at_any_byte_is_evaluated_again_unless_all_its_values_are_there(state, journal):
+    def run():
+        return minimize(beam(), SMSEMOA(mu=3), 20, seed=1, checkpoint=journal, **OPTIONS)
+
+    expected, whole = run(), journal.read_bytes()
+    start = whole.rindex(b"\n", 0, whole.rindex(state)) + 1
+    end, later = whole.index(b"\n", start), whole[start:].count(b"\n") - 1
+    error_starts = whole.index(b',"the function', start) if b"failed" in state else end - 3
+    for cut in range(start, end + 1):
+        journal.write_bytes(whole[:cut])
+        CALLS.clear()
+        again = run()
+        assert np.array_equal(again.F, expected.F)
+        assert len(again.failures) == len(expected.failures)
+        assert len(CALLS) - later in ((1,) if cut <= error_starts else (0, 1))
 
 
 def test_a_larger_budget_extends_a_run_and_a_smaller_one_costs_nothing(make, journal, assert_same):
