@@ -27,6 +27,7 @@ __all__ = [
     "IdealMovedWarning",
     "Indicator",
     "Integer",
+    "Linear",
     "Problem",
     "PymooAlgorithm",
     "Real",
@@ -74,7 +75,7 @@ if TYPE_CHECKING:
         refine_distribution,
         select_subset,
     )
-    from r2core.problems import Choice, Front, Integer, Problem, Real, get_problem
+    from r2core.problems import Choice, Front, Integer, Linear, Problem, Real, get_problem
     from r2core.search import (
         IdealMovedWarning,
         Result,

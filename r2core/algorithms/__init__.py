@@ -8,6 +8,7 @@ that loop evaluates by itself, it also fills the search's `archive`.
 
 from r2core.algorithms.adaptive import AdaptiveR2
 from r2core.algorithms.algorithm import (
+    IGNORES_NOISE,
     MAX_POPULATION,
     Algorithm,
     Standing,
@@ -23,9 +24,11 @@ from r2core.algorithms.left_out import far_parts
 from r2core.algorithms.moead import MOEAD
 from r2core.algorithms.msops import MSOPS
 from r2core.algorithms.pymoo_algorithm import PymooAlgorithm
+from r2core.algorithms.replicates import Replicates
 from r2core.algorithms.variation import Variation
 
 __all__ = [
+    "IGNORES_NOISE",
     "MAX_EVALUATIONS",
     "MAX_POPULATION",
     "MAX_SMS_OBJECTIVES",
@@ -42,6 +45,7 @@ __all__ = [
     "Evaluation",
     "Evaluations",
     "PymooAlgorithm",
+    "Replicates",
     "Standing",
     "Variation",
     "best_first",

@@ -14,15 +14,21 @@ from r2core.problems import Problem
 from r2core.weights import sobol_weights, uniform_weights
 
 MAX_POPULATION = 100_000
+IGNORES_NOISE = "it ranks single evaluations, so it does not take `noisy`"
 
 
 class Standing(NamedTuple):
-    """An algorithm's part of a result: designs, their values, and what the user should know."""
+    """An algorithm's part of a result: designs, their values, and what the user should know.
+
+    On a noisy problem the values are estimates, from `counts` evaluations of each design.
+    """
 
     X: Floats
     values: Floats
     ideal: Floats | None = None
     warnings: Sequence[str] = ()
+    standard_errors: Floats | None = None
+    counts: Indices | None = None
 
 
 class Algorithm(ABC):
@@ -99,6 +105,18 @@ class Algorithm(ABC):
 
     def _copy(self) -> Self:
         return copy.deepcopy(self)
+
+    def _why_unfit(self, problem: Problem) -> str:
+        """Why it cannot search a problem; empty if it can."""
+        return IGNORES_NOISE if problem.noisy else ""
+
+    def _for(self, problem: Problem) -> "Algorithm":
+        """Return the object that one search of this problem asks and tells."""
+        if reason := self._why_unfit(problem):
+            raise ValueError(
+                f"{self!r} cannot search {problem.name}: {reason}. AdaptiveR2 and BayesianR2 can"
+            )
+        return self._copy()
 
     def _begin(self, initial: Floats, known: list[Evaluation]) -> None:
         """Start from the results `known`. The user wants the designs `initial` evaluated first."""

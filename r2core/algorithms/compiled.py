@@ -46,7 +46,7 @@ class CompiledAlgorithm(Algorithm):
         if table.is_asynchronous:
             engine.go_one_by_one()
         # The children of failures are likely to fail, so any design is better.
-        return np.full_like(X, np.nan) if are_children and not table.has_values else X
+        return np.full_like(X, np.nan) if are_children and not table.has_guidance else X
 
     def tell(self, evaluations: list[Evaluation]) -> None:
         self._enter(self.engine, evaluations, self.evaluations.is_asynchronous)

@@ -8,11 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from r2core.checks import Floats
-from r2core.problems import Outcome, Problem
+from r2core.problems import ROUNDING, Outcome, Problem
 
 MAX_EVALUATIONS = 10**15
-# Rounding may push a design that was asked for past a bound, by this part of the range.
-_ROUNDING = 0.01
 _NOT_YET = Outcome((), math.nan)
 
 
@@ -28,11 +26,13 @@ class Evaluation:
     x
         The design that was evaluated, which may differ from the one that was proposed.
     f
-        The objectives, all minimised: a maximised one has changed its sign. NaN if it has failed.
+        The objectives, all minimised: a maximised one has changed its sign. NaN if it has failed;
+        an infeasible design may lack them too.
     violation
         0 if the design is feasible, and infinite if it has failed.
     is_inside
-        False for a design outside the bounds. It is data, but can be no part of the result.
+        False for a design outside the bounds, or that breaks a rule. It is data, but can be no part
+        of the result.
     """
 
     number: int
@@ -82,24 +82,29 @@ class Evaluations:
         Whether the problem has constraints, or failures are skipped.
     is_asynchronous
         Whether designs are handed out and come back in any order, and not by generations.
+    has_values, has_guidance
+        Whether any design has objectives; and whether any has those, or at least a violation.
     """
 
     def __init__(self, problem: Problem, budget: int, keep: int | None, may_fail: bool) -> None:
         self.may_violate = may_fail or (problem.constraints, problem.equalities) != (None, None)
         self.space, self.signs = problem.space, np.where(problem.maximise, -1.0, 1.0)
+        self.rules, self.allows_repeats = problem.rules, problem.noisy
         self.pending: dict[int, Evaluation] = {}
         self.finished: deque[Evaluation] = deque(maxlen=keep)
         self.untold: list[Evaluation] = []
         self.failed: list[Evaluation] = []
         self.budget, self.asked, self.given = budget, 0, 0
-        self.is_asynchronous = self.has_values = False
+        self.is_asynchronous = self.has_values = self.has_guidance = False
         self.least_violated = Outcome((), math.inf)
         self._unknown = np.full(len(self.signs), np.nan)
-        # The designs of a space with declared variables, since none may be evaluated twice.
-        self._designs: Counter[bytes] | None = Counter() if self.space.is_declared else None
+        # Unless the designs can be counted, the search says when it finds no new one.
+        self.is_countable, self.is_exhausted = self.space.is_plain and not self.rules, False
+        is_tracked = self.space.is_declared or self.rules or problem.noisy
+        self._designs: Counter[bytes] | None = Counter() if is_tracked else None
 
     def copies(self, x: Floats) -> int:
-        """How many rows hold this design; always 0 unless the problem forbids repeats."""
+        """How many rows hold this design; always 0 for a plain function of a vector."""
         return 0 if self._designs is None else self._designs[design_key(x)]
 
     @property
@@ -108,8 +113,14 @@ class Evaluations:
 
     @property
     def unseen(self) -> float:
-        """How many designs the space has left."""
-        return self.space.size - len(self._designs or ())
+        """How many designs are left to hand out, whatever the budget."""
+        if self.allows_repeats or not self.is_countable:
+            return 0 if self.is_exhausted else math.inf
+        return self.space.size - self.distinct
+
+    @property
+    def distinct(self) -> int:
+        return len(self._designs or ())
 
     @property
     def room(self) -> int:
@@ -127,7 +138,7 @@ class Evaluations:
         row = self.pending[number]
         if not np.array_equal(row.x, x):
             self._note(row, -1)
-            row.x, row.is_inside, row.is_changed = x, self.space.contains(x, _ROUNDING), True
+            row.x, row.is_inside, row.is_changed = x, self.rules.admit(x, ROUNDING), True
             self._note(row, 1)
 
     def finish(self, number: int, outcome: Outcome) -> Evaluation:
@@ -140,7 +151,7 @@ class Evaluations:
     def add(self, number: int, x: Floats, outcome: Outcome) -> Evaluation:
         """Return the row for a result that was not asked for. It costs no budget."""
         self.given = max(self.given, -number)
-        row = Evaluation(number, x, self._unknown, is_inside=self.space.contains(x))
+        row = Evaluation(number, x, self._unknown, is_inside=self.rules.admit(x))
         self._note(row, 1)
         return self._filled(row, outcome)
 
@@ -163,7 +174,8 @@ class Evaluations:
         row.outcome = outcome._replace(cause=None) if outcome.cause else outcome
         row.f = self.signs * outcome.objectives
         if row.is_inside and not outcome.error:
-            self.has_values = True
+            self.has_guidance = True
+            self.has_values = self.has_values or not math.isnan(outcome.objectives[0])
             self.note_violation(outcome)
         return row
 

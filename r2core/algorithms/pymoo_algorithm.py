@@ -17,6 +17,7 @@ import numpy as np
 from r2core.algorithms.algorithm import MAX_POPULATION, Algorithm
 from r2core.algorithms.evaluations import Evaluation
 from r2core.checks import Floats, as_count
+from r2core.problems import Problem
 from r2core.text import unknown
 from r2core.weights import uniform_weights
 
@@ -80,7 +81,8 @@ class PymooAlgorithm(Algorithm):
         from pymoo.problems.static import StaticProblem
 
         values = np.array([[*row.f, row.violation] for row in evaluations])
-        values[[row.state == "failed" or not row.is_inside for row in evaluations]] = _FAILED
+        values[[not row.is_inside for row in evaluations]] = _FAILED
+        values[~np.isfinite(values)] = _FAILED
         children, theirs = self._children, self._pymoo
         batch = children if isinstance(children, Population) else Population.create(children)
         batch.set("X", np.array([row.x for row in evaluations]))
@@ -91,16 +93,19 @@ class PymooAlgorithm(Algorithm):
         if len(theirs.pop) > self.mu:
             raise ValueError(f"pymoo's {self.name} keeps {len(theirs.pop)} members, not {self.mu}")
 
+    def _why_unfit(self, problem: Problem) -> str:
+        if problem.space.kinds.any():
+            return "it takes linear real variables only"
+        if not problem.space.is_plain:
+            return "it does not take `step`"
+        return "it does not take `rules`" if problem.rules else super()._why_unfit(problem)
+
     def _begin(self, initial: Floats, known: list[Evaluation]) -> None:
-        from pymoo.core.problem import Problem
+        from pymoo.core.problem import Problem as PymooProblem
 
         problem, kind, mu = self.problem, _classes()[self.name], self.mu
         if len(initial) > mu:
             raise ValueError(f"initial has {len(initial)} rows, more than mu = {mu}")
-        if problem.space.kinds.any():
-            raise ValueError(
-                f"pymoo's algorithms are for real variables only, unlike {problem.name}'s"
-            )
         defaults: dict[str, Any] = {"pop_size": mu}
         if "ref_dirs" in _parameters(kind):
             defaults = {"ref_dirs": uniform_weights(mu, problem.n_objectives)}
@@ -109,7 +114,7 @@ class PymooAlgorithm(Algorithm):
             defaults["sampling"] = np.vstack([initial, anywhere[len(initial) :]])
         shape = {"n_var": problem.n_variables, "n_obj": problem.n_objectives}
         bounds = {"xl": problem.lower, "xu": problem.upper}
-        theirs = Problem(**shape, n_ieq_constr=int(self.evaluations.may_violate), **bounds)
+        theirs = PymooProblem(**shape, n_ieq_constr=int(self.evaluations.may_violate), **bounds)
         # Some plan by generations; the extra ones keep them from ending before the budget.
         termination = ("n_gen", self.evaluations.budget // mu + 2)
         try:
@@ -128,10 +133,11 @@ class PymooAlgorithm(Algorithm):
         if not self._pymoo.is_initialized:
             return self.evaluations.arrays(untold)
         X, F, violation = self._pymoo.pop.get("X", "F", "CV")
-        has_failed = F[:, :1] == _FAILED
-        F = np.where(has_failed, np.nan, F * self.evaluations.signs)
+        F = np.where(F[:, :1] == _FAILED, np.nan, F * self.evaluations.signs)
         rows = np.minimum(np.arange(self.mu), len(X) - 1)
-        return X[rows], np.column_stack([F, np.where(has_failed, np.inf, violation)])[rows]
+        return X[rows], np.column_stack([F, np.where(violation == _FAILED, np.inf, violation)])[
+            rows
+        ]
 
     @contextlib.contextmanager
     def _quiet_and_seeded(self) -> Iterator[None]:

@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 from r2core.algorithms.randomness import draw, exp, halves, log, log_of_uniform, to_index
 from r2core.checks import Floats, Indices
 from r2core.jit import inlined, inner
-from r2core.problems.variables import CHOICE, INTEGER, LOGARITHMIC, Space
+from r2core.problems import Space
+from r2core.problems.variables import CHOICE, INTEGER, LOGARITHMIC
 
 _BLOCK = 1024
 _NEVER = 2.0**60

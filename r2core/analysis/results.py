@@ -196,13 +196,12 @@ class Results:
         return self.names(problem, "objectives") or numbered
 
     def decode(self, problem: str, x: Floats) -> dict[str, Any]:
-        """Return a design's variables by name, as the user gave them; none if they are unknown."""
-        values = x[~np.isnan(x)].tolist()
-        named = self.names(problem, "variables") or [f"x{j + 1}" for j in range(len(values))]
-        design = dict(zip(named, values, strict=False))
-        for name in self.names(problem, "integers") if design else ():
+        """Return a design's variables by name, without those that are unknown or do not apply."""
+        named = self.names(problem, "variables") or [f"x{j + 1}" for j in range(len(x))]
+        design = {name: v for name, v in zip(named, x.tolist(), strict=False) if not np.isnan(v)}
+        for name in design.keys() & self.names(problem, "integers"):
             design[name] = int(design[name])
-        for name in self.names(problem, "choices") if design else ():
+        for name in design.keys() & self.names(problem, "choices"):
             design[name] = self._names[problem]["choices"][name][int(design[name])]
         return design
 

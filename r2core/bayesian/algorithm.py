@@ -17,16 +17,20 @@ from r2core.algorithms import (
     far_parts,
     r2_of_preferences,
 )
+from r2core.bayesian.estimates import Estimates
 from r2core.bayesian.observations import Observations, bounded
 from r2core.bayesian.proposals import Proposer
 from r2core.bayesian.scale import Scale, given_ideal, is_penalty
 from r2core.checks import Floats, Indices, as_count, frozen
 from r2core.indicators import on_front
 from r2core.optimal import best_subset
+from r2core.problems import Problem
 from r2core.weights import as_weights
 
 # With so many results within the bounds, AdaptiveR2 takes over.
 HANDOVER = 500
+# On a noisy problem it does so only if so much of the budget is left, to confirm its result.
+_LEAST_LEFT = 200
 # The first designs are the centre and two Sobol points for each variable, but at most so many.
 _MOST_SOBOL = 12
 _libraries = functools.cache(ThreadpoolController)
@@ -37,7 +41,8 @@ class BayesianR2(Algorithm):
 
     It models each objective and constraint by a Gaussian process, and proposes the design with the
     largest expected improvement of R2. Its result is the best μ of all evaluations by R2. After 500
-    results it hands over to `AdaptiveR2`, so its time and memory stay bounded.
+    results it hands over to `AdaptiveR2`, so its time and memory stay bounded. On a noisy
+    problem, the result has the models' estimates.
 
     Parameters
     ----------
@@ -68,7 +73,7 @@ class BayesianR2(Algorithm):
 
     keeps_archive = True
     _rows_needed = AdaptiveR2._rows_needed
-    _successor: AdaptiveR2 | None = None
+    _successor: Algorithm | None = None
 
     def __init__(
         self,
@@ -95,9 +100,7 @@ class BayesianR2(Algorithm):
         if self._successor:
             return self._successor.ask()
         table, space, n = self.evaluations, self.problem.space, self.problem.n_variables
-        # The latest results from outside the bounds get what room the models have left.
-        rows = [*self._inside, *self._outside[len(self._inside) - HANDOVER :]]
-        seen = Observations(rows, space) if rows else None
+        seen = Observations(rows, space) if (rows := self._modelled()) else None
         U = space.to_unit(np.reshape([row.x for row in table.pending.values()], (-1, n)))
         size = min(1 if table.is_asynchronous else self.offspring, table.room)
         # Matrices this small are slower on several threads, and would round by their number.
@@ -113,23 +116,40 @@ class BayesianR2(Algorithm):
         for row in evaluations:
             self._proposer.tell(row)
             (self._inside if row.is_inside else self._outside).append(row)
-        if len(self._inside) >= HANDOVER:
+        is_soon_over = self.problem.noisy and self.evaluations.room < _LEAST_LEFT
+        if len(self._inside) >= HANDOVER + _LEAST_LEFT * is_soon_over:
             self._hand_over()
+
+    def _why_unfit(self, problem: Problem) -> str:
+        return ""
+
+    def _modelled(self) -> list[Evaluation]:
+        """The latest results from outside the bounds get what room the models have left."""
+        return [*self._inside, *self._outside[min(len(self._inside) - HANDOVER, -1) :]]
+
+    def _estimates(self, untold: Sequence[Evaluation] = ()) -> Estimates:
+        """Without noise, each result is its own estimate."""
+        rows = [row for row in (*self._inside, *untold) if row.is_inside]
+        if not (self.problem.noisy and rows):
+            return Estimates(rows, None, None)
+        with _libraries().limit(limits=1, user_api="blas"):
+            return Estimates.of([*self._modelled(), *untold], self.problem, self._proposer.fitted)
 
     def _next(self, seen: Observations | None, pending: Floats, number: int) -> Floats:
         n, count = self.problem.n_variables, len(self._inside) + len(pending)
         # The upper limit bounds the models' size in a huge batch.
-        if seen and seen.has_values.sum() > 1 and min(2 * n, _MOST_SOBOL) < count < 2 * HANDOVER:
+        is_due = min(2 * n, _MOST_SOBOL) < count < 2 * HANDOVER
+        if seen and is_due and seen.has_guidance:
             return self._proposer.propose(seen, pending, number)
         return self._first[count] if count < len(self._first) else self.random.random(n)
 
     def _hand_over(self) -> None:
         successor = AdaptiveR2(
             self.mu, self.weights, normalise=self.normalise, offspring=self.offspring
-        )
+        )._for(self.problem)
         successor.problem, successor.evaluations = self.problem, self.evaluations
         successor.random = self.random
-        successor._begin(np.empty((0, self.problem.n_variables)), self._inside)
+        successor._begin(np.empty((0, self.problem.n_variables)), self._estimates().rows)
         self._successor = successor
         del self._proposer, self._inside, self._outside
 
@@ -148,27 +168,34 @@ class BayesianR2(Algorithm):
     def _members(self, untold: Sequence[Evaluation] = ()) -> tuple[Floats, Floats]:
         if self._successor:
             return self._successor._members(untold)
-        table = self.evaluations
-        X, values = table.arrays([*self._inside, *untold])
-        best = best_first(values * np.append(table.signs, 1), self.mu, self._choose)[: self.mu]
-        return X[best], values[best]
+        rows = self._estimates(untold).rows
+        return self.evaluations.arrays(rows[place] for place in self._best(rows))
 
     def _standing(self, front: tuple[Floats, Floats] | None, stop_reason: str | None) -> Standing:
         if self._successor:
             return self._successor._standing(front, stop_reason)
         table = self.evaluations
-        X, values = self._members(table.untold)
-        rows = [row for row in (*self._inside, *table.untold) if row.is_inside]
-        if not len(F := bounded([row.f for row in rows if row.violation == 0])):
-            return Standing(X, values)
-        scale, warnings = self._scale(F), []
-        if stop_reason and self.normalise:
-            returned = bounded(values[values[:, -1] == 0, :-1] * table.signs)
-            parts = far_parts(F[on_front(F)], returned, scale.ranges, np.full(F.shape[1], -np.inf))
-            warnings = [
-                each.described(self.problem.objectives, table.signs, True) for each in parts
-            ]
-        return Standing(X, values, 0.0 + scale.ideal * table.signs, warnings)
+        rows, errors, counts = self._estimates(table.untold)
+        best = self._best(rows)
+        X, values = table.arrays(rows[place] for place in best)
+        ideal, warnings = None, []
+        if len(F := bounded([row.f for row in rows if row.violation == 0])):
+            scale = self._scale(F)
+            ideal = 0.0 + scale.ideal * table.signs
+            if stop_reason and self.normalise:
+                returned = bounded(values[values[:, -1] == 0, :-1] * table.signs)
+                parts = far_parts(
+                    F[on_front(F)], returned, scale.ranges, np.full(len(ideal), -np.inf)
+                )
+                names = self.problem.objectives
+                warnings = [each.described(names, table.signs, True) for each in parts]
+        if errors is None or counts is None:
+            return Standing(X, values, ideal, warnings)
+        return Standing(X, values, ideal, warnings, errors[best], counts[best])
+
+    def _best(self, rows: list[Evaluation]) -> Indices:
+        values = self.evaluations.arrays(rows)[1] * np.append(self.evaluations.signs, 1)
+        return best_first(values, self.mu, self._choose)[: self.mu]
 
     def _choose(self, F: Floats, mu: int) -> Indices:
         """Return the best rows of these feasible objectives."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from r2core.bayesian.inputs import Inputs
 from r2core.checks import Floats
-from r2core.problems import Space, variables
+from r2core.problems import Rules, variables
 
 # So many points of each of the four kinds are tried first.
 _EACH_KIND = 200
@@ -14,16 +14,18 @@ _EACH_KIND = 200
 _STEPS, _KEPT, _CHILDREN = np.geomspace(0.2, 0.002, 8), 4, 24
 # Points that are this near in every variable count as one design.
 _SAME = 1e-6
+# Of the points in one round that break a rule, so many are repaired.
+_MOST_REPAIRS = 12
 
 
 class Candidates:
     """It needs no gradients, so it treats real, whole and categorical variables alike."""
 
-    def __init__(self, space: Space, inputs: Inputs, random: np.random.Generator) -> None:
-        self._space, self._inputs, self._random = space, inputs, random
+    def __init__(self, rules: Rules, inputs: Inputs, random: np.random.Generator) -> None:
+        space = self._space = rules.space
+        self._rules, self._inputs, self._random = rules, inputs, random
         self._is_choice = space.kinds == variables.CHOICE
-        # The step from one whole number to the next.
-        self._least_step = space.is_discrete / (space.upper - space.lower + 1)
+        self._least_step = 1 / space.counts * space.is_discrete
 
     def around(self, parents: Floats) -> Floats:
         """Random points, changes to `parents` in few and in all variables, and points between."""
@@ -68,4 +70,5 @@ class Candidates:
         return np.where(is_changed, np.where(self._is_choice, random.random((n, d)), moved), U)
 
     def _snapped(self, U: Floats) -> Floats:
-        return self._space.to_unit(self._space.from_unit(U.clip(0, 1)))
+        X = self._rules.repair(self._space.from_unit(U.clip(0, 1)), self._random, _MOST_REPAIRS)
+        return self._space.to_unit(X)

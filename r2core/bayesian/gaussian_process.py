@@ -32,11 +32,11 @@ class Prior(NamedTuple):
     upper: Floats
 
     @classmethod
-    def of(cls, d: int) -> "Prior":
+    def of(cls, d: int, is_noisy: bool = False) -> "Prior":
         # Points lie about √d apart, so length scales grow alike (Hvarfner, Hellsten, Nardi 2024).
         length = math.log(math.sqrt(d)), 1.0, math.log(0.01), math.log(1e3)
         signal = 0.5, 1.5, math.log(0.01), math.log(1e4)
-        noise = math.log(3e-4), 3.0, math.log(1e-8), 0.0
+        noise = *((math.log(0.05), 1.5) if is_noisy else (math.log(3e-4), 3.0)), math.log(1e-8), 0.0
         return cls(*np.transpose([length] * d + [signal, noise]))
 
 
@@ -46,7 +46,7 @@ class GaussianProcess:
     def __init__(self, Z: Floats, y: Floats, theta: Floats, variables: Indices) -> None:
         self._variables = variables
         self._inverse_lengths = math.sqrt(5) * np.exp(-theta[variables])
-        self._signal, self._noise = np.exp(theta[-2:]).tolist()
+        self._signal, self.noise = np.exp(theta[-2:]).tolist()
         self._Z = self._seen = Z * self._inverse_lengths
         self._r = _distances(self._Z, self._Z)
         self._L_inverse = self._inverse_factor(self._r)
@@ -55,13 +55,16 @@ class GaussianProcess:
         self._white = white_y - self._mean * white_ones
         self._alpha = self._white @ self._L_inverse
 
-    def predict(self, Z: Floats) -> tuple[Floats, Floats]:
-        """Return the mean and the standard deviation of an observation (2.25, 2.26)."""
+    def predict(self, Z: Floats, with_noise: bool = True) -> tuple[Floats, Floats]:
+        """Return the mean and the standard deviation of an observation (2.25, 2.26).
+
+        Without the noise, they are those of the true value.
+        """
         k = self._signal * _matern(_distances(Z * self._inverse_lengths, self._seen))
         v = k @ self._L_inverse.T
         variance = self._signal - np.einsum("ij,ij->i", v, v)
         mean = self._mean + k[:, : len(self._alpha)] @ self._alpha
-        return mean, np.sqrt(np.maximum(variance, 0) + self._noise)
+        return mean, np.sqrt(np.maximum(variance, 0) + self.noise * (1 if with_noise else 1e-4))
 
     def believe(self, Z: Floats) -> None:
         """Take the predicted means at `Z` as observed, which changes only the variances."""
@@ -78,7 +81,7 @@ class GaussianProcess:
         """The derivative of `log_likelihood` by θ: the sum of W ∘ ∂K/∂θ (5.9)."""
         Z, r = self._Z, self._r
         W = (np.outer(self._alpha, self._alpha) - self._L_inverse.T @ self._L_inverse) / 2
-        by_noise = self._noise * W.trace()
+        by_noise = self.noise * W.trace()
         by_signal = (self._white @ self._white - len(Z)) / 2 - by_noise
         # ∂K/∂log l = s² (1 + r) exp(−r) (z − z')² / 3, and the square is multiplied out.
         G = W * (1 + r) * np.exp(-r) * (self._signal / 3)
@@ -87,7 +90,7 @@ class GaussianProcess:
 
     def _inverse_factor(self, r: Floats) -> Floats:
         """L⁻¹, where K = L Lᵀ. Repeated inputs may need more noise than θ has."""
-        K, noise = self._signal * _matern(r), self._noise
+        K, noise = self._signal * _matern(r), self.noise
         while True:
             np.fill_diagonal(K, self._signal + noise)
             L, has_failed = lapack.dpotrf(K, lower=True)
@@ -97,10 +100,15 @@ class GaussianProcess:
 
 
 def fit(
-    Z: Floats, y: Floats, variables: Indices, start: Floats | None, steps: int
+    Z: Floats,
+    y: Floats,
+    variables: Indices,
+    start: Floats | None,
+    steps: int,
+    is_noisy: bool = False,
 ) -> tuple[Floats, float]:
     """Return the most probable θ after so many steps from `start`, and its log posterior."""
-    prior = Prior.of(variables[-1] + 1)
+    prior = Prior.of(variables[-1] + 1, is_noisy)
 
     def loss(theta: Floats) -> tuple[float, Floats]:
         process = GaussianProcess(Z, y, theta, variables)

@@ -27,7 +27,7 @@ class Inputs:
         self._is_option = is_choice[self.variables]
         self._options = np.concatenate([(np.arange(n) + 0.5) / n for n in counts])
         # The value is proportional to `_offsets` + u. Within a factor of 2, a logarithm is a line.
-        lower, upper = space.lower - space.is_discrete / 2, space.upper + space.is_discrete / 2
+        lower, upper = space.lower - space.steps / 2, space.upper + space.steps / 2
         has_log = (lower > 0) & (upper / 2 > lower) & (space.kinds != variables.LOGARITHMIC)
         self._logs = np.flatnonzero(has_log)
         self._offsets = (lower[has_log] / (upper - lower)[has_log]).clip(min=1e-12)

@@ -22,7 +22,7 @@ class Observations:
     U, F
         The designs in the unit cube, and their objectives, all minimised.
     has_values
-        False for a design that has failed, or whose objectives hold a penalty.
+        False for a design that lacks its objectives, or whose objectives hold a penalty.
     is_eligible
         Whether it has values, is feasible, and lies within the bounds.
     """
@@ -34,7 +34,7 @@ class Observations:
         self.U: Floats = np.nan_to_num(U, nan=-np.inf).clip(-10, 10)
         self.F = bounded([row.f for row in rows])
         self.violation = np.array([row.violation for row in rows])
-        self.has_values = np.isfinite(self.violation)
+        self.has_values = ~np.isnan(self.F[:, 0])
         self.has_values[self.has_values] = ~is_penalty(self.F[self.has_values])
         is_inside = np.array([row.is_inside for row in rows])
         self.is_eligible = self.has_values & (self.violation == 0) & is_inside
@@ -50,12 +50,19 @@ class Observations:
         ]
 
     @property
+    def has_guidance(self) -> bool:
+        """Whether there is enough to model: two designs with values, or two violations."""
+        is_violated = (self.violation > 0) & np.isfinite(self.violation)
+        return bool(max(self.has_values.sum(), is_violated.sum()) > 1)
+
+    @property
     def is_unusable(self) -> np.ndarray:
-        """Whether a design has no values, or violates a constraint that is not known by itself."""
+        """Whether a design is of no use, for a cause that no constraint's own values show."""
         is_explained = np.array(
             [len(row.constraints) + len(row.equalities) > 0 for row in self.rows]
         )
-        return ~self.has_values | ((self.violation > 0) & ~is_explained)
+        is_penalised = ~self.has_values & ~np.isnan(self.F[:, 0])
+        return is_penalised | ((self.violation > 0) & ~is_explained)
 
 
 def bounded(values: ArrayLike) -> Floats:

@@ -1,5 +1,6 @@
 """One step of the search: fit the models, and find the design that promises most."""
 
+import copy
 import math
 from collections.abc import Callable
 
@@ -43,8 +44,9 @@ class Proposer:
         self._weights = np.array_split(weights, math.ceil(len(weights) / _WEIGHTS))
         self._given_ideal = given_ideal(problem)
         self._normalise, self._random = normalise, random
-        self._models = Surrogates(inputs, m)
-        self._candidates = Candidates(problem.space, inputs, random)
+        self._is_noisy = problem.noisy
+        self._models = Surrogates(inputs, m, problem.noisy)
+        self._candidates = Candidates(problem.rules, inputs, random)
         # The objective and the goal of each pending design that is spent on a single objective.
         self._goals: dict[int, tuple[int, float]] = {}
         # For each objective, how many such designs in a row have missed their goal.
@@ -60,21 +62,26 @@ class Proposer:
 
     def propose(self, seen: Observations, pending: Floats, number: int) -> Floats:
         """Return the design that will have this number."""
-        models, taken = self._models, np.vstack([seen.U, pending])
+        models, count = self._models, len(seen.U) + len(pending)
+        taken = pending if self._is_noisy else np.vstack([seen.U, pending])
         models.update(seen, pending)
-        if not seen.is_eligible.any():
+        if not seen.is_eligible.any() or seen.has_values.sum() < 2:
             nearest = seen.U[np.argsort(seen.violation, kind="stable")[:5]]
             return self._candidates.maximise(models.log_feasibility, nearest, taken)
 
         U, F = seen.U[seen.is_eligible], seen.F[seen.is_eligible]
+        if self._is_noisy:  # A lucky draw would set a mark that no design can beat.
+            is_feasible = models.violations(U) == 0
+            U = U[is_feasible] if is_feasible.any() else U
+            F = models.medians(U)
         ranges = Scale.of(F).ranges
         if len(pending):  # They count with their predicted values, as the "kriging believer".
             likely = pending[models.log_feasibility(pending) > np.log(0.5)]
             U, F = np.vstack([U, likely]), np.vstack([F, models.medians(likely)])
         is_front = on_front(F)
         gain = None
-        if len(taken) % _EXTREME_EVERY == 0:
-            gain = self._single_objective(U[is_front], F, ranges, number, len(taken))
+        if count % _EXTREME_EVERY == 0:
+            gain = self._single_objective(U[is_front], F, ranges, number, count)
         gain = gain or self._r2(F[is_front], ranges)
 
         def log_acquisition(U: Floats) -> Floats:
@@ -84,6 +91,12 @@ class Proposer:
             return np.log(gain(mean, deviation) + exploration) + models.log_feasibility(U)
 
         return self._candidates.maximise(log_acquisition, U[is_front], taken)
+
+    def fitted(self, seen: Observations) -> Surrogates:
+        """Return models of all that was seen. They are a copy, so the proposals do not change."""
+        models = copy.deepcopy(self._models)
+        models.update(seen, seen.U[:0])
+        return models
 
     def _r2(self, front: Floats, ranges: Floats) -> Gain:
         weights = self._weights[self._random.integers(len(self._weights))]

@@ -19,9 +19,10 @@ _EQUALITY_BAND = 0.05
 class Surrogates:
     """All designs are points of the unit cube."""
 
-    def __init__(self, inputs: Inputs, n_objectives: int) -> None:
-        self.objectives = [WarpedProcess(inputs) for _ in range(n_objectives)]
-        self._others: dict[str, WarpedProcess] = defaultdict(partial(WarpedProcess, inputs))
+    def __init__(self, inputs: Inputs, n_objectives: int, is_noisy: bool) -> None:
+        new_model = partial(WarpedProcess, inputs, is_noisy)
+        self.objectives = [new_model() for _ in range(n_objectives)]
+        self._others: dict[str, WarpedProcess] = defaultdict(new_model)
         # The models of the outputs that must lie between two bounds, with those bounds.
         self._limits: list[tuple[WarpedProcess, float, float]] = []
 
@@ -40,8 +41,9 @@ class Surrogates:
             # A region of failures would stay unknown, and so attractive. A chance failure is none.
             failed = failed[self.log_feasibility(failed) < math.log(0.5)]
         for model, y in zip(self.objectives, seen.F[seen.has_values].T, strict=True):
-            model.update(seen.U[seen.has_values], y, y.min())
-            model.believe(np.vstack([pending, failed]))
+            if len(y) > 1:
+                model.update(seen.U[seen.has_values], y, y.min())
+                model.believe(np.vstack([pending, failed]))
         for j, (U, y) in enumerate(seen.outputs("constraints")):
             if y.min() == 0 < y.max():  # It is cut off at 0, or is true or false.
                 y = np.where(y > 0, y, -np.median(y[y > 0]))
@@ -59,6 +61,11 @@ class Surrogates:
     def medians(self, U: Floats) -> Floats:
         """Return the predicted objectives in their own units."""
         return np.column_stack([each.warp.inverse(each.predict(U)[0]) for each in self.objectives])
+
+    def violations(self, U: Floats) -> Floats:
+        """Return by how much the designs are expected to violate the inequality constraints."""
+        models = [model for name, model in self._others.items() if name.startswith("constraint")]
+        return sum((model.estimate(U)[0].clip(min=0) for model in models), np.zeros(len(U)))
 
     def log_feasibility(self, U: Floats) -> Floats:
         """The logarithm of the probability that a design neither fails nor violates anything."""

@@ -20,6 +20,8 @@ from r2core.indicators import is_above_rounding
 _WIDTHS = (1.0, 0.1, 0.01)
 # θ is fitted in full when the data have grown by this factor, and otherwise only corrected.
 _GROWTH, _FULL_STEPS, _WARM_STEPS = 1.2, 40, 4
+# Beyond this variance of a logarithm, an expected value would say nothing, and might overflow.
+_MOST_VARIANCE = 9.0
 
 
 @dataclass(frozen=True)
@@ -66,8 +68,8 @@ class WarpedProcess:
     _process: GaussianProcess
     _theta: Floats
 
-    def __init__(self, inputs: Inputs) -> None:
-        self._inputs, self._is_log = inputs, False
+    def __init__(self, inputs: Inputs, is_noisy: bool = False) -> None:
+        self._inputs, self._is_noisy, self._is_log = inputs, is_noisy, False
         self._size, self._due = 0, 0.0
 
     def update(self, U: Floats, y: Floats, origin: float) -> None:
@@ -78,13 +80,29 @@ class WarpedProcess:
             self._choose(U, y, origin)
         elif len(y) != self._size:
             self.warp = Warp.standardising(y, origin, self.warp.width)
-            self._theta, _ = fit(self._seen(U), self.warp(y), variables, self._theta, _WARM_STEPS)
+            start = self._theta, _WARM_STEPS, self._is_noisy
+            self._theta, _ = fit(self._seen(U), self.warp(y), variables, *start)
         self._process = GaussianProcess(self._seen(U), self.warp(y), self._theta, variables)
         self._size = len(y)
 
     def predict(self, U: Floats) -> tuple[Floats, Floats]:
-        """Return the mean and the standard deviation of the warped output."""
-        return self._process.predict(self._seen(U))
+        """Return the mean and the standard deviation of the warped output.
+
+        Noise that the problem states is no part of it. Any other is roughness of the function.
+        """
+        return self._process.predict(self._seen(U), with_noise=not self._is_noisy)
+
+    def estimate(self, U: Floats) -> tuple[Floats, Floats]:
+        """Return the expected output in its own units, and the standard error of that."""
+        warp, (mean, deviation) = self.warp, self.predict(U)
+        # The moments of sinh(N(m, v)) are known in closed form.
+        m = (mean * warp.deviation + warp.mean).clip(-300, 300)
+        v = np.minimum((deviation * warp.deviation) ** 2, _MOST_VARIANCE)
+        width = warp.width * np.exp(
+            min(self._process.noise * warp.deviation**2, _MOST_VARIANCE) / 2
+        )
+        variance = np.expm1(v) * (np.cosh(2 * m) * np.exp(v) + 1) / 2
+        return warp.origin + width * np.sinh(m) * np.exp(v / 2), width * np.sqrt(variance)
 
     def believe(self, U: Floats) -> None:
         self._process.believe(self._seen(U))
@@ -102,7 +120,9 @@ class WarpedProcess:
 
         def tried(width: float, is_log: bool) -> _Fit:
             warp, Z = Warp.standardising(y, origin, width), self._inputs(U, is_log)
-            theta, evidence = fit(Z, warp(y), self._inputs.variables, None, _FULL_STEPS)
+            theta, evidence = fit(
+                Z, warp(y), self._inputs.variables, None, _FULL_STEPS, self._is_noisy
+            )
             return _Fit(evidence + warp.log_slope(distances).sum(), warp, is_log, theta)
 
         widths = 100 * apart.max(), *(np.median(apart) * np.array(_WIDTHS)).clip(min=1e-300)

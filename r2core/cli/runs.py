@@ -81,7 +81,7 @@ def as_given(sets: dict[float | None, Input], most: int | None) -> GivenRun:
     last = sets[max(snapshots)] if snapshots else first
     file, counts = display_name(last.file), last.set.evaluations
     sources = np.array([f"{file}, line {line}" for line in last.set.lines.tolist()], object)
-    pool = Pool(last.set.points, np.empty((len(last.set), 0)), sources)
+    pool = Pool.of(last.set.points, np.empty((len(last.set), 0)), sources)
     if snapshots:
         return GivenRun(pool, None, snapshots if len(snapshots) > 1 else None, max(snapshots))
     if None in sets and counts is not None and len(np.unique(counts)) != 1:

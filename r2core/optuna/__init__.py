@@ -1,7 +1,7 @@
 """r2core's algorithms as a sampler for Optuna, which this package needs.
 
-The `sampler` follows a study's trials, and infers the search `space` from them. For each space it
-begins a `search`, in which each of Optuna's `parameters` is a variable.
+The `sampler` follows a study's trials, and infers the search `space` and its `conditions` from
+them. For each space it begins a `search`, in which each of Optuna's `parameters` is a variable.
 """
 
 try:

@@ -4,6 +4,7 @@ A parameter with choices or steps becomes the index of its value. Any other beco
 0 to 1 in its range, so no range is too wide for a search.
 """
 
+import dataclasses
 import math
 from abc import ABC, abstractmethod
 from typing import Any
@@ -14,6 +15,7 @@ from r2core.problems import Choice, Integer, Real
 
 # Beyond this, a float no longer holds every index.
 _MAX_STEPS = 2**53 - 1
+_MOST_INDICES = 10_000
 
 
 class Parameter(ABC):
@@ -31,6 +33,20 @@ class Parameter(ABC):
     @abstractmethod
     def encode(self, value: Any) -> float:
         """Return the variable's value, which is out of bounds if `value` is out of range."""
+
+    def conditional(self, when: dict[str, list[int]]) -> Real | Integer | Choice:
+        """Return its variable with a condition."""
+        if isinstance(self.variable, Choice):
+            return Choice(self.variable.options, when=when)
+        return dataclasses.replace(self.variable, when=when)
+
+    def indices_except(self, stored: frozenset[float]) -> list[int]:
+        """Return its variable's values, if those are few, but for some as a storage holds them."""
+        count = 0 if isinstance(self.variable, Real) else self.variable.upper + 1
+        indices = range(count if count <= _MOST_INDICES else 0)
+        return [
+            i for i in indices if self.distribution.to_internal_repr(self.decode(i)) not in stored
+        ]
 
     def from_unit(self, u: float) -> float:
         """Return the variable's value for a uniform number in [0, 1)."""

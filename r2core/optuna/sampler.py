@@ -14,6 +14,7 @@ from optuna.trial import FrozenTrial, TrialState
 
 from r2core.algorithms import AdaptiveR2, Algorithm
 from r2core.checks import as_count
+from r2core.optuna.conditions import Conditions
 from r2core.optuna.parameters import parameter_of
 from r2core.optuna.search import CLAIM, TrialSearch
 from r2core.optuna.space import Distributions, SearchSpace
@@ -113,11 +114,11 @@ class R2Sampler(BaseSampler):
 
         with self._lock:
             self._catch_up(study)
-            search = self._search
-            if search is None or search.space != search_space or search.is_overtaken:
+            search, space = self._search, (search_space, self._conditions.absences())
+            if search is None or (search.space, search.absences) != space or search.is_overtaken:
                 maximise = [each == StudyDirection.MAXIMIZE for each in study.directions]
                 search = self._search = TrialSearch(
-                    search_space, maximise, self._algorithm, self._finished, self._random(trial)
+                    *space, maximise, self._algorithm, self._finished, self._random(trial)
                 )
             return search.ask(trial.number, others(), claim)
 
@@ -145,7 +146,7 @@ class R2Sampler(BaseSampler):
         self._owner, self._listed = owner, 0
         self._unfinished: dict[int, FrozenTrial] = {}  # by their places in the study's list
         self._finished: list[FrozenTrial] = []
-        self._space, self._search = SearchSpace(), None
+        self._space, self._conditions, self._search = SearchSpace(), Conditions(), None
 
     def _catch_up(self, study: Study) -> None:
         """Take in the trials that have finished since the last look."""
@@ -163,5 +164,6 @@ class R2Sampler(BaseSampler):
             self._finished.append(trial)
             if trial.state == TrialState.COMPLETE:
                 self._space.add(trial.distributions)
+                self._conditions.add(trial)
             if self._search:
                 self._search.tell(trial)

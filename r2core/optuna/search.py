@@ -11,6 +11,7 @@ from optuna.trial import FrozenTrial, TrialState
 
 from r2core.algorithms import MAX_EVALUATIONS, Algorithm, Evaluation
 from r2core.checks import Floats
+from r2core.optuna.conditions import Absences
 from r2core.optuna.parameters import parameter_of
 from r2core.optuna.space import Distributions, are_compatible
 from r2core.problems import Outcome, Problem
@@ -26,20 +27,22 @@ _ATTEMPTS = 50
 class TrialSearch:
     """It begins from the finished trials, and learns from all later ones, whoever sampled them.
 
-    A design has a value for every parameter, also for those that its trial does not use. So two
-    designs may make the same trial, as they may by rounding. The second then gets the result of
-    the first, and costs no trial.
+    A parameter with `absences` is a conditional variable. Any other has a value in every design,
+    whether its trial uses it or not. So two designs may make the same trial, as they may by
+    rounding. The second then gets the result of the first, and costs no trial.
     """
 
     def __init__(
         self,
         space: Distributions,
+        absences: Absences,
         maximise: list[bool],
         algorithm: Algorithm,
         finished: Sequence[FrozenTrial],
         random: np.random.Generator,
     ) -> None:
         self.space, self._random, self._n_objectives = dict(space), random, len(maximise)
+        self.absences = absences
         self._parameters = {name: parameter_of(name, each) for name, each in space.items()}
         # By the number of a running trial: what it was given, and the designs that wait for it.
         self.proposals: dict[int, Params] = {}
@@ -47,10 +50,10 @@ class TrialSearch:
         # By the names of the parameters that a trial has used, and then by their values.
         self._outcomes: dict[tuple[str, ...], dict[tuple[float, ...], Outcome]] = {tuple(space): {}}
 
-        variables = {f"x{j}": each.variable for j, each in enumerate(self._parameters.values(), 1)}
         problem = Problem.from_variables(
-            None, variables, n_objectives=len(maximise), maximise=maximise
+            None, self._variables(), n_objectives=len(maximise), maximise=maximise
         )
+        self._variable_space = problem.space
         self._begin(problem, algorithm, finished)
 
     @property
@@ -92,6 +95,17 @@ class TrialSearch:
         elif is_whole:
             x = self._encode(params, self._anywhere())
             self._core.add(-self._core.table.given - 1, x, outcome)
+
+    def _variables(self) -> dict[str, Any]:
+        """A conditional one applies under each value of its parent that has not shown otherwise."""
+        labels = {name: f"x{j}" for j, name in enumerate(self._parameters, 1)}
+        variables = {labels[name]: each.variable for name, each in self._parameters.items()}
+        for name, (parent, absent) in self.absences.items():
+            is_searched = name in labels and parent in labels
+            if is_searched and (values := self._parameters[parent].indices_except(absent)):
+                when = {labels[parent]: values}
+                variables[labels[name]] = self._parameters[name].conditional(when)
+        return variables
 
     def _begin(self, problem: Problem, algorithm: Algorithm, trials: Sequence[FrozenTrial]) -> None:
         designs, outcomes = [], []
@@ -184,7 +198,7 @@ class TrialSearch:
         """The design of a trial, with the values of `unused` for the parameters that it lacks."""
         pairs = zip(self._parameters.items(), unused.tolist(), strict=True)
         x = [each.encode(params[name]) if name in params else own for (name, each), own in pairs]
-        return np.array(x, float)
+        return self._variable_space.filled(np.array(x, float))
 
 
 def _fingerprint(params: Params) -> str:

@@ -4,7 +4,7 @@ import copy
 import math
 import time
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -12,16 +12,19 @@ import numpy as np
 from numba.extending import is_jitted
 
 from r2core.checks import Floats, as_floats
-from r2core.labels import by_labels, match_labels, rows_by_labels
+from r2core.labels import by_labels, labels_of, match_labels, rows_by_labels
 from r2core.problems.native import Native, returned_fields, wrap
-from r2core.problems.variables import Space
+from r2core.problems.space import Space
 
 Function = Callable[[Any], Any]
 _ROLES = ("function", "constraints", "equalities")
 
 
 class Outcome(NamedTuple):
-    """One evaluation. A failed one has an `error`, NaN objectives and an infinite violation."""
+    """One evaluation. A failed one has an `error`, NaN objectives and an infinite violation.
+
+    An infeasible one may have NaN objectives without having failed.
+    """
 
     objectives: Sequence[float]
     violation: float = 0.0
@@ -119,6 +122,14 @@ class Evaluator:
     def failure_by(self, error: Exception, x: Floats) -> Outcome:
         return self.failure(self._raised("function", x, error), error)
 
+    def without_objectives(
+        self, constraints: Sequence[float], equalities: Sequence[float]
+    ) -> Outcome | None:
+        """The outcome of a design that has only these values, if they show it to be infeasible."""
+        outcome = self.judge([math.nan] * len(self.names), constraints, equalities)
+        is_known = all(map(math.isfinite, (*constraints, *equalities)))
+        return outcome if is_known and 0 < outcome.violation < math.inf else None
+
     def judge(
         self, objectives: Sequence[float], constraints: Sequence[float], equalities: Sequence[float]
     ) -> Outcome:
@@ -191,15 +202,34 @@ class Evaluator:
         """Check what the function returned, and evaluate the constraints."""
         try:
             objectives = self._numbers(returned, "function", x)
-            constraints, equalities = (
-                ()
-                if getattr(self, role) is None
-                else self._numbers(self._side(role, x, returned), role, x)
-                for role in _ROLES[1:]
-            )
+        except _FailureError as failure:
+            return self._infeasible(x, returned) or self.failure(str(failure))
+        except ValueError:
+            is_mapping = isinstance(returned, Mapping)
+            has_none = is_mapping and not match_labels(labels_of(returned), self.names).found
+            if has_none and (outcome := self._infeasible(x, returned)):
+                return outcome
+            raise
+        try:
+            return self.judge(objectives, *self._sides(x, returned))
         except _FailureError as failure:
             return self.failure(str(failure), failure.__cause__)
-        return self.judge(objectives, constraints, equalities)
+
+    def _sides(self, x: Floats, returned: Any) -> list[Sequence[float]]:
+        """The values of the constraints, and those of the equalities."""
+        return [
+            ()
+            if getattr(self, role) is None
+            else self._numbers(self._side(role, x, returned), role, x)
+            for role in _ROLES[1:]
+        ]
+
+    def _infeasible(self, x: Floats, returned: Any) -> Outcome | None:
+        """The outcome of a design without objectives, if it is known to violate something."""
+        try:
+            return self.without_objectives(*self._sides(x, returned))
+        except ValueError:
+            return None
 
     def _batch(self, X: Floats) -> list[Outcome]:
         began = time.perf_counter()
@@ -214,7 +244,8 @@ class Evaluator:
             try:
                 outcome = self.judge(*(self._numbers(t[row], r, x) for r, t in tables.items()))
             except _FailureError as failure:
-                outcome = self.failure(str(failure))
+                sides = (tables[role][row].tolist() for role in _ROLES[1:])
+                outcome = self.without_objectives(*sides) or self.failure(str(failure))
             outcomes.append(outcome._replace(seconds=seconds))
         return outcomes
 

@@ -8,12 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from r2core.checks import Floats, as_count, as_flags, as_floats, as_rows, as_vector, frozen
-from r2core.labels import by_labels, labels_of
+from r2core.labels import by_labels, labels_of, match_labels
 from r2core.problems.evaluator import Evaluator, Function
 from r2core.problems.front import Front
+from r2core.problems.linear_rules import Linear
 from r2core.problems.pymoo_problem import PymooFunctions, declared_variables
+from r2core.problems.rules import Rules
+from r2core.problems.space import Space, is_one_record
 from r2core.problems.surface import Surface
-from r2core.problems.variables import Space, Variable, is_one_record
+from r2core.problems.variables import Variable
+from r2core.text import unknown
 from r2core.weights import MAX_OBJECTIVES
 
 
@@ -31,15 +35,21 @@ class Problem:
     constraints
         Maps a decision vector to numbers that are all ≤ 0 where it is feasible. The *violation*
         is the sum of the positive ones. If `function` computes them too and returns a mapping,
-        give their names in it instead.
+        give their names in it instead. Where one is violated, `function` may return None.
     equalities, tolerance
         Likewise for numbers that must be 0; what they miss by beyond `tolerance` is a violation.
+    rules
+        What is known of a design before it is evaluated: a list of `Linear` rules, and of functions
+        that are true where a design is allowed. A search proposes no design that breaks one.
+    noisy
+        Whether a design's values differ from one evaluation to the next. A search then repeats
+        designs, and returns estimates with their standard errors.
     objectives, variables
         Their names, for results and reports; by default f1, f2, … and x1, x2, …
     vectorised
         Whether the functions take many decision vectors as rows, and return a row for each.
-    maximise
-        One flag, or one per objective.
+    maximise, maximize
+        The names of the objectives to maximise; or one flag for all, or one for each.
     ideal
         The best value of each objective. Without it, a search estimates it.
     front
@@ -62,10 +72,13 @@ class Problem:
         constraints: Function | Sequence[str] | None = None,
         equalities: Function | Sequence[str] | None = None,
         tolerance: float = 1e-4,
+        rules: Sequence[Linear | Function] = (),
+        noisy: bool = False,
         objectives: Sequence[str] | None = None,
         variables: Sequence[str] | None = None,
         vectorised: bool = False,
         maximise: ArrayLike = False,
+        maximize: ArrayLike | None = None,
         ideal: ArrayLike | None = None,
         front: Front | None = None,
         name: str | None = None,
@@ -95,14 +108,19 @@ class Problem:
         if len(labels) not in (0, self.n_variables):
             raise ValueError(f"variables has {len(labels)} names for {self.n_variables} bounds")
         self.space = Space(self.lower, self.upper, labels=labels)
-        self.takes_names = False
+        self.takes_names, self.rules = False, Rules(rules, self.space, by_name=False)
+        if not isinstance(noisy, bool | np.bool_):
+            raise ValueError(f"noisy must be True or False, not {noisy!r}")
+        self.noisy = bool(noisy)
         names = () if objectives is None else _names(objectives, "objectives")
         count = (len(names) or 2) if n_objectives is None else n_objectives
         m = self.n_objectives = as_count(count, "n_objectives", 2, MAX_OBJECTIVES)
         if len(names) not in (0, m):
             raise ValueError(f"objectives has {len(names)} names, but n_objectives is {m}")
         self.objectives = names or tuple(f"f{number}" for number in range(1, m + 1))
-        self.maximise = frozen(as_flags(by_labels(maximise, self.objectives, "maximise"), m))
+        if maximize is not None and maximise is not False:
+            raise ValueError("`maximise` and `maximize` mean the same; give only one of them")
+        self.maximise = frozen(_flags(maximise if maximize is None else maximize, self.objectives))
         ideal = by_labels(ideal, self.objectives, "ideal")
         self.ideal = None if ideal is None else frozen(as_vector(ideal, "ideal", m))
         if front is not None and (not isinstance(front, Front) or m != 2 or self.maximise.any()):
@@ -135,8 +153,8 @@ class Problem:
     ) -> "Problem":
         """A problem of named `Real`, `Integer` and `Choice` variables, with `Problem`'s keywords.
 
-        The functions take a dict of plain values, or of arrays if they are vectorised. A search
-        evaluates no design of such a problem twice.
+        The functions take a dict of plain values, or of arrays if they are vectorised. Unless it
+        is `noisy`, a search evaluates no design of such a problem twice.
 
         Examples
         --------
@@ -173,16 +191,19 @@ class Problem:
 
     def evaluate(self, X: Any) -> Floats:
         """Return the objectives of each design, or of one. They are given as for `encode`."""
-        F = self.evaluator().objectives(self.encode(X))
+        F = self.evaluator().objectives(self.space.encode(X, "X"))
         return F[0] if _is_one(X) else F
 
     def encode(self, designs: Any) -> Floats:
-        """Return the rows of `X` for designs given as dicts, as a DataFrame, or as such rows."""
-        return self.space.encode(designs, "X")
+        """Return the rows of `X` for designs given as dicts, as a DataFrame, or as such rows.
+
+        A variable that does not apply is NaN.
+        """
+        return self.space.masked(self.space.encode(designs, "X"))
 
     def decode(self, X: ArrayLike) -> Any:
         """Return a dict of plain values for each row of `X`, or for one vector."""
-        designs = [self.space.decode(x) for x in self.encode(X)]
+        designs = [self.space.decode(x) for x in self.space.encode(X, "X")]
         return designs[0] if _is_one(X) else designs
 
     def from_unit(self, U: ArrayLike) -> Floats:
@@ -197,7 +218,7 @@ class Problem:
 
     def to_unit(self, X: ArrayLike) -> Floats:
         """Return the point of the unit cube for each row of `X`: the inverse of `from_unit`."""
-        return self.space.to_unit(as_rows(X, "X", self.n_variables))
+        return self.space.to_unit(self.space.rows(X, "X"))
 
     def evaluator(self) -> Evaluator:
         """Return what calls the functions for one search."""
@@ -229,10 +250,23 @@ def _declared(
     for name in _names(list(variables), "variables"):
         if not isinstance(variables[name], Variable):
             raise ValueError(f"{name} must be a Real, Integer or Choice, not {variables[name]!r}")
-    lower, upper = zip(*((each.lower, each.upper) for each in variables.values()), strict=True)
-    problem = Problem(function, lower, upper, **keywords)
-    problem.space = Space(problem.lower, problem.upper, variables)
+    space, rules = Space.of(variables), keywords.pop("rules", ())
+    problem = Problem(function, space.lower, space.upper, **keywords)
+    problem.space, problem.rules = space, Rules(rules, space, by_name=True)
     return problem
+
+
+def _flags(maximise: Any, objectives: tuple[str, ...]) -> np.ndarray:
+    """Whether each objective is maximised, given flags or names."""
+    names = [maximise] if isinstance(maximise, str) else maximise
+    if not (isinstance(names, list | tuple | set) and all(isinstance(n, str) for n in names)):
+        return as_flags(by_labels(maximise, objectives, "maximise"), len(objectives))
+    flags = np.zeros(len(objectives), bool)
+    for name in names:
+        if not (found := match_labels(objectives, (name,)).found):
+            raise ValueError(f"maximise has an {unknown('objective', name, objectives)}")
+        flags[found[name]] = True
+    return flags
 
 
 def _function_or_names(given: Any, role: str) -> Function | tuple[str, ...] | None:

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from r2core.checks import Floats
-from r2core.problems.variables import Choice, Integer, Real, Space, Variable
+from r2core.problems.space import Space
+from r2core.problems.variables import Choice, Integer, Real, Variable
 
 
 def declared_variables(problem: Any) -> dict[str, Variable] | None:

@@ -32,7 +32,7 @@ class PythonKernel:
         self.address = ctypes.cast(self._callback, ctypes.c_void_p).value or 0
 
     def fault(self) -> Outcome | None:
-        """Return the failure that has stopped the loop, or raise the error that has."""
+        """Return the outcome without objectives that has stopped the loop, or raise the error."""
         fault = self._fault.pop() if self._fault else None
         if isinstance(fault, BaseException):
             raise fault
@@ -69,7 +69,7 @@ def _calls(
                 except (TypeError, ValueError, OverflowError, struct.error):
                     pass
             outcome = evaluator.conclude(rows[slot], returned)
-            if outcome.error:
+            if math.isnan(outcome.objectives[0]):
                 faults.append(outcome)
             else:
                 write(memory, slot * stride, *outcome.objectives, outcome.violation)

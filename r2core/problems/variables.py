@@ -1,63 +1,123 @@
-"""The kinds of variable, and how a design is written as a row of numbers."""
+"""The kinds of variable."""
 
 import math
 import numbers
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from r2core.checks import Floats, RowError, as_count, as_rows, frozen
-from r2core.labels import by_labels, labels_of
+from r2core.checks import as_count
 from r2core.text import unknown
 
+# How a variable is varied. A step, or rounding to whole numbers on a log scale, comes on top.
 LINEAR, LOGARITHMIC, INTEGER, CHOICE = range(4)
 # Beyond this, a float no longer holds every whole number.
 _MAX_INTEGER = 2**53 - 1
+# A step must be this part of the bounds' size, or rounding would hide it.
+_LEAST_STEP = 1e-13
+
+When = Mapping[str, Any] | None
 
 
 @dataclass(frozen=True)
 class Real:
-    """A real variable between two bounds. With `log`, it is searched by orders of magnitude."""
+    """A real variable between two bounds.
+
+    Parameters
+    ----------
+    lower, upper
+        The bounds, which are included.
+    log
+        Whether it is searched by orders of magnitude.
+    step
+        If given, it takes only the values `lower`, `lower + step`, … up to `upper`.
+    when
+        If given, it applies only where the variables named here have this value, or one of this
+        list of values. Elsewhere it is absent from the design.
+
+    Examples
+    --------
+    >>> pitch = Real(1, 4, step=0.25, when={"kind": "ribbed"})
+    """
 
     lower: float
     upper: float
     log: bool = False
+    _: KW_ONLY
+    step: float | None = None
+    when: When = field(default=None, repr=False, hash=False)
 
     def __post_init__(self) -> None:
         ends = self.lower, self.upper
-        if not all(isinstance(end, numbers.Real) and math.isfinite(end) for end in ends):
+        if not all(map(_is_finite, ends)):
             raise ValueError(f"the bounds of {self} must be finite numbers")
         if self.lower > self.upper:
             raise ValueError(f"the bounds of {self} are reversed")
         if self.log and not 1e-150 <= self.lower <= self.upper <= 1e150:
             raise ValueError(f"the bounds of {self} must be positive, within 1e-150 and 1e150")
+        if self.step is not None:
+            self._check_step(self.step)
+        _check_when(self)
+
+    @property
+    def grid(self) -> tuple[int, int, int, int]:
+        """Whole numbers a, b, c and n, such that its values are (a + b k) / c for k from 0 to n.
+
+        That division gives the float that a person would type: 3 / 10 is 0.3, unlike 3 × 0.1.
+        """
+        lower, upper, step = (_as_typed(each) for each in (self.lower, self.upper, self.step))
+        unit = math.lcm(lower.denominator, step.denominator)
+        count = math.floor((upper - lower) / step + Fraction(1, 10**9))
+        return int(lower * unit), int(step * unit), unit, count
+
+    def _check_step(self, step: float) -> None:
+        if self.log:
+            raise ValueError(f"{self} has both `log` and `step`; give only one of them")
+        if not _is_finite(step) or step <= 0:
+            raise ValueError(f"the step of {self} must be a positive number")
+        if step < max(_LEAST_STEP * max(abs(self.lower), abs(self.upper)), 1e-150):
+            raise ValueError(f"the step of {self} is too small for its bounds; leave it out")
+        if self.lower < self.upper and not self.grid[-1]:
+            raise ValueError(f"the step of {self} is larger than its range")
 
 
 @dataclass(frozen=True)
 class Integer:
-    """A whole number between two bounds, which are included."""
+    """A whole number between two bounds. The parameters are those of `Real`.
+
+    Examples
+    --------
+    >>> size = Integer(1, 4096, log=True)
+    """
 
     lower: int
     upper: int
+    log: bool = False
+    _: KW_ONLY
+    when: When = field(default=None, repr=False, hash=False)
 
     def __post_init__(self) -> None:
         for end in (self.lower, self.upper):
             as_count(end, f"a bound of {self}", -_MAX_INTEGER, _MAX_INTEGER)
         if self.lower > self.upper:
             raise ValueError(f"the bounds of {self} are reversed")
+        if self.log and self.lower < 1:
+            raise ValueError(f"the bounds of {self} must be positive, since it has `log`")
+        _check_when(self)
 
 
 class Choice:
     """One of some options, which may be any objects and have no order.
 
-    In a row of `X` it stands as its position among them, from 0.
+    In a row of `X` it stands as its position among them, from 0. `when` is as for `Real`.
     """
 
-    def __init__(self, options: Iterable[Any]) -> None:
+    def __init__(self, options: Iterable[Any], *, when: When = None) -> None:
         # A set's order, and with it the search, would differ from one process to the next.
         if isinstance(options, str | bytes | set | frozenset) or not isinstance(options, Iterable):
             raise ValueError(f"a Choice takes a list of options, not {options!r}")
@@ -68,6 +128,8 @@ class Choice:
         if len(set(plain)) < len(plain):
             raise ValueError(f"{self} lists an option twice")
         self.lower, self.upper = 0, len(self.options) - 1
+        self.when = when
+        _check_when(self)
 
     def __repr__(self) -> str:
         return f"Choice({list(self.options)!r})"
@@ -102,144 +164,19 @@ class Choice:
 Variable = Real | Integer | Choice
 
 
-class Space:
-    """All variables of a problem. Without `variables` they are real, and named by `labels`."""
-
-    def __init__(
-        self,
-        lower: Floats,
-        upper: Floats,
-        variables: Mapping[str, Variable] | None = None,
-        labels: Sequence[str] = (),
-    ) -> None:
-        self.lower, self.upper, self.labels = lower, upper, labels
-        self.is_declared = variables is not None
-        self.kinds = np.zeros(len(lower), np.intp)
-        if variables is not None:
-            self.variables = dict(variables)
-            self.kinds[:] = [_kind(variable) for variable in variables.values()]
-        self.is_discrete = frozen(self.kinds >= INTEGER)
-
-    @cached_property
-    def variables(self) -> dict[str, Variable]:
-        bounds = zip(self.lower.tolist(), self.upper.tolist(), strict=True)
-        names = self.labels or [f"x{number + 1}" for number in range(len(self.lower))]
-        return {name: Real(*ends) for name, ends in zip(names, bounds, strict=True)}
-
-    @cached_property
-    def size(self) -> float:
-        """The number of designs; infinite if a real variable can vary."""
-        spans = self.upper - self.lower
-        if not self.is_declared or spans[~self.is_discrete].any():
-            return math.inf
-        return math.prod(int(span) + 1 for span in spans)
-
-    def from_unit(self, U: Floats) -> Floats:
-        """Map the unit cube onto the designs, so that uniform points give uniform designs."""
-        X = self.lower + U * (self.upper - self.lower + self.is_discrete)
-        if self.is_declared:
-            X = np.where(self.is_discrete, np.floor(X), X)
-            logs = self.kinds == LOGARITHMIC
-            X[..., logs] = self.lower[logs] * (self.upper[logs] / self.lower[logs]) ** U[..., logs]
-        return np.minimum(X, self.upper)
-
-    def to_unit(self, X: Floats) -> Floats:
-        """The inverse of `from_unit`; a discrete value lies in the middle of its share."""
-        spans, logs = self.upper - self.lower + self.is_discrete, self.kinds == LOGARITHMIC
-        offsets = X - self.lower + 0.5 * self.is_discrete
-        offsets[..., logs] = np.log(X[..., logs] / self.lower[logs])
-        spans[logs] = np.log(self.upper[logs] / self.lower[logs])
-        return offsets / np.where(spans > 0, spans, 1)
-
-    def decode(self, x: Floats) -> dict[str, Any]:
-        """Return one row as plain values by name."""
-        pairs = zip(self.variables.items(), x.tolist(), strict=True)
-        return {name: _plain(variable, number) for (name, variable), number in pairs}
-
-    def columns(self, X: Floats) -> dict[str, np.ndarray]:
-        """Return the rows as an array of values for each name."""
-        pairs = zip(self.variables.items(), X.T, strict=True)
-        return {name: _column(variable, column) for (name, variable), column in pairs}
-
-    def encode(self, designs: Any, name: str, *, are_results: bool = False) -> Floats:
-        """Return rows of numbers, given those, or mappings by name, or a DataFrame.
-
-        If they `are_results`, whole numbers too may lie outside their bounds.
-        """
-        if is_one_record(designs):
-            designs = [designs]
-        if hasattr(designs, "columns"):
-            table = by_labels(designs, [*self.variables], name, required=self.is_declared)
-            if self.is_declared:
-                if hasattr(table, "iloc"):  # Each column keeps its own type.
-                    table = [record.values() for record in table.to_dict("records")]
-                table = [self._encode(values, row, name) for row, values in enumerate(table)]
-            designs = table
-        elif isinstance(designs, Sequence) and any(map(is_one_record, designs)):
-            designs = [self._row(design, row, name) for row, design in enumerate(designs)]
-        rows = as_rows(designs, name, len(self.lower))
-        is_bounded = self.kinds == CHOICE if are_results else self.is_discrete
-        is_outside = ((rows < self.lower) | (rows > self.upper)) & is_bounded
-        self._refuse(rows, is_outside | ((rows != np.round(rows)) & self.is_discrete), name)
-        return rows
-
-    def contains(self, x: Floats, margin: float = 0.0) -> bool:
-        """Whether a design is within the bounds, or beyond them by this part of a range at most."""
-        if ((self.lower <= x) & (x <= self.upper)).all():
-            return True
-        with np.errstate(divide="ignore", invalid="ignore"):  # A logarithmic value may be 0.
-            excess = abs(self.to_unit(x) - self.to_unit(x.clip(self.lower, self.upper)))
-        return bool(margin > 0 and (excess <= margin * ~self.is_discrete).all())
-
-    def check_bounds(self, rows: Floats, name: str) -> None:
-        self._refuse(rows, (rows < self.lower) | (rows > self.upper), name)
-
-    def _refuse(self, rows: Floats, faulty: np.ndarray, name: str) -> None:
-        for i, j in np.argwhere(faulty)[:1].tolist():
-            label = repr(list(self.variables)[j]) if self.is_declared else j
-            allowed = f"{'a whole number in ' * int(self.is_discrete[j])}"
-            allowed += f"[{self.lower[j]}, {self.upper[j]}]"
-            reason = f"of {name} is out of bounds: variable {label} is {rows[i, j]}, not {allowed}"
-            raise RowError(i, reason)
-
-    def _row(self, design: Any, row: int, name: str) -> Any:
-        """Under its name a choice is an option; in a row of numbers, the position of one."""
-        values = by_labels(design, [*self.variables], f"row {row} of {name}")
-        return design if values is design else self._encode(values, row, name)
-
-    def _encode(self, values: Iterable[Any], row: int, name: str) -> list[Any]:
-        try:
-            return [
-                variable.position(value) if isinstance(variable, Choice) else value
-                for variable, value in zip(self.variables.values(), values, strict=True)
-            ]
-        except ValueError as error:
-            raise RowError(row, f"of {name} has an {error}") from None
+def _is_finite(number: Any) -> bool:
+    return isinstance(number, numbers.Real) and math.isfinite(number)
 
 
-def is_one_record(designs: Any) -> bool:
-    """Whether this is a single design with labels: a mapping, a Series or a named tuple."""
-    if hasattr(designs, "iloc"):
-        return bool(designs.ndim == 1)
-    return isinstance(designs, Mapping) or (isinstance(designs, tuple) and any(labels_of(designs)))
+def _as_typed(number: Any) -> Fraction:
+    """The fraction that a float stands for: a simple one, such as 1/3, or else its decimals."""
+    simple = Fraction(float(number)).limit_denominator(1000)
+    return simple if float(simple) == number else Fraction(str(number))
 
 
-def _kind(variable: Variable) -> int:
-    if isinstance(variable, Real):
-        return LOGARITHMIC if variable.log else LINEAR
-    return INTEGER if isinstance(variable, Integer) else CHOICE
-
-
-def _plain(variable: Variable, number: float) -> Any:
-    if isinstance(variable, Choice):
-        return variable.options[int(number)]
-    return int(number) if isinstance(variable, Integer) else number
-
-
-def _column(variable: Variable, column: Floats) -> np.ndarray:
-    if not isinstance(variable, Choice):
-        return column.astype(int if isinstance(variable, Integer) else float)
-    options = variable.options
-    is_uniform = len(set(map(type, options))) == 1 and isinstance(options[0], str | numbers.Number)
-    table = np.array(options) if is_uniform else np.fromiter(options, object)
-    return table[column.astype(int)]
+def _check_when(variable: Variable) -> None:
+    if not (variable.when is None or isinstance(variable.when, Mapping)):
+        raise ValueError(
+            f"`when` of {variable} must give other variables' values by name, such as "
+            f"{{'kind': 'ribbed'}}, not {variable.when!r}"
+        )

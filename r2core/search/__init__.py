@@ -1,10 +1,10 @@
 """Running an algorithm on a problem: at once with `minimize`, or step by step with `Search`.
 
 A search's `core` asks the algorithm for designs, keeps them in the table of evaluations, and tells
-it their results. On the way out, designs follow `equalities` and avoid `repeats`. Results come from
-the `driver`, if need be on `workers`, or from the user (`told_values`, `matching`). The `journal`
-is the table on disk, and `replay` restores a core from it. The budget or a rule of `stopping` ends
-the search in a `result`.
+it their results. On the way out, designs follow `equalities`, keep the problem's rules, and avoid
+`repeats`. Results come from the `driver`, if need be on `workers`, or from the user (`told_values`,
+`matching`), and are checked for `noise`. The `journal` is the table on disk, and `replay` restores
+a core from it. The budget or a rule of `stopping` ends the search in a `result`.
 """
 
 from r2core.search.core import Core

@@ -14,9 +14,10 @@ from r2core.problems import Outcome, Problem
 from r2core.search.equalities import Follower
 from r2core.search.failures import Failures
 from r2core.search.history import Recorder
+from r2core.search.noise import NoiseCheck
 from r2core.search.repeats import RepeatFilter
 from r2core.search.start import Start
-from r2core.search.stopping import Rules
+from r2core.search.stopping import Stopping
 
 
 class Core:
@@ -39,11 +40,13 @@ class Core:
         archive_limit: int,
     ) -> None:
         mu, random = algorithm.mu, np.random.default_rng(seed)
-        self.failures, self.rules = Failures(on_failure), Rules(stop, mu)
+        self.failures = Failures(on_failure, has_constraints=problem.constraints is not None)
+        self.stopping = Stopping(stop, mu)
         self.recorder = Recorder(mu, budget)
         self.archive = Archive(archive_limit, mu, problem.n_variables, problem.n_objectives)
         table = Evaluations(problem, budget, algorithm._rows_needed, self.failures.are_skipped)
-        self.table, self.algorithm = table, algorithm._copy()
+        self.table, self.algorithm = table, algorithm._for(problem)
+        self.noise_check = None if problem.noisy else NoiseCheck()
         self.interruption: str | None = None
         # Designs that the algorithm has proposed, and that are not handed out yet.
         self._proposed: deque[Floats] = deque()
@@ -70,6 +73,7 @@ class Core:
         # A search that is begun each day, with one seed and more results, must not repeat itself.
         for _ in known:
             own._change_stream()
+        self._look_ahead()
 
     @property
     def stop_reason(self) -> str | None:
@@ -78,7 +82,7 @@ class Core:
             return "exhausted" if table.unseen <= 0 else "budget"
         if not table.pending and self.has_no_more:
             return self.algorithm._last_word
-        return "stalled" if self.rules.has_stalled else self.interruption
+        return "stalled" if self.stopping.has_stalled else self.interruption
 
     @property
     def count(self) -> int:
@@ -98,7 +102,7 @@ class Core:
     def resume(self) -> None:
         """Go on after a callback or the clock has stopped the search."""
         self.interruption = None
-        self.rules.restart_clock()
+        self.stopping.restart_clock()
 
     def check_takes_results(self, source: str) -> None:
         if self.algorithm.generational:
@@ -119,7 +123,7 @@ class Core:
             for number, x in enumerate(X, table.asked + 1):
                 if self._initial:
                     x = self._initial.popleft()
-                elif self._follower and not math.isnan(x[0]):
+                elif self._follower and not (math.isnan(x[0]) or self._is_repeat(x)):
                     x = self._follower.move(number, x)
                 self._proposed.append(x)
         return self._proposed
@@ -145,7 +149,7 @@ class Core:
         """Take the outcome of a pending design, or of the design `x` in its place."""
         table = self.table
         if x is not None:
-            table.change(number, x)
+            self.change(number, x)
         row = table.finish(number, outcome)
         if self._follower:
             self._follower.note(row)
@@ -169,6 +173,12 @@ class Core:
         self.algorithm._change_stream()
         if self._repeats:
             self._repeats.change_stream()
+        self._look_ahead()
+
+    def change(self, number: int, x: Floats) -> None:
+        """Put another design in the place of a pending one."""
+        self.table.change(number, x)
+        self._look_ahead()
 
     def pass_over_pending(self) -> None:
         """Let a generational algorithm go on without the pending designs, as if they had failed."""
@@ -182,13 +192,13 @@ class Core:
         """Move a pending design that has become the repeat of another."""
         x = self.table.pending[number].x
         if self._repeats and self.table.copies(x) > 1 and self.table.unseen > 0:
-            self.table.change(number, self._repeats.unseen_near(x))
+            self.change(number, self._repeats.unseen_near(x))
 
     @property
     def can_short_cut(self) -> bool:
         """Whether the compiled loop can breed and evaluate by itself, with nothing in between."""
         table = self.table
-        is_adjusting = self._initial or self._follower or table.space.is_declared
+        is_adjusting = self._initial or self._follower or table.space.is_declared or table.rules
         is_busy = table.is_asynchronous or table.pending or self._proposed
         is_compiled = isinstance(self.algorithm, CompiledAlgorithm)
         return bool(is_compiled and table.asked and table.has_values) and not (
@@ -233,9 +243,18 @@ class Core:
     def _hand_out(self, count: int) -> list[Evaluation]:
         rows: list[Evaluation] = []
         while len(rows) < count and self.table.room > 0 and (self._proposed or self.upcoming()):
-            x = self._proposed.popleft()
+            x = self._proposed[0]  # It stays there if one of the user's rules raises.
             rows.append(self.table.hand_out(self._repeats.unseen_near(x) if self._repeats else x))
+            self._proposed.popleft()
+            self._look_ahead()
         return rows
+
+    def _look_ahead(self) -> None:
+        if self._repeats:
+            self._repeats.look_ahead()
+
+    def _is_repeat(self, x: Floats) -> bool:
+        return self.table.allows_repeats and self.table.copies(x) > 0
 
     def _tell(self, stand_ins: list[Evaluation] | None = None) -> None:
         """Tell the algorithm the untold results, if they are due."""
@@ -249,8 +268,11 @@ class Core:
             self._watch()
 
     def _keep(self, rows: list[Evaluation]) -> None:
+        """Single evaluations of a noisy problem are kept from the archive, as lucky draws."""
         self.table.finished.extend(rows)
-        self.archive.add(rows)
+        if self.noise_check:
+            self.archive.add(rows)
+            self.noise_check.note(rows)
 
     def _population(self) -> Floats:
         """Without the generation under way, whose order depends on the workers; but not empty."""
@@ -258,6 +280,6 @@ class Core:
         return self.algorithm._members(() if self.told else table.untold)[1]
 
     def _watch(self) -> None:
-        if self.told >= self.rules.due:
+        if self.told >= self.stopping.due:
             values = self._population()
-            self.rules.watch(self.told, values[values[:, -1] == 0, :-1] * self.table.signs)
+            self.stopping.watch(self.told, values[values[:, -1] == 0, :-1] * self.table.signs)

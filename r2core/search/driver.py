@@ -45,12 +45,12 @@ class Driver:
             began, before = time.perf_counter(), table.count
             is_journalled = self.journal is not None and self.journal.is_wanted
             if address and stretch > size and not is_journalled and core.can_short_cut:
-                limit = int(min(before + stretch, core.rules.due + size - 1))
+                limit = int(min(before + stretch, core.stopping.due + size - 1))
                 core.short_cut(limit, address, allowing)
                 if kernel:
                     table.note_violation(*kernel.least_violated)
-                    if failure := kernel.fault():
-                        self._finish(min(table.pending), failure)
+                    if outcome := kernel.fault():
+                        self._finish(min(table.pending), outcome)
             elif rows := core.generation():
                 outcomes = iter(allowing(evaluator.outcomes, np.array([row.x for row in rows])))
                 is_lazy = not evaluator.vectorised
@@ -58,7 +58,7 @@ class Driver:
                     self._finish(
                         row.number, allowing(next, outcomes) if is_lazy else next(outcomes)
                     )
-                    if is_lazy and core.rules.is_late:
+                    if is_lazy and core.stopping.is_late:
                         break
             rate = (table.count - before) / max(time.perf_counter() - began, 1e-9)
             stretch = max(min(8 * stretch, math.floor(rate * _PAUSE_SECONDS)), size)

@@ -10,15 +10,19 @@ from r2core.text import unknown
 # So many failures without one success point to the function, not to the designs.
 _PATIENCE = 50
 ADVICE = 'on_failure="skip" would count it as failed and go on'
+_LEADING = (
+    ". If it fails where a constraint is violated, let it return None there, so that the "
+    "constraint can lead the search"
+)
 
 
 class Failures:
     """A search's `on_failure`."""
 
-    def __init__(self, on_failure: str) -> None:
+    def __init__(self, on_failure: str, has_constraints: bool) -> None:
         if on_failure not in ("raise", "skip"):
             raise unknown("on_failure", on_failure, ("raise", "skip"))
-        self.are_skipped = on_failure == "skip"
+        self.are_skipped, self._has_constraints = on_failure == "skip", has_constraints
         self._reported = self._excused = 0
 
     def refuse(self, outcome: Outcome) -> None:
@@ -27,14 +31,17 @@ class Failures:
             raise ValueError(f"{outcome.error}; {ADVICE}") from outcome.cause
 
     def check_hope(self, table: Evaluations) -> None:
-        """Raise the first error if the first evaluations have all failed."""
+        """Raise the first error if many evaluations have failed, and none has given objectives."""
         if table.has_values or (table.pending and not table.is_asynchronous):
             return
-        count, possible = table.count, table.asked + table.room
-        if len(table.failed) == count >= max(min(self._excused + _PATIENCE, possible), 1):
+        count, possible = len(table.failed), table.asked + table.room
+        if count >= max(min(self._excused + _PATIENCE, possible), 1):
             self._excused = count  # Whoever runs the search again has mended the cause.
-            first = failures_of(table)[0].error
-            raise ValueError(f"all of the first {count} evaluations failed; first, {first}")
+            message = f"all of the first {count} evaluations failed"
+            if count < table.count:
+                message = f"{count} evaluations failed, and none has given objectives"
+            message += f"; first, {failures_of(table)[0].error}"
+            raise ValueError(message + _LEADING * (self._has_constraints and count == table.count))
 
     def report(self, table: Evaluations) -> None:
         """Warn, if there are new ones."""
@@ -49,4 +56,5 @@ class Failures:
 
 def failures_of(table: Evaluations) -> tuple[Failure, ...]:
     rows = sorted(table.failed, key=lambda row: row.number)
-    return tuple(Failure(r.x.copy(), table.space.decode(r.x), r.outcome.error) for r in rows)
+    masked, decode = table.space.masked, table.space.decode
+    return tuple(Failure(masked(row.x).copy(), decode(row.x), row.outcome.error) for row in rows)

@@ -22,16 +22,24 @@ def identity(problem: Problem, algorithm: Algorithm, start: Start) -> dict[str, 
         (name, each.labels if isinstance(each, Choice) else _plain([each.lower, each.upper]))
         for name, each in problem.variables.items()
     ]
+    space, rules = problem.space, problem.rules
+    # What earlier releases could not state adds nothing to the facts unless it is used.
+    details = () if space.is_plain else (_plain(space.steps), space.exclusions.tolist())
+    linear = [(sorted(r.coefficients.items()), r.least, r.most) for r in rules.linear.rules]
+    functions = problem.function, problem.constraints, problem.equalities
     senses = " ".join("max" if flag else "min" for flag in problem.maximise)
     limits = problem.constraints is not None, problem.equalities is not None, problem.tolerance
-    code = _digest([_code(f) for f in (problem.function, problem.constraints, problem.equalities)])
+    own_code = [*map(_code, functions)]
+    code = _digest(own_code + [_code(rule.function) for rule in rules.functions])
     sizes = f"mu {algorithm.mu} offspring {algorithm.offspring}"
     return {
         # A lambda has no name to know it by.
-        "problem": f"lambda {code}" if problem.name == "<lambda>" else quote(problem.name),
-        "variables": f"{len(variables)} {_digest(variables, problem.space.kinds.tolist())}",
+        "problem": f"lambda {_digest(own_code)}"
+        if problem.name == "<lambda>"
+        else quote(problem.name),
+        "variables": f"{len(variables)} {_digest(variables, space.kinds.tolist(), *details)}",
         "objectives": f"{senses} {_digest(problem.objectives, _plain(problem.ideal))}",
-        "constraints": _digest(limits),
+        "constraints": _digest(limits, _simple(linear), len(rules)) if rules else _digest(limits),
         "algorithm": f"{type(algorithm).__name__} {sizes} {_digest(_settings(algorithm))}",
         "initial designs": f"{len(start.X)} {_digest(_plain(start.X), _plain(start.known))}",
         "code": code,

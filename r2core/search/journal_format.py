@@ -97,7 +97,7 @@ class Layout:
         self._evaluator = problem.without_functions().evaluator()
         self._is_constrained = (problem.constraints, problem.equalities) != (None, None)
         self._names = [*_FIRST, *map(_cell, [*problem.variables, *problem.objectives]), *_LAST]
-        self._is_whole = problem.space.is_discrete.tolist()
+        self._space, self._is_whole = problem.space, problem.space.is_whole.tolist()
         self._labels = [
             [_cell(label) for label in each.labels] if isinstance(each, Choice) else None
             for each in problem.variables.values()
@@ -110,9 +110,10 @@ class Layout:
 
     def line(self, row: Row, notes: Sequence[str]) -> str:
         number, asked, x, outcome = row
-        cells = zip(x.tolist(), self._labels, self._is_whole, strict=True)
+        cells = zip(self._space.masked(x).tolist(), self._labels, self._is_whole, strict=True)
         design = [
-            labels[int(v)] if labels else int(v) if whole else v for v, labels, whole in cells
+            "" if math.isnan(v) else labels[int(v)] if labels else int(v) if whole else v
+            for v, labels, whole in cells
         ]
         start = number, "" if asked is None else asked
         if outcome is None:
@@ -178,8 +179,10 @@ class Layout:
         x = np.array(
             [_option(cell, labels) if labels else to_number(cell) for cell, labels in pairs]
         )
-        if not np.isfinite(x).all() or (x != x.round())[self._is_whole].any():
+        is_wrong = ~np.isfinite(x) | ((x != x.round()) & self._is_whole)
+        if (is_wrong & self._space.applies(x)).any():
             raise ValueError("a variable lacks its value, or one that must be whole is not")
+        x = x if self._space.is_plain else self._space.rows(x, "the journal")[0]
         counts = [to_number(cell) if cell else None for cell in (number, asked)]
         if not all(count is None or count.is_integer() for count in counts):
             raise ValueError("`design` and `asked` must be whole numbers")
@@ -190,15 +193,25 @@ class Layout:
             return Row(*start, None)
         else:
             objectives = [to_number(cell) for cell in middle[n:]]
-            lists = [
-                [*map(_number, c.replace(",", ".").split())] for c in (constraints, equalities)
-            ]
-            outcome = self._evaluator.judge(objectives, *lists)
-            if violation or (self._is_constrained and not any(lists)):
-                outcome = outcome._replace(violation=to_number(violation))
-            if not np.isfinite([*objectives, outcome.violation]).all() or outcome.violation < 0:
-                raise ValueError("an objective or the violation lacks a proper value")
+            outcome = self._outcome(objectives, (constraints, equalities), violation, to_number)
         return Row(*start, outcome._replace(seconds=to_number(seconds) if seconds else 0.0))
+
+    def _outcome(
+        self,
+        objectives: list[float],
+        cells: tuple[str, str],
+        violation: str,
+        to_number: Callable[[str], float],
+    ) -> Outcome:
+        """`cells` has the values of the constraints, and those of the equalities."""
+        lists = [[*map(_number, cell.replace(",", ".").split())] for cell in cells]
+        outcome = self._evaluator.judge(objectives, *lists)
+        if violation or (self._is_constrained and not any(lists)):
+            outcome = outcome._replace(violation=to_number(violation))
+        may_lack = outcome.violation > 0 and np.isnan(objectives).all()
+        if not (0 <= outcome.violation < math.inf and (may_lack or np.isfinite(objectives).all())):
+            raise ValueError("an objective or the violation lacks a proper value")
+        return outcome
 
 
 def _number(cell: str) -> float:
@@ -209,9 +222,9 @@ def _number(cell: str) -> float:
 
 
 def _option(cell: str, labels: Sequence[str]) -> float:
-    if (position := _position(cell, labels)) is None:
+    if (position := _position(cell, labels)) is None and cell:
         raise unknown("option", cell, labels)
-    return position
+    return math.nan if position is None else position
 
 
 def _position(text: str, among: Sequence[str | None], repeats: bool = False) -> int | None:

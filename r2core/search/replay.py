@@ -28,7 +28,7 @@ def replay(core: Core, rows: Collection[Row]) -> None:
         if row.number in table.pending and row.outcome:
             core.finish(row.number, row.outcome, row.x)
         elif row.number in table.pending:
-            table.change(row.number, row.x)
+            core.change(row.number, row.x)
         elif row.outcome and not core.algorithm.generational:
             core.add(min(row.number, -1), row.x, row.outcome)
     for number in table.pending.keys() - {row.number for row in rows}:

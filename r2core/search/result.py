@@ -3,9 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from r2core.checks import Floats
+from r2core.checks import Floats, Indices
 from r2core.problems import Problem, Space
 from r2core.search.history import History
 
@@ -24,7 +22,7 @@ class Columns:
     def of(cls, problem: Problem) -> "Columns":
         return cls(problem.space, problem.objectives)
 
-    def frame(self, X: Floats, F: Floats, **more: Floats) -> "pd.DataFrame":
+    def frame(self, X: Floats, F: Floats, /, **more: Floats) -> "pd.DataFrame":
         import pandas as pd
 
         columns = self.space.columns(X)
@@ -39,7 +37,8 @@ class Columns:
 class Archive:
     """The feasible non-dominated points of all evaluations, sorted by the first objective.
 
-    It is `complete` unless there were more than its limit, and it had to be thinned out.
+    It is `complete` unless there were more than its limit, and it had to be thinned out. On a
+    noisy problem it has only the non-dominated ones of the result's estimates.
     """
 
     X: Floats
@@ -71,11 +70,15 @@ class Result:
     Attributes
     ----------
     X, F
-        Variables (μ, n) and objectives (μ, m), in the problem's own orientation.
+        Variables (μ, n) and objectives (μ, m), in the problem's own orientation. A variable that
+        does not apply is NaN. On a noisy problem, `F` holds estimates.
+    standard_errors, counts
+        On a noisy problem, the standard error of each estimate (μ, m), and how many evaluations of
+        each design it rests on. Otherwise None.
     violation
         Per member, the sum of its positive constraint values and of what its equalities miss by
         beyond the tolerance: 0 if it is feasible. A failed design stays only while there is no
-        other, with an infinite violation and NaN in `F`.
+        other, with an infinite violation and NaN in `F`. An infeasible one may have NaN there too.
     evaluations
         How many were used.
     ideal
@@ -100,6 +103,8 @@ class Result:
     archive: Archive | None
     failures: tuple[Failure, ...]
     _columns: Columns = field(repr=False)
+    standard_errors: Floats | None = None
+    counts: Indices | None = None
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -112,15 +117,15 @@ class Result:
         return self._columns.objectives
 
     def to_dataframe(self) -> "pd.DataFrame":
-        """Return a column for each variable and objective, and `violation` if there is any."""
-        more = {"violation": self.violation} if self.violation.any() else {}
+        """Return a column for each variable and objective, and `violation` if there is any.
+
+        A noisy problem's objective "cost" also has "cost_se", and each design its `count`.
+        """
+        more: dict[str, Any] = {"violation": self.violation} if self.violation.any() else {}
+        if self.standard_errors is not None:
+            names = (f"{name}_se" for name in self.objectives)
+            more |= dict(zip(names, self.standard_errors.T, strict=True), count=self.counts)
         return self._columns.frame(self.X, self.F, **more)
-
-
-def by_first_objective(X: Floats, values: Floats) -> tuple[Floats, Floats, Floats]:
-    """Return a result's `X`, `F` and `violation`."""
-    order = np.argsort(values[:, 0], kind="stable")
-    return X[order], values[order, :-1], values[order, -1]
 
 
 class SearchError(ValueError):

@@ -4,6 +4,7 @@ import contextlib
 import functools
 import os
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +17,7 @@ from r2core.algorithms import (
     Algorithm,
     Evaluation,
     PymooAlgorithm,
+    best_within,
     default_limit,
     design_key,
 )
@@ -40,7 +42,6 @@ from r2core.search.result import (
     IdealMovedWarning,
     Result,
     SearchError,
-    by_first_objective,
 )
 from r2core.search.start import Start
 from r2core.search.told_values import ToldValues
@@ -112,6 +113,7 @@ class Search:
         # Whether the caller has seen the pending designs since others changed the journal.
         self._is_shown = True
         self._warn_of_outside(start.X[: len(start.known)])
+        self._warn_of_noise()
 
     def __getstate__(self) -> dict[str, Any]:
         bare = self._evaluator.without_users_code()
@@ -141,6 +143,8 @@ class Search:
     def ask(self, count: int | None = None) -> Floats:
         """Return designs to evaluate, as rows; `pending` has their numbers and names.
 
+        A variable that does not apply is NaN.
+
         Without `count`, they are a generation: μ at first, then `offspring`. Asking again before
         `tell` returns the same ones.
 
@@ -158,7 +162,7 @@ class Search:
             for row in rows:
                 del self._unclaimed[row.number]
             self._is_shown = True
-        return self._designs(rows)
+        return self._columns.space.masked(self._designs(rows))
 
     def tell(
         self,
@@ -177,7 +181,8 @@ class Search:
         ----------
         F
             The objectives, a row for each design. With `on_failure="skip"`, a row with NaN or
-            infinity says that its design has failed.
+            infinity says that its design has failed. One that violates a constraint may lack its
+            objectives in any case.
         constraints, equalities
             Their values, if the problem has any.
         numbers
@@ -227,9 +232,13 @@ class Search:
             core.check_takes_results("add()")
             warn_of_row_order(X=X, F=F, constraints=constraints, equalities=equalities)
             X = table.space.encode(X, "X", are_results=True).copy()
-            held = {_key(row.x, row.outcome) for row in (*table.finished, *table.untold)}
-            told = self._told([-1] * len(X), X, F, constraints, equalities)
-            new = [row for row in told if _key(row.x, row.outcome) not in held]
+            held = Counter(_key(row.x, row.outcome) for row in (*table.finished, *table.untold))
+            new = []
+            for row in self._told([-1] * len(X), X, F, constraints, equalities):
+                if not held[key := _key(row.x, row.outcome)]:
+                    new.append(row)
+                elif table.allows_repeats:  # Replicates may well have the same values.
+                    held[key] -= 1
             new = [row._replace(number=-table.given - i) for i, row in enumerate(new, 1)]
             self._write(new)
             for number, _, x, outcome in new:
@@ -244,7 +253,7 @@ class Search:
         if self._journal and max(self._journal.rows, default=0) > budget:
             self._restore(min(budget + more, MAX_EVALUATIONS))
         self._core.set_budget(min(budget + more, MAX_EVALUATIONS))
-        self._core.rules.forget()
+        self._core.stopping.forget()
         self._core.resume()
 
     def run(
@@ -265,7 +274,7 @@ class Search:
         if not (callback is None or callable(callback)):
             raise ValueError(f"callback must be a function of the search, not {callback!r}")
         has_budget = budget < MAX_EVALUATIONS
-        if not (has_budget or callback or self._core.rules):
+        if not (has_budget or callback or self._core.stopping):
             raise ValueError(
                 "nothing would end this search: give `evaluations`, `stop` or `callback`"
             )
@@ -287,7 +296,8 @@ class Search:
                 if callback is not None and interrupts.allowing(callback, self):
                     core.interruption = "callback"
 
-        total = min(budget, evaluator.space.size) if has_budget else None
+        table = self._core.table
+        total = min(budget, table.asked + table.unseen) if has_budget else None
         with self._turn() as interrupts, progress_bar(progress, evaluator.name, total) as show:
             core, self._is_running = self._core, True
             core.resume()
@@ -306,30 +316,35 @@ class Search:
         result = self.result()
         core.failures.report(core.table)
         if result.stop_reason == "exhausted":
-            size = int(evaluator.space.size)
-            self._warn(f"all {size:,} designs are evaluated, so the search has ended")
+            which = "designs" if core.table.is_countable else "designs that could be found"
+            self._warn(
+                f"all {core.table.distinct:,} {which} are evaluated, so the search has ended"
+            )
         return result
 
     def result(self) -> Result:
         """Return the population as it stands. Once `done`, warn if none of it is feasible."""
         core, table, reason = self._core, self._core.table, self._core.stop_reason
-        archive = None
-        if core.archive.limit:
-            archive = Archive(*core.archive.points(table.untold, table.signs), self._columns)
-            if not archive.complete and self._wants_archive:
+        archive, masked, has_draws = None, table.space.masked, table.allows_repeats
+        front = None
+        if core.archive.limit and not has_draws:
+            X, F, is_complete = core.archive.points(table.untold, table.signs)
+            front, archive = (X, F), Archive(masked(X), F, is_complete, self._columns)
+            if not is_complete and self._wants_archive:
                 self._warn("the archive reached its limit and was thinned out; `archive=N` sets it")
-        front = None if archive is None else (archive.X, archive.F)
-        X, values, ideal, messages = core.algorithm._standing(front, reason)
+        X, values, ideal, messages, errors, counts = core.algorithm._standing(front, reason)
+        history = core.recorder.history(values, table.count if reason else None)
+        order = np.argsort(values[:, 0], kind="stable")
+        X, F, violation = masked(X[order]), values[order, :-1], values[order, -1]
+        if has_draws:
+            rows = np.flatnonzero(violation == 0)
+            rows = np.sort(rows[best_within(F[rows] * table.signs, len(rows))[0]])
+            archive = Archive(X[rows], F[rows], True, self._columns)
+            errors = np.full_like(F, np.nan) if errors is None else errors[order]
+            counts = np.ones(len(F), np.intp) if counts is None else counts[order]
         result = Result(
-            *by_first_objective(X, values),
-            table.count,
-            core.recorder.history(values, table.count if reason else None),
-            ideal,
-            self._has_ideal_moved(),
-            reason,
-            archive,
-            failures_of(table),
-            self._columns,
+            *(X, F, violation, table.count, history, ideal, self._has_ideal_moved(), reason),
+            *(archive, failures_of(table), self._columns, errors, counts),
         )
         nearness = reason and infeasibility(result, table.least_violated, self._evaluator)
         for message in filter(None, [*messages, nearness]):
@@ -433,8 +448,9 @@ class Search:
     def _look(self) -> None:
         """After evaluations: see whether the search must end."""
         self._has_ideal_moved()
+        self._warn_of_noise()
         self._core.failures.check_hope(self._core.table)
-        if self._core.rules.is_late:
+        if self._core.stopping.is_late:
             self._core.interruption = "time"
 
     def _has_ideal_moved(self) -> bool:
@@ -446,10 +462,21 @@ class Search:
         return has_moved
 
     def _warn_of_outside(self, X: Any) -> None:
-        if outside := [x for x in X if not self._columns.space.contains(x)]:
+        rules = self._core.table.rules
+        if outside := [x for x in X if not rules.admit(x)]:
+            fault = "lie outside the bounds" + " or break a rule" * bool(rules)
             self._warn(
-                f"{len(outside):,} of the results given lie outside the bounds, the first "
+                f"{len(outside):,} of the results given {fault}, the first "
                 f"{self._evaluator.place(outside[0])}. They can be no part of the search's result"
+            )
+
+    def _warn_of_noise(self) -> None:
+        if (check := self._core.noise_check) and check.disagreement:
+            one, other = (list(row.outcome.objectives) for row in check.disagreement)
+            self._warn(
+                f"two evaluations {self._evaluator.place(check.disagreement[0].x)} gave {one} and "
+                f"{other}. If the values are noisy, give the Problem `noisy=True`; otherwise the "
+                "result will hold the luckiest draws"
             )
 
     def _warn(self, message: str, kind: type[Warning] = UserWarning) -> None:

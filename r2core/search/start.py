@@ -38,7 +38,7 @@ class Start:
         if initial is not None:
             X = problem.space.encode(initial, "initial", are_results=F is not None).copy()
         if F is None:
-            problem.space.check_bounds(X, "initial")
+            problem.rules.check(X, "initial")
             return cls(X, np.empty((0, problem.n_objectives + 1)))
         warn_of_row_order(initial=initial, initial_F=F, initial_violation=violation)
         return cls(X, _known(problem, X, F, violation, skip_failures))
@@ -59,7 +59,7 @@ def _known(
     F, shape = np.atleast_2d(as_floats(F, "initial_F")), (len(X), problem.n_objectives)
     if F.shape != shape:
         raise ValueError(f"initial_F must have shape {shape}, a row for each design, not {F.shape}")
-    has_failed = ~np.isfinite(F).all(axis=1)
+    has_failed = lacks_values = ~np.isfinite(F).all(axis=1)
     amounts = np.zeros(len(X))
     if violation is not None:
         amounts = np.atleast_1d(as_floats(violation, "initial_violation"))
@@ -67,9 +67,10 @@ def _known(
             raise ValueError(f"initial_violation must have one number for each of {len(X)} designs")
         if (is_wrong := ~(amounts >= 0) & ~has_failed).any():
             raise RowError(int(is_wrong.argmax()), "of initial_violation is not 0 or more")
+        has_failed = lacks_values & ~(amounts > 0)
     elif problem.constraints is not None or problem.equalities is not None:
         is_due = ~has_failed & np.array([problem.space.contains(x) for x in X], bool)
         amounts[is_due] = problem.evaluator().violations(X[is_due], skip_failures)
-    has_failed |= amounts == np.inf
-    F[has_failed], amounts[has_failed] = np.nan, np.inf
+    has_failed = has_failed | (amounts == np.inf)
+    F[has_failed | lacks_values], amounts[has_failed] = np.nan, np.inf
     return np.column_stack([F, amounts])

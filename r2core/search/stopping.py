@@ -54,7 +54,7 @@ def is_stagnant(sets: list[Floats], tolerance: float) -> bool:
     return bool(special.betainc(0.5, (k - 2) / 2, explained) < 1 - _LEVEL)
 
 
-class Rules:
+class Stopping:
     """The `stop` of one search: seconds, a `Stalled`, or a list of those."""
 
     def __init__(self, stop: Any, mu: int) -> None:

@@ -27,12 +27,12 @@ class ToldValues:
     ) -> list[Outcome]:
         """Return an outcome for each of the designs `X`."""
         objectives = self._objectives(F, len(X))
-        has_failed = self._failed(objectives, "F", len(X))
+        has_failed = _lacks_values(objectives, "F", len(X))
         if evaluator.constraint_names:
             constraints = rows_by_labels(constraints, evaluator.constraint_names, "constraints")
         if evaluator.equality_names:
             equalities = rows_by_labels(equalities, evaluator.equality_names, "equalities")
-        tables, due = [objectives], {}
+        tables, due = {"F": objectives}, {}
         for name, given in (("constraints", constraints), ("equalities", equalities)):
             due[name] = self.due[name] or given is not None
             if given is None and due[name] and not has_failed.all():
@@ -40,17 +40,24 @@ class ToldValues:
             values = np.empty((len(X), 0)) if given is None else as_floats(given, name)
             if values.ndim < 2:  # one design's constraints, or one constraint of each design
                 values = values.reshape((1, -1) if len(X) == 1 else (-1, 1))
-            has_failed |= self._failed(values, name, len(X))
-            tables.append(values)
+            has_failed |= _lacks_values(values, name, len(X))
+            tables[name] = values
+        outcomes = []
+        for row, x in enumerate(X):
+            own = {name: table[row].tolist() for name, table in tables.items()}
+            f, *sides = own.values()
+            if not has_failed[row]:
+                outcomes.append(evaluator.judge(f, *sides))
+            elif infeasible := evaluator.without_objectives(*sides):
+                outcomes.append(infeasible)
+            elif self._skips:
+                outcomes.append(evaluator.failure(f"{TOLD_FAILURE} {evaluator.place(x)}"))
+            else:
+                name = next(name for name in own if not np.isfinite(own[name]).all())
+                raise RowError(row, f"of {name} is not finite: {own[name]}; {ADVICE}")
         evaluator.warn_of_conditions(constraints)
         self.due = due
-        rows = zip(X, has_failed, *(table.tolist() for table in tables), strict=True)
-        return [
-            evaluator.failure(f"{TOLD_FAILURE} {evaluator.place(x)}")
-            if failed
-            else evaluator.judge(*values)
-            for x, failed, *values in rows
-        ]
+        return outcomes
 
     def _objectives(self, F: Any, count: int) -> Floats:
         m, rows = len(self._names), rows_by_labels([F] if F is None else F, self._names, "F")
@@ -63,11 +70,8 @@ class ToldValues:
             raise ValueError(f"F must have shape (n, {m}), not {np.shape(F)}")
         return values
 
-    def _failed(self, values: Floats, name: str, count: int) -> np.ndarray:
-        if values.ndim != 2 or len(values) != count:
-            raise ValueError(f"{name} has {len(values)} rows, but {count} are due")
-        has_failed = np.asarray(~np.isfinite(values).all(axis=1))
-        if has_failed.any() and not self._skips:
-            row = int(has_failed.argmax())
-            raise RowError(row, f"of {name} is not finite: {values[row].tolist()}; {ADVICE}")
-        return has_failed
+
+def _lacks_values(values: Floats, name: str, count: int) -> np.ndarray:
+    if values.ndim != 2 or len(values) != count:
+        raise ValueError(f"{name} has {len(values)} rows, but {count} are due")
+    return np.asarray(~np.isfinite(values).all(axis=1))

@@ -246,12 +246,33 @@ def branching(trial):
 
 
 def test_conditional_parameters_are_searched_and_unused_ones_make_no_repeats():
-    """About one run in five stays in the worse branch."""
     studies = [minimising(R2Sampler(seed)) for seed in range(11)]
     for study in studies:
         study.optimize(branching, 250)
         assert repeats(study) == 0
     assert np.median([hypervolume(study.trials) for study in studies]) > 0.75
+    assert sum(hypervolume(study.trials) < 0.5 for study in studies) <= 1  # the worse branch
+
+
+class Spy(Algorithm):
+    """Draws at random, and shows the variables that it was last given."""
+
+    def ask(self):
+        Spy.variables = self.problem.variables
+        return self.problem.from_unit(self.random.random((1, self.problem.n_variables)))
+
+
+def test_conditions_are_inferred_from_the_trials():
+    def layers(trial):
+        decoy = trial.suggest_int("a decoy", 0, 20)
+        depth = trial.suggest_int("depth", 2, 8, step=2)
+        kind = depth > 4 and trial.suggest_categorical("kind", [None, "wide"])
+        width = trial.suggest_float("width", 0, 1) if kind else 0
+        return depth + decoy, width + trial.suggest_float("x", 0, 1)
+
+    minimising(R2Sampler(1, algorithm=Spy())).optimize(layers, 80)
+    conditions = [each.when for each in Spy.variables.values()]  # in the order of their names
+    assert conditions == [None, None, {"x2": [2, 3]}, {"x3": [1]}, None]
 
 
 def test_a_parameter_that_is_added_to_a_used_up_space_is_searched():

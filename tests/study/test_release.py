@@ -56,13 +56,13 @@ def test_the_correction_of_adaptiver2s_scale_touches_only_its_normalised_runs(be
     problems = ["zdt1", {"name": "dtlz2", "n_objectives": 3, "normalise": True}]
     algorithms = [{"name": "adaptiver2", "label": "default"}, "moead"]
     experiments = bench.plan(problems=problems, algorithms=algorithms, seeds=1).experiments
-    corrected = [name for name, each in experiments.items() if each.revision > 1]
+    corrected = [name for name, each in experiments.items() if each.revision > 2]
     assert corrected == ["rival/default/dtlz2/seed1"]
 
 
 def test_the_archive_of_pymoos_algorithms_touches_only_their_runs_that_keep_one(bench):
     problems = ["zdt1", {"name": "zdt2", "archive": True}]
-    algorithms = ["nsga2", {"name": "pymoo:moead", "label": "theirs"}, "moead", "adaptiver2"]
+    algorithms = ["nsga2", {"name": "pymoo:moead", "label": "theirs"}, "moead"]
     experiments = bench.plan(problems=problems, algorithms=algorithms, seeds=1).experiments
     corrected = [name for name, each in experiments.items() if each.revision > 1]
     assert corrected == ["rival/nsga2/zdt2/seed1", "rival/theirs/zdt2/seed1"]
@@ -72,8 +72,21 @@ def test_adaptiver2s_warm_start_touches_only_its_runs_from_initial_designs(bench
     Path("start.csv").write_text("x1,x2,f1,f2\n0,0,0,1\n")
     warm = {"name": "zdt2", "n_variables": 2, "initial": "start.csv"}
     study = bench.plan(problems=["zdt1", warm], algorithms=["adaptiver2", "moead"], seeds=1)
-    corrected = [name for name, each in study.experiments.items() if each.revision > 1]
+    corrected = [name for name, each in study.experiments.items() if each.revision > 2]
     assert corrected == ["rival/adaptiver2/zdt2/seed1"]
+
+
+def test_adaptiver2s_new_operators_touch_all_its_runs(bench):
+    study = bench.plan(problems=["zdt1"], algorithms=["adaptiver2", "bayesianr2"], seeds=1)
+    corrected = [name for name, each in study.experiments.items() if each.revision > 1]
+    assert corrected == ["rival/adaptiver2/zdt1/seed1"]
+
+
+def test_designs_without_objectives_touch_only_runs_with_constraints_that_skip_failures(bench):
+    skipping = [{"name": name, "on_failure": "skip"} for name in ("tnk", "zdt1")]
+    study = bench.plan(problems=[*skipping, "osy"], algorithms=["moead"], seeds=1)
+    corrected = [name for name, each in study.experiments.items() if each.revision > 1]
+    assert corrected == ["rival/moead/tnk/seed1"]
 
 
 def test_new_keys_and_a_new_format_change_no_fingerprint(old, release, monkeypatch):

@@ -41,6 +41,26 @@ def beam(seconds=0, fine=True):
         simulate, variables, objectives=["cost $x$", "=life"], maximise=[False, True]
     )
 """
+RECIPE = """
+import numpy as np
+from r2core import Choice, Integer, Linear, Problem, Real
+
+def react(design):
+    noise = np.random.default_rng().normal(0, 0.01, 2)
+    return noise + (design["a"] + design.get("hours", 0), design["a"] ** 2 + design.get("hours", 0))
+
+def recipe(noisy):
+    variables = {
+        "hours": Integer(1, 4, when={"stirred": True}),
+        "stirred": Choice([False, True]),
+        "a": Real(0, 1, step=0.1),
+        "b": Real(0, 1, step=0.1),
+    }
+    return Problem.from_variables(
+        react, variables, objectives=["yield", "cost"], maximise=["yield"], noisy=noisy,
+        rules=[Linear({"a": 1, "b": 1}, equals=1), lambda design: design["a"] < 0.85],
+    )
+"""
 NAME = "smsemoa/beam/seed1"
 
 
@@ -85,6 +105,29 @@ def test_names_failures_and_the_archive_reach_every_result(bench, beam):
     write_figures(folder, Path("figures"))
     assert list(Path("figures").glob("*.png"))
     assert not list(Path("results/runs").rglob("*.csv"))
+
+
+@pytest.mark.parametrize("algorithm", ["adaptiver2", "bayesianr2"])
+def test_noise_rules_and_conditions_reach_the_tables(bench, algorithm):
+    Path("recipe.py").write_text(RECIPE)
+    Path("start.csv").write_text("hours,stirred,a,b\n,False,0.3,0.7\n2,True,0,1\n")
+    entry = {"name": "recipe.py:recipe", "parameters": {"noisy": True}, "initial": "start.csv"}
+    algorithms = [algorithm, "smsemoa", "nsga2"]
+    study = bench.run(problems=[entry, "zdt1"], algorithms=algorithms, evaluations=40, seeds=1)
+    assert "smsemoa/recipe/seed1" not in study.experiments
+    assert any("smsemoa" in line and "`noisy`" in line for line in study.design.notices)
+    runs = bench.merged(study)[algorithm].sel(problem="recipe", seed=1).dropna("point", how="all")
+    assert (runs.counts >= 1).all()
+    assert 0 < runs.standard_errors.min() < runs.standard_errors.max() < 0.1
+
+    write_tables(Path(study.layout.path("data")), Path("tables"))
+    designs = pd.read_csv("tables/designs.csv")
+    assert (designs.hours.isna() == ~designs.stirred).all()
+    assert designs.yield_se.between(1e-4, 0.1).all()
+    assert (designs["count"] >= 1).all()
+    assert set(designs.a) <= {0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8}
+    np.testing.assert_allclose(designs.a + designs.b, 1)
+    np.testing.assert_allclose(designs["yield"], designs.a + designs.hours.fillna(0), atol=0.1)
 
 
 def test_a_failure_names_the_key_that_would_skip_it(bench, beam):

@@ -1,17 +1,19 @@
 """AdaptiveR2, the default algorithm.
 
-`breeding` draws one of the `operators`, which vary `parents` from the `elite`, or else `cma_es` or
-`quasi_newton`. Early on, a `surrogate` screens the children. In `learning`, each operator is
-rewarded for what its child adds to the elite, and `elite_ranges` normalises the objectives. All
-work in the `unit_cube`, on the arrays of `state`.
+`breeding` draws one of the `operators`, which vary `parents` from the `elite`, or else `cma_es`,
+`quasi_newton` or the `additive` model. It also refines the `branches` of conditional variables.
+Early on, a `surrogate` screens the children. In `learning`, each operator is rewarded for what its
+child adds to the elite, and `elite_ranges` normalises the objectives. All work in the `unit_cube`,
+on the arrays of `state`. On a noisy problem, `resampling` decides what to evaluate again.
 """
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from r2core.algorithms.adaptive import breeding, learning  # noqa: F401 (they extend the loop)
+from r2core.algorithms.adaptive import additive, breeding, learning  # noqa: F401 (they extend the loop)
+from r2core.algorithms.adaptive.resampling import Resampling
 from r2core.algorithms.adaptive.state import AdaptiveState, new_state
-from r2core.algorithms.algorithm import r2_of_preferences
+from r2core.algorithms.algorithm import Algorithm, r2_of_preferences
 from r2core.algorithms.archive import best_within
 from r2core.algorithms.compiled import CompiledAlgorithm
 from r2core.algorithms.evaluations import Evaluation
@@ -72,7 +74,14 @@ class AdaptiveR2(CompiledAlgorithm):
 
     def tell(self, evaluations: list[Evaluation]) -> None:
         self._pause_fine_steps(evaluations)
+        additive.give_constraints(self.engine.selection.additive, evaluations, self.problem.rules)
         super().tell(evaluations)
+
+    def _why_unfit(self, problem: Problem) -> str:
+        return ""
+
+    def _for(self, problem: Problem) -> Algorithm:
+        return Resampling(self._copy(), self.weights) if problem.noisy else self._copy()
 
     def _begin(self, initial: Floats, known: list[Evaluation]) -> None:
         super()._begin(initial, known)
@@ -101,6 +110,8 @@ class AdaptiveR2(CompiledAlgorithm):
         probabilities = (0.25, 1) if m > 2 else (0.1, 0) if self.weights is None else (0.6, 0.3)
         adaptive.state["by_member"], adaptive.state["by_weight"] = probabilities
         adaptive.state["by_extreme"] = max(0.08, 0.025 * m)
+        adaptive.state["by_relaxed"] = 0.6, 0.15
+        adaptive.state["by_branch"] = 0.3 * (len(adaptive.branches.variables) > 0)
         return adaptive
 
     def _choose(self, population: Population, front: Floats, members: Floats) -> Indices:

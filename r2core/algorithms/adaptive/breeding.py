@@ -4,12 +4,29 @@ from typing import Any
 
 import numpy as np
 
-from r2core.algorithms.adaptive import cma_es, linalg, operators, parents, quasi_newton, surrogate
+from r2core.algorithms.adaptive import (
+    additive,
+    branches,
+    cma_es,
+    linalg,
+    operators,
+    parents,
+    quasi_newton,
+    surrogate,
+)
 from r2core.algorithms.adaptive.elite import MANY_OBJECTIVES
-from r2core.algorithms.adaptive.operators import CMA_ES, COORDINATE, GAUSSIAN, MEAN, QUASI_NEWTON
+from r2core.algorithms.adaptive.operators import (
+    ADDITIVE,
+    CMA_ES,
+    COORDINATE,
+    CROSSOVER,
+    GAUSSIAN,
+    MEAN,
+    QUASI_NEWTON,
+)
 from r2core.algorithms.adaptive.random_stream import fill_normal, log_uniform, randint, uniform
 from r2core.algorithms.adaptive.state import INITIAL_SIGMA, NO_CHILD, AdaptiveState
-from r2core.algorithms.adaptive.unit_cube import snap_to_design, to_unit
+from r2core.algorithms.adaptive.unit_cube import mask_unused, snap_to_design, to_unit
 from r2core.algorithms.loop import breeding_of
 from r2core.checks import Floats
 from r2core.jit import inner, merged
@@ -28,7 +45,7 @@ def _breed(selection: AdaptiveState, _: Any, __: Any, ___: Any, slot: int) -> No
     row = number % len(selection.children)
     child = selection.children[row]
     for attempt in range(_ATTEMPTS + 1):
-        child.number, child.parent, child.sigma = number, -1, INITIAL_SIGMA
+        child.number, child.parent, child.sigma, child.is_relaxed = number, -1, INITIAL_SIGMA, False
         if state.has_begun and selection.elite.size[0] and attempt < _ATTEMPTS:
             _propose(selection, row, u)
         else:  # The first child is the centre. Without parents or a new design, it is random.
@@ -54,6 +71,10 @@ def _propose(adaptive: AdaptiveState, row: int, u: Floats) -> None:
         child.operator, state.gap_samples = COORDINATE, state.gap_samples + 1
         operators.sample_gap(elite, stream, u)
         return
+    if state.by_branch and state.is_feasible and uniform(stream) < state.by_branch:
+        child.number = NO_CHILD  # No operator is to be rewarded for it.
+        branches.refine(adaptive.branches, adaptive.cube, stream, u)
+        return
     is_enabled = adaptive.operators.min_probabilities[QUASI_NEWTON] > 0
     is_enabled &= adaptive.population.state[0].bred >= state.fine_from
     is_ready = is_enabled and not quasi_newton.is_waiting(newton)
@@ -68,10 +89,23 @@ def _propose(adaptive: AdaptiveState, row: int, u: Floats) -> None:
     elif child.operator == CMA_ES:
         child.tag = cma_es.ask(adaptive.cma, elite, stream, adaptive.normals[row], u)
         child.sigma = adaptive.cma.state[0].sigma
+    elif child.operator == ADDITIVE:
+        _follow_additive_model(adaptive, row, u)
     elif has_surrogate and uniform(stream) < _SCREENING_PROBABILITY:
         _screen_candidates(adaptive, row, u)
     else:
         _vary(adaptive, row, u)
+
+
+@merged
+def _follow_additive_model(adaptive: AdaptiveState, row: int, u: Floats) -> None:
+    elite, child, weight = adaptive.elite, adaptive.children[row], adaptive.vector
+    slot = elite.order[parents.best_for_any_weight(elite, adaptive.stream, weight)]
+    child.parent, child.parent_birth = slot, adaptive.members[slot].birth
+    for j in range(len(weight)):
+        weight[j] *= elite.scale[j]
+    linalg.copy(elite.U[slot], u)
+    additive.change(adaptive.additive, slot, weight, adaptive.stream, u)
 
 
 @merged
@@ -84,7 +118,9 @@ def _screen_candidates(adaptive: AdaptiveState, row: int, u: Floats) -> None:
     best_start, best_gain, start = stream[1], -np.inf, stream[1]
     for remaining in range(_CANDIDATES, -1, -1):
         start, stream[1] = stream[1], stream[1] if remaining else best_start
-        adaptive.children[row].operator = operators.choose(adaptive.operators, CMA_ES, 0.0, stream)
+        adaptive.children[row].operator = operators.choose(
+            adaptive.operators, ADDITIVE, 0.0, stream
+        )
         _vary(adaptive, row, u)
         key = snap_to_design(adaptive.cube, u, adaptive.scratch[1])
         if remaining and seen[key % len(seen)] != key:
@@ -99,14 +135,28 @@ def _vary(adaptive: AdaptiveState, row: int, u: Floats) -> None:
     """Choose a parent, and apply the child's operator to it."""
     elite, stream, child = adaptive.elite, adaptive.stream, adaptive.children[row]
     cube, population, scratch = adaptive.cube, adaptive.population, adaptive.scratch
-    parent = _choose_parent(adaptive)
-    slot = elite.order[parent]
-    member = adaptive.members[slot]
-    child.parent, child.parent_birth, child.sigma = slot, member.birth, member.sigma
+    parent = _infeasible_parent(adaptive)
+    child.is_relaxed = parent >= 0
+    if child.is_relaxed:
+        elite, child.parent_birth = adaptive.relaxed, NO_CHILD
+        child.operator = COORDINATE if child.operator in (GAUSSIAN, MEAN) else child.operator
+    else:
+        parent = _choose_parent(adaptive)
+        member = adaptive.members[elite.order[parent]]
+        child.parent_birth, child.sigma = member.birth, member.sigma
+    slot = child.parent = elite.order[parent]
     linalg.copy(elite.U[slot], u)
+    mask_unused(cube, u)
+    for j in range(len(u) if len(cube.exclusions) else 0):
+        u[j] = uniform(stream) if np.isnan(u[j]) else u[j]  # in case that it comes to apply
     if child.operator == COORDINATE:
-        is_fine = population.state[0].bred >= adaptive.state[0].fine_from
-        operators.mutate_coordinate(cube, stream, u, 1e-5 if is_fine else 1e-3)
+        least = 1e-5 if population.state[0].bred >= adaptive.state[0].fine_from else 1e-3
+        operators.mutate_coordinate(cube, adaptive.operators.jumps, stream, u, least)
+        return
+    if child.operator == CROSSOVER:
+        other = population.members[randint(stream, population.state[0].mu)]
+        to_unit(cube, population.X[other], scratch[1])
+        operators.cross(cube, scratch[1], stream, u)
         return
     if child.operator == GAUSSIAN:
         child.sigma *= log_uniform(stream, 0.5, 2.0)
@@ -129,6 +179,16 @@ def _vary(adaptive: AdaptiveState, row: int, u: Floats) -> None:
     for j in range(len(u)):
         if cube.kinds[j] == CHOICE:  # Its options have no order, so arithmetic means nothing.
             u[j] = elite.U[slot, j]
+
+
+@merged
+def _infeasible_parent(adaptive: AdaptiveState) -> int:
+    """Now and then return an infeasible member of the relaxed elite, and otherwise −1."""
+    relaxed, state, parent = adaptive.relaxed, adaptive.state[0], -1
+    if relaxed.size[0] and uniform(adaptive.stream) < state.by_relaxed[int(state.is_feasible)]:
+        best = parents.best_for_any_weight(relaxed, adaptive.stream, adaptive.vector)
+        parent = best if adaptive.relaxed_violations[relaxed.order[best]] else -1
+    return parent
 
 
 @inner

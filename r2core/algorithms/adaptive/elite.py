@@ -110,15 +110,15 @@ def _insert_unsorted(elite: Elite) -> float:
     F, order = elite.F, elite.order
     slot, kept = order[elite.size[0]], 0
     for position in range(elite.size[0]):
-        if _is_no_worse(F, order[position], slot):
+        if is_no_worse(F[order[position]], F[slot]):
             return DOMINATED
     for position in range(elite.size[0] + 1):
-        if order[position] == slot or not _is_no_worse(F, slot, order[position]):
+        if order[position] == slot or not is_no_worse(F[slot], F[order[position]]):
             order[kept], order[position] = order[position], order[kept]
             kept += 1
     elite.size[0] = kept
     for column in range(-F.shape[1], 0):  # A corner's best member may just have been removed.
-        if _is_no_worse(F, slot, elite.best_slots[column]):
+        if is_no_worse(F[slot], F[elite.best_slots[column]]):
             elite.best_utilities[column] = np.inf
     gain = update_best_utilities(elite, slot)
     if kept == len(order):
@@ -162,9 +162,9 @@ def fill_point_utilities(elite: Elite) -> None:
 
 
 @inner
-def _is_no_worse(F: Floats, slot: int, other: int) -> bool:
-    for j in range(F.shape[1]):  # noqa: SIM110 (numba has no generator expressions)
-        if F[slot, j] > F[other, j]:
+def is_no_worse(f: Floats, other: Floats) -> bool:
+    for j in range(len(other)):  # noqa: SIM110 (numba has no generator expressions)
+        if not f[j] <= other[j]:
             return False
     return True
 

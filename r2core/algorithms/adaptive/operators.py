@@ -17,18 +17,23 @@ from r2core.algorithms.adaptive.unit_cube import UnitCube
 from r2core.algorithms.randomness import exp, log
 from r2core.checks import Floats
 from r2core.jit import inner
-from r2core.problems.variables import CHOICE, INTEGER
+from r2core.problems.variables import CHOICE, LOGARITHMIC
 from r2core.references import optimise_for_size
 
 MIN_PROBABILITIES = {
     "Gaussian": 0.12,
     "mean": 0.06,
     "differential": 0.14,
-    "coordinate": 0.16,
+    "coordinate": 0.11,
+    "crossover": 0.06,
+    "additive": 0.15,
     "CMA-ES": 0.14,
     "quasi-Newton": 0.04,
 }
-GAUSSIAN, MEAN, DIFFERENTIAL, COORDINATE, CMA_ES, QUASI_NEWTON = range(len(MIN_PROBABILITIES))
+GAUSSIAN, MEAN, DIFFERENTIAL, COORDINATE, CROSSOVER, ADDITIVE, CMA_ES, QUASI_NEWTON = range(8)
+# A step of this part of a range is a jump. The last few that succeeded are taken again.
+_JUMP, _JUMPS_KEPT, _REPEAT_PROBABILITY = 0.02, 16, 0.3
+_CROSSOVER_ETA = 15
 
 
 class OperatorSelection(NamedTuple):
@@ -37,12 +42,15 @@ class OperatorSelection(NamedTuple):
     rewards: Floats
     uses: Floats
     mean_gain: Floats
+    jumps: Floats  # their lengths, the newest first; 0 until there are enough
 
 
-def new_operator_selection(has_quasi_newton: bool) -> OperatorSelection:
+def new_operator_selection(has_additive: bool, has_quasi_newton: bool) -> OperatorSelection:
     minima = np.array([*MIN_PROBABILITIES.values()])
+    minima[ADDITIVE] *= has_additive
     minima[QUASI_NEWTON] *= has_quasi_newton
-    return OperatorSelection(minima, np.zeros_like(minima), np.zeros_like(minima), np.zeros(1))
+    sizes = len(minima), len(minima), 1, _JUMPS_KEPT
+    return OperatorSelection(minima, *map(np.zeros, sizes))
 
 
 @inner
@@ -112,21 +120,51 @@ def add_difference(one: Floats, other: Floats, stream: RandomStream, u: Floats) 
 
 
 @inner
-def mutate_coordinate(cube: UnitCube, stream: RandomStream, u: Floats, least: float) -> None:
+def cross(cube: UnitCube, mate: Floats, stream: RandomStream, u: Floats) -> None:
+    """Take each variable from either parent, and spread half of the numbers as SBX does."""
+    optimise_for_size()
+    for j in range(len(u)):
+        own, other = (u[j], mate[j]) if uniform(stream) < 0.5 else (mate[j], u[j])
+        if cube.kinds[j] != CHOICE and uniform(stream) < 0.5:
+            power = (1.0 if uniform(stream) < 0.5 else -1.0) / (_CROSSOVER_ETA + 1)
+            own += (1 - exp(power * log(1 - uniform(stream)))) / 2 * (other - own)
+        u[j] = own
+
+
+@inner
+def mutate_coordinate(
+    cube: UnitCube, jumps: Floats, stream: RandomStream, u: Floats, least: float
+) -> None:
     """Change one variable, by a step of any order of magnitude from `least` on."""
     j, sign = cube.free[randint(stream, len(cube.free))], 1.0 if uniform(stream) < 0.5 else -1.0
-    kind, span, value = cube.kinds[j], cube.upper[j] - cube.lower[j], u[j]
+    kind, step, value, known = cube.kinds[j], cube.steps[j], u[j], 0
+    span = np.rint((cube.upper[j] - cube.lower[j]) / step) if step else 0.0
+    for jump in jumps:
+        known += jump > 0
     if kind == CHOICE:
         value = (value + (1 + randint(stream, int(span))) / (span + 1)) % 1
+    elif known and uniform(stream) < _REPEAT_PROBABILITY:
+        value += sign * jumps[randint(stream, known)]
     elif uniform(stream) < 0.15:
         value = sign  # to a bound, where designs are often best
     elif uniform(stream) < 0.2:
         value = uniform(stream)
-    elif kind == INTEGER:
+    elif step and kind != LOGARITHMIC:
         value += sign * int(log_uniform(stream, 1.0, 1 + span / 2)) / (span + 1)
     else:
-        value += sign * log_uniform(stream, 0.02 if uniform(stream) < 0.6 else least, 1.0)
+        value += sign * log_uniform(stream, _JUMP if uniform(stream) < 0.6 else least, 1.0)
     u[j] = value
+
+
+@inner
+def remember_jump(cube: UnitCube, jumps: Floats, parent: Floats, u: Floats) -> None:
+    """A step that has led from one local front to a better one may well lead to the next."""
+    optimise_for_size()
+    for j in range(len(u)):
+        length = abs(u[j] - parent[j])
+        if length > _JUMP and 0 < u[j] < 1 and cube.kinds[j] != CHOICE:
+            for place in range(len(jumps)):
+                jumps[place], length = length, jumps[place]
 
 
 @inner

@@ -31,6 +31,15 @@ def best_for(elite: Elite, weight: Floats) -> int:
 
 
 @inner
+def best_for_any_weight(elite: Elite, stream: RandomStream, weight: Floats) -> int:
+    """Draw one of the elite's weight vectors into `weight`, and return the best member for it."""
+    column = randint(stream, elite.weights.shape[1])
+    for j in range(len(weight)):
+        weight[j] = elite.weights[j, column]
+    return best_for(elite, weight)
+
+
+@inner
 def position_of(elite: Elite, slot: int) -> int:
     position = elite.size[0] - 1
     while position and elite.order[position] != slot:

@@ -43,6 +43,7 @@ def designs(results: Results) -> Table:
             *varying(PROBLEM, SCHEME),
             *(number(key, "No.", str) for key, name in of("fixed") if name == "design"),
             *(number(key, name, _value) for key, name in of("objective")),
+            *(number(key, f"Standard error of {name}", _value) for key, name in of("error")),
             *(number(key, name, _value) for key, name in of("variable") if not hidden),
             *(number(key, f"Weight on {name}", ".1%") for key, name in of("weight")),
             *(number(key, "Share", ".1%") for key, name in of("fixed") if name == "share"),
@@ -66,6 +67,10 @@ def _designs(results: Results, problem: str, scheme: str) -> Iterator[dict[Key, 
         ):
             values = results.array("problems", f"design_{variable}", **at).tolist()
             cells |= {(kind, name): values[j] for j, name in enumerate(objectives)}
+        if (evaluations := results.sample("problems", "design_counts", **at)).size:
+            errors = results.array("problems", "design_standard_errors", **at).tolist()
+            cells |= {("error", name): errors[j] for j, name in enumerate(objectives)}
+            cells["fixed", "count"] = int(evaluations[0])
         cells["fixed", "share"] = results.number("problems", "design_share", **at)
         yield cells | {("fixed", "source"): results.text("problems", "design_source", **at)}
 
@@ -75,6 +80,7 @@ def _csv_names(keys: dict[Key, None]) -> dict[Key, str]:
     found: dict[Key, str] = {}
     for kind, name in sorted(keys, key=lambda key: key[0] not in ("variable", "objective")):
         own = f"{kind}_{name}" if kind.endswith("weight") else name
+        own += "_se" * (kind == "error")
         while own in found.values():
             own += "_"
         found[kind, name] = own

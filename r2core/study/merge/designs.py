@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from r2core.algorithms import best_within
 from r2core.checks import Indices
@@ -21,22 +22,30 @@ _WEIGHTS_FOR_EXACT = 10_001
 
 @dataclass(frozen=True)
 class Pool:
-    """Feasible points with their variables, NaN if unknown, and the `sources` that each is from."""
+    """Feasible points with their variables, NaN if unknown, and the `sources` that each is from.
+
+    A noisy problem's points have their `precision`: the standard errors, and then the count.
+    """
 
     points: Points
     x: Points
     sources: np.ndarray
+    precision: Points
 
     @classmethod
-    def empty(cls, n_objectives: int, n_variables: int) -> "Pool":
-        return cls(np.empty((0, n_objectives)), np.empty((0, n_variables)), np.empty(0, object))
+    def of(
+        cls, points: Points, x: Points, source: ArrayLike, precision: Points | None = None
+    ) -> "Pool":
+        unknown = np.full((len(points), points.shape[1] + 1), np.nan)
+        sources = np.full(len(points), source, object)
+        return cls(points, x, sources, unknown if precision is None else precision)
 
     def joined(self, others: Sequence["Pool"]) -> "Pool":
-        parts = ((each.points, each.x, each.sources) for each in (self, *others))
+        parts = ((each.points, each.x, each.sources, each.precision) for each in (self, *others))
         return Pool(*map(np.concatenate, zip(*parts, strict=True)))
 
     def take(self, rows: Indices) -> "Pool":
-        return Pool(self.points[rows], self.x[rows], self.sources[rows])
+        return Pool(self.points[rows], self.x[rows], self.sources[rows], self.precision[rows])
 
     def front(self, maximise: np.ndarray) -> "Pool":
         """Its distinct non-dominated points."""
@@ -91,6 +100,8 @@ def findings(found: Sequence[Finding], axes: Mapping[str, Sequence]) -> xr.Datas
     cube.declare(best_front=front, pooled_front=front, stray_points=(*stray, "objective"))
     cube.declare(design_points=vector, design_x=(*design, "variable"), design_share=design)
     cube.declare(design_weights=vector, design_least_weights=vector, design_most_weights=vector)
+    if any(np.isfinite(each.runs.best.precision).any() for each in found):
+        cube.declare(design_standard_errors=vector, design_counts=design)
     cube.declare("", stray_source=stray, design_source=design)
     for each, (best, pooled) in zip(found, fronts, strict=True):
         key, strays = {"problem": each.stick.label}, each.runs.strays
@@ -114,8 +125,8 @@ def _put_designs(
     """A design that is the best for no weight is left out."""
     if np.isinf(size) and len(stick.ideal) > 2:
         scheme = scheme.model_copy(update={"base": "sobol"})
-    count = _WEIGHTS_FOR_EXACT if np.isinf(size) else int(size)
-    weights = scheme_weights(scheme, count, len(stick.ideal))
+    n_weights = _WEIGHTS_FOR_EXACT if np.isinf(size) else int(size)
+    weights = scheme_weights(scheme, n_weights, len(stick.ideal))
     offsets = (designs.points - stick.utopian_point(scheme)) / stick.scale
     least, winners = np.full(len(weights), np.inf), np.zeros(len(weights), int)
     for row, offset in enumerate(np.where(stick.maximise, -offsets, offsets)):
@@ -123,8 +134,12 @@ def _put_designs(
         winners[utilities < least], least = row, np.minimum(least, utilities)
     for number, row in enumerate(np.unique(winners), 1):
         won = weights[winners == row]
+        key = {"problem": stick.label, "scheme": scheme.name, "design": number}
+        *errors, count = designs.precision[row]
+        if not np.isnan(count):
+            cube.put(key, design_standard_errors=errors, design_counts=count)
         cube.put(
-            {"problem": stick.label, "scheme": scheme.name, "design": number},
+            key,
             design_points=designs.points[row],
             design_x=designs.x[row],
             design_source=designs.sources[row],

@@ -64,15 +64,15 @@ def _put_references(
     cube: Cube, source: Source, case: Case, experiments: list[Experiment]
 ) -> tuple[Yardstick, PooledRuns]:
     problem, entry, runs = case.problem, case.entry, list[Pool]()
-    archives = Pool.empty(problem.n_objectives, problem.n_variables)
+    archives = Pool.of(np.empty((0, problem.n_objectives)), np.empty((0, problem.n_variables)), "")
     for experiment in experiments:
         if not (record := source.read(experiment)):
             continue
         if experiment.method != "optimum":
             runs += _pools(experiment, record, problem.n_variables)
-            if "archive_points" in record.arrays:
-                points, name = record["archive_points"], experiment.name
-                archive = Pool(points, record["archive_x"], np.full(len(points), name, object))
+            # A noisy run's archive is only a part of its result.
+            if "archive_points" in record.arrays and not problem.noisy:
+                archive = Pool.of(record["archive_points"], record["archive_x"], experiment.name)
                 # One by one, since all archives together can be too large.
                 archives = archives.joined([archive]).front(problem.maximise)
         elif "scheme" in experiment.key:
@@ -99,14 +99,16 @@ def _put_references(
 
 def _pools(experiment: Experiment, record: Record, n_variables: int) -> list[Pool]:
     if experiment.method != "external":
-        feasible = record["violation"] <= 0
-        sources = np.full(feasible.sum(), experiment.name, object)
-        return [Pool(record["points"][feasible], record["x"][feasible], sources)]
+        feasible, precision = record["violation"] <= 0, None
+        if "counts" in record.arrays:
+            precision = np.column_stack([record["standard_errors"], record["counts"]])[feasible]
+        points, x = record["points"][feasible], record["x"][feasible]
+        return [Pool.of(points, x, experiment.name, precision)]
     return [
-        Pool(
+        Pool.of(
             run.points,
             np.full((len(run.points), n_variables), np.nan),
-            np.full(len(run.points), f"{run.algorithm}, run {run.seed}", object),
+            f"{run.algorithm}, run {run.seed}",
         )
         for run in outcomes(experiment, record)
     ]

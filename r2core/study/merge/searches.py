@@ -24,6 +24,8 @@ def merge_search(source: Source, experiments: list[Experiment]) -> xr.Dataset:
     cube.declare(evaluations_used=run, failures=run)
     if any(case.entry.archive for case in source.design.cases):
         cube.declare(archive_size=run, archive_value=scored)
+    if any(case.problem.noisy for case in source.design.cases):
+        cube.declare(standard_errors=(*run, *SET), counts=(*run, "point"))
     cube.declare(False, missing=run, ideal_moved=run)
     problems = source.dataset("problems")
     sticks = Yardstick.for_each_problem(source.design, problems)
@@ -31,6 +33,8 @@ def merge_search(source: Source, experiments: list[Experiment]) -> xr.Dataset:
         key, feasible = experiment.key, record["violation"] <= 0
         stick, points = sticks[key["problem"]], record["points"][feasible]
         cube.put(key, points=points, x=record["x"][feasible])
+        for name in {"standard_errors", "counts"} & record.arrays.keys():
+            cube.put(key, **{name: record[name][feasible]})
         cube.put(key, run_time=record["run_time"], ideal_moved=record["ideal_moved"])
         if own_indicator:
             measures = [(source.config.scheme(key["scheme"]), float(key["n_weights"]))]

@@ -87,12 +87,10 @@ def why_unfit(algorithm: Algorithm, problem: Problem, start: Mapping[str, Any]) 
     """Why it cannot search a problem from these `starting_designs`; empty if it can."""
     if algorithm.generational and "initial_F" in start:
         return "it cannot start from `initial` designs that have their values"
-    if isinstance(algorithm, r2core.PymooAlgorithm):
-        if problem.space.kinds.any():
-            return "it takes linear real variables only"
-        if len(start.get("initial", ())) > algorithm.mu:
-            return "it takes at most `mu` designs from `initial`"
-    return ""
+    is_pymoo = isinstance(algorithm, r2core.PymooAlgorithm)
+    if is_pymoo and len(start.get("initial", ())) > algorithm.mu:
+        return "it takes at most `mu` designs from `initial`"
+    return algorithm._why_unfit(problem)
 
 
 def _algorithm(name: str, **traits: Any) -> Callable[[Callable[[Setting], Any]], None]:

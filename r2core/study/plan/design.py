@@ -165,6 +165,10 @@ class Design:
                 reason = why_unfit(rival, problem, start)
                 if entry.normalise and not (reason or getattr(rival, "normalise", False)):
                     unnormalised.append(each.label)
+            elif problem.noisy and each.name != "cmaes":
+                from r2core.algorithms import IGNORES_NOISE
+
+                reason = IGNORES_NOISE
             if reason:
                 self._unfit.setdefault(each.label, {})[entry.label] = reason
             elif each.name != "cmaes" or problem.front is not None:

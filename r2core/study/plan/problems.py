@@ -46,12 +46,14 @@ def starting_designs(entry: ProblemEntry, problem: Problem) -> dict[str, Any]:
     extra = [] if "violation" in map(str.casefold, numbers + choices) else ["violation"]
     table = read_columns(entry.initial, numbers + extra, choices)
     has_values = any(name in table for name in objectives)
-    if missing := [n for n in (*variables, *objectives * has_values) if n not in table]:
+    given = [name for name, each in variables.items() if name in table or not each.when]
+    if missing := [n for n in (*given, *objectives * has_values) if n not in table]:
         raise ValueError(f"{entry.initial} has no column {listed(missing)}")
-    rows = zip(*(table[name] for name in variables), strict=True)
-    X = problem.space.encode([dict(zip(variables, r, strict=True)) for r in rows], entry.initial)
+    rows = zip(*(table[name] for name in given), strict=True)
+    X = problem.space.encode([dict(zip(given, r, strict=True)) for r in rows], entry.initial)
     problem.space.check_bounds(X, entry.initial)
     if not has_values:
+        problem.rules.check(X, entry.initial)
         return {"initial": X}
     F = np.column_stack([table[name] for name in objectives])
     violation = table.get("violation") if extra else None

@@ -39,6 +39,16 @@ CORRECTIONS: list[tuple[set[str], Touches]] = [
         {"rival"},
         lambda case, at: bool(case.entry.initial) and at["algorithm"]["name"] == "adaptiver2",
     ),
+    # AdaptiveR2 has more operators.
+    ({"rival"}, lambda _, at: at["algorithm"]["name"] == "adaptiver2"),
+    # A design that violates a constraint may lack its objectives, and has then not failed.
+    (
+        {"r2emoa", "smsemoa", "rival"},
+        lambda case, _: (
+            case.entry.on_failure == "skip"
+            and (case.problem.constraints, case.problem.equalities) != (None, None)
+        ),
+    ),
 ]
 
 

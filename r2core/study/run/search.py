@@ -90,6 +90,9 @@ def _stored(run: Result, mu: int, budget: int) -> Variables:
         ),
         "evaluations_used": ((), run.evaluations),
     }
+    if run.standard_errors is not None and run.counts is not None:
+        stored["standard_errors"] = SET, _filled(run.standard_errors[order], size, np.nan)
+        stored["counts"] = ("point",), _filled(run.counts[order], size, 0)
     # NetCDF would take an empty dimension for an unlimited one.
     if run.failures:
         stored["failed_x"] = ("failure", "variable"), [failure.x for failure in run.failures]
