@@ -10,6 +10,7 @@ from pathlib import Path
 
 SECTIONS = (
     *("search", "simulations", "engineering", "coco", "mixint", "textbook"),
+    *("constraints", "noise"),
     *("bayesian", "rough", "laboratory", "competitors"),
     *("indicators", "exact", "subsets", "surfaces", "startup", "files", "pipeline"),
 )
@@ -53,8 +54,9 @@ def _heading() -> str:
     return (
         "# Benchmark results\n\n"
         "Written by `make bench`; [Performance](performance.md) has the method.\n"
-        "AdaptiveR2 was tuned on the RE problems and on the paper's, and BayesianR2 on the RE\n"
-        "problems, DTLZ2, welded_beam and the redoxmers, so those rows flatter them.\n"
+        "AdaptiveR2 was tuned on the RE problems, the paper's, and those marked so, and\n"
+        "BayesianR2 on the RE problems, DTLZ2, welded_beam and the redoxmers. Those rows\n"
+        "flatter them.\n"
         f"{named[1] if named else platform.processor()}, {os.cpu_count()} cores, "
         f"Python {platform.python_version()}, {', '.join(f'{p} {version(p)}' for p in packages)}."
     )

@@ -7,16 +7,19 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from pymoo.problems import get_problem as get_pymoo_problem
 
-from benchmarks import re_suite
+from benchmarks import constrained_suite, constraints, re_suite
 from benchmarks.coco_suite import TARGETS, gaps
-from r2core import R2, AdaptiveR2, Choice, Problem, get_problem, minimize, sobol_weights
+from r2core import R2, AdaptiveR2, Choice, Problem, Real, get_problem, minimize, sobol_weights
 from r2core.algorithms.adaptive.operators import MIN_PROBABILITIES
 from r2core.algorithms.adaptive.state import AdaptiveState
 from r2core.algorithms.adaptive.surrogate import new_surrogate
 
 # A problem, a budget and a seed give the archive's objectives.
 Solver = Callable[[Problem, int, int], np.ndarray]
+PROBABILITIES = {"relaxed elite": "by_relaxed", "branches": "by_branch"}
+PARTS = *MIN_PROBABILITIES, "repeated jumps", *PROBABILITIES, "surrogate", "adaptive probabilities"
 
 
 class Without(AdaptiveR2):
@@ -33,6 +36,10 @@ class Without(AdaptiveR2):
             minima[[*MIN_PROBABILITIES].index(self.part)] = 0
         elif self.part == "adaptive probabilities":
             minima /= minima.sum()
+        elif self.part in PROBABILITIES:
+            adaptive.state[PROBABILITIES[self.part]] = 0
+        elif self.part == "repeated jumps":
+            return adaptive._replace(operators=adaptive.operators._replace(jumps=np.zeros(0)))
         elif self.part == "surrogate":
             empty = new_surrogate(0, problem.n_variables, problem.n_objectives)
             return adaptive._replace(surrogate=empty)
@@ -81,11 +88,41 @@ def _spheres(solve: Solver) -> np.ndarray:
     return np.array([_log_r2(solve(problem, 5000, seed)) for seed in range(1, 9)])
 
 
+def _wfg1(solve: Solver) -> np.ndarray:
+    problem = Problem.from_pymoo(get_pymoo_problem("wfg1", n_var=12, n_obj=2))
+    return np.array([_log_r2(solve(problem, 3000, seed)) for seed in range(1, 11)])
+
+
+def _scarce(solve: Solver) -> np.ndarray:
+    """1 for each run that finds nothing feasible."""
+    problem = constrained_suite.problem("mw1")
+    return np.array([not len(solve(problem, 5000, seed)) for seed in range(1, 13)], float)
+
+
+def _knapsack(solve: Solver) -> np.ndarray:
+    knapsack = constraints.Knapsack(100)
+    return -np.log([knapsack.volume(solve(knapsack.ours(), 3000, seed)) for seed in range(1, 7)])
+
+
+def _branches(solve: Solver) -> np.ndarray:
+    """Two kinds of design with six variables each; one is worse by a constant."""
+    optima = np.random.default_rng(1).uniform(0.1, 0.9, (2, 5))
+    variables = {"kind": Choice([0, 1])}
+    variables |= {f"{k}.{j}": Real(0, 1, when={"kind": k}) for k in (0, 1) for j in range(6)}
+
+    def function(design: dict[str, Any]) -> tuple[float, float]:
+        kind, x, *others = design.values()
+        return x, 1 - x**0.5 + 5 * ((others - optima[kind]) ** 2).sum() + 0.3 * kind
+
+    problem = Problem.from_variables(function, variables)
+    return np.array([_log_r2(solve(problem, 1000, seed)) for seed in range(1, 21)])
+
+
 def _log_r2(points: np.ndarray) -> float:
     return np.log(R2(sobol_weights(256, points.shape[1]), np.zeros(points.shape[1]))(points))
 
 
-# Each gives a loss for each run: a share of targets that is missed, or the logarithm of R2.
+# Each gives a loss for each run: a share of targets that is missed, or the logarithm of a score.
 COLUMNS: dict[str, Callable[[Solver], np.ndarray]] = {
     "COCO, 1,000n": partial(_coco, 10, (1, 6, 7), 1000),
     "COCO, 10,000n": partial(_coco, 5, (1,), 10_000),
@@ -93,6 +130,10 @@ COLUMNS: dict[str, Callable[[Solver], np.ndarray]] = {
     "DTLZ3": _dtlz3,
     "Choices": _choices,
     "Spheres": _spheres,
+    "WFG1": _wfg1,
+    "MW1": _scarce,
+    "Knapsack": _knapsack,
+    "Branches": _branches,
 }
 
 
@@ -100,7 +141,7 @@ def main(parts: list[str]) -> None:
     warnings.simplefilter("ignore")
     print(f"| Without | {' | '.join(COLUMNS)} |\n{'|---' * (len(COLUMNS) + 1)}|")
     whole = [column(Without("nothing").solve) for column in COLUMNS.values()]
-    for part in parts or (*MIN_PROBABILITIES, "surrogate", "adaptive probabilities"):
+    for part in parts or PARTS:
         losses = (column(Without(part).solve) for column in COLUMNS.values())
         cells = (_change(100 * (own - base)) for own, base in zip(losses, whole, strict=True))
         print(f"| {part} | {' | '.join(cells)} |", flush=True)
@@ -108,6 +149,8 @@ def main(parts: list[str]) -> None:
 
 def _change(differences: np.ndarray) -> str:
     """The mean and its standard error; in bold if it is over twice that."""
+    if not differences.any():  # The part is not used on this problem.
+        return ""
     mean, error = differences.mean(), differences.std(ddof=1) / np.sqrt(differences.size)
     text = f"{mean:+.1f} ± {error:.1f}".replace("-", "−")
     return f"**{text}**" if abs(mean) > 2 * error else text

@@ -33,6 +33,8 @@ _PENALTY = 1e30
 def problem(name: str) -> Problem:
     if name == "Kursawe":
         return Problem(get_pymoo_problem("kursawe").evaluate, [-5] * 3, 5, name=name)
+    if name == "ZDT1":
+        return Problem(get_problem("zdt1").function, [0] * 30, 1, name=name)
     if name == "ZDT3":
         return Problem(get_problem("zdt3", 6).function, [0] * 6, 1, name=name)
     if name == "DTLZ2":  # Our algorithms try the centre first, which its own bounds make optimal.
@@ -48,21 +50,26 @@ def problem(name: str) -> Problem:
 
 
 @functools.cache
-def _scale(name: str) -> tuple[np.ndarray, np.ndarray]:
+def scale(name: str) -> tuple[np.ndarray, np.ndarray]:
     """The published nadir points disagree with the fronts, so long runs give the scale."""
     F = moocore.filter_dominated(np.vstack([peer_points(p, name, 20_000, 0) for p in PEERS]))
     return F.min(axis=0), np.ptp(F, axis=0)
 
 
 def scaled(name: str, F: np.ndarray) -> np.ndarray:
-    ideal, spans = _scale(name)
+    ideal, spans = scale(name)
     return np.maximum((F - ideal) / spans, 0)
+
+
+@functools.cache
+def indicator(m: int) -> R2:
+    return R2(sobol_weights(1024, m), np.zeros(m))
 
 
 def scores(points: np.ndarray) -> np.ndarray:
     """R2 and hypervolume of the best 20 of some scaled points."""
     m = points.shape[1]
-    r2 = R2(sobol_weights(1024, m), np.zeros(m))
+    r2 = indicator(m)
     if len(points) > 20:
         points = points[best_subset(points, 20, r2).indices]
     return np.array([r2(points), moocore.hypervolume(points, np.full(m, 1.1))])

@@ -31,14 +31,20 @@ def rows() -> Iterator[Row]:
     for name in ("zdt1", "dtlz1", "dtlz2", "zdt3", "dtlz7"):
         yield from _paper(name)
     yield _dtlz4()
-    for name, m in (("dtlz1", 3), ("dtlz3", 3), ("dtlz2", 10)):
-        built = get_problem(name, n_objectives=m)
-        # AdaptiveR2 tries the centre first, which is optimal unless the bounds are moved.
-        upper = np.where(np.arange(built.n_variables) < m - 1, 1, 1.3)
-        yield _beside_r2emoa(f"{name.upper()} off centre", Problem(built.function, 0, upper, m))
-    for name in ("wfg1", "wfg4", "wfg9"):
+    for name, m, limit in (("dtlz1", 3, None), ("dtlz3", 3, 1.1), ("dtlz2", 10, None)):
+        yield _beside_r2emoa(f"{name.upper()} off centre", _off_centre(name, m, 1.3), limit=limit)
+    # In the unit cube, the local fronts then lie at another distance in each variable.
+    uneven = _off_centre("dtlz3", 3, np.linspace(1, 1.5, 12))
+    yield _beside_r2emoa("DTLZ3 with unequal ranges", uneven)
+    for name, limit in (("wfg1", 1.02), ("wfg4", None), ("wfg9", None)):
         theirs = get_pymoo_problem(name, n_var=12, n_obj=3)
-        yield _beside_r2emoa(name.upper(), Problem.from_pymoo(theirs), 3000)
+        yield _beside_r2emoa(name.upper(), Problem.from_pymoo(theirs), 3000, limit)
+
+
+def _off_centre(name: str, m: int, upper: float | np.ndarray) -> Problem:
+    """AdaptiveR2 tries the centre first, which is optimal unless the bounds are moved."""
+    built = get_problem(name, n_objectives=m)
+    return Problem(built.function, 0, np.where(np.arange(built.n_variables) < m - 1, 1, upper), m)
 
 
 def _paper(name: str) -> Iterator[Row]:
@@ -75,12 +81,17 @@ def _losses(work: str, is_lost: Callable, ours: AdaptiveR2, other: R2EMOA) -> Ro
     return Row(work, f"{own} of 100", f"R2-EMOA: {theirs} of 100", "", "none", own == 0)
 
 
-def _beside_r2emoa(title: str, problem: Problem, budget: int = 20_000) -> Row:
-    m, seeds = problem.n_objectives, range(1, 6)
+def _beside_r2emoa(
+    title: str, problem: Problem, budget: int = 20_000, limit: float | None = None
+) -> Row:
+    m = problem.n_objectives
+    seeds = range(1, 22 if m < 10 else 6)
     other = R2EMOA(R2(sobol_weights(512, m)), 20, offspring=4, normalise=True)
     sets = [[minimize(problem, each, budget, s).F for s in seeds] for each in (None, other)]
     spans = np.ptp(moocore.filter_dominated(np.vstack(np.vstack(sets))), axis=0)
     spans = spans if title.startswith("WFG") else 1
     ours, theirs = (np.median([re_suite.scores(F / spans)[0] for F in each]) for each in sets)
     work = f"{title}, {m} objectives: R2 at {budget:,}"
-    return Row(work, f"{ours:.4f}", f"R2-EMOA: {theirs:.4f}", f"{ours / theirs:.2f}")
+    verdict = () if limit is None else (f"≤ {limit}", bool(ours <= limit * theirs))
+    ratio = figure(ours / theirs, limit or 0, 2)
+    return Row(work, f"{ours:.4f}", f"R2-EMOA: {theirs:.4f}", ratio, *verdict)
