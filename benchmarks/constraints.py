@@ -58,7 +58,8 @@ def _scarce() -> Iterator[Row]:
 
 
 def _archive(problem: Problem, budget: int, seed: int) -> np.ndarray:
-    return minimize(problem, evaluations=budget, seed=seed).archive.F
+    """At a bound, rounding makes some of the problems return NaN."""
+    return minimize(problem, evaluations=budget, seed=seed, on_failure="skip").archive.F
 
 
 def _median_r2(*sides: list[np.ndarray]) -> list[float]:

@@ -89,7 +89,7 @@ class Evaluations:
     def __init__(self, problem: Problem, budget: int, keep: int | None, may_fail: bool) -> None:
         self.may_violate = may_fail or (problem.constraints, problem.equalities) != (None, None)
         self.space, self.signs = problem.space, np.where(problem.maximise, -1.0, 1.0)
-        self.rules, self.allows_repeats = problem.rules, problem.noisy
+        self.rules, self.is_noisy = problem.rules, problem.noisy
         self.pending: dict[int, Evaluation] = {}
         self.finished: deque[Evaluation] = deque(maxlen=keep)
         self.untold: list[Evaluation] = []
@@ -114,7 +114,7 @@ class Evaluations:
     @property
     def unseen(self) -> float:
         """How many designs are left to hand out, whatever the budget."""
-        if self.allows_repeats or not self.is_countable:
+        if self.is_noisy or not self.is_countable:
             return 0 if self.is_exhausted else math.inf
         return self.space.size - self.distinct
 

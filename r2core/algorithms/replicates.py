@@ -38,6 +38,8 @@ class Replicates:
 
     Attributes
     ----------
+    requests
+        How often it was asked for. Someone may have evaluated a design nearby in its place.
     estimate
         The means of the minimised objectives, and then the violation of the constraints' means.
     cautious
@@ -46,7 +48,7 @@ class Replicates:
 
     def __init__(self, x: Floats, n_objectives: int, tolerance: float) -> None:
         self.x, self.key, self._tolerance = x, design_key(x), tolerance
-        self.objectives, self.tries = Moments(n_objectives), 0
+        self.objectives, self.tries, self.requests = Moments(n_objectives), 0, 0
         self.estimate = self.cautious = np.append(self.objectives.means, math.inf)
         self._rows: list[Evaluation] = []
         self._total_violation = 0.0

@@ -4,7 +4,8 @@ A search's `core` asks the algorithm for designs, keeps them in the table of eva
 it their results. On the way out, designs follow `equalities`, keep the problem's rules, and avoid
 `repeats`. Results come from the `driver`, if need be on `workers`, or from the user (`told_values`,
 `matching`), and are checked for `noise`. The `journal` is the table on disk, and `replay` restores
-a core from it. The budget or a rule of `stopping` ends the search in a `result`.
+a core from it. The budget or a rule of `stopping` ends the search, and `summary` makes its
+`result`.
 """
 
 from r2core.search.core import Core

@@ -43,7 +43,9 @@ class Core:
         self.failures = Failures(on_failure, has_constraints=problem.constraints is not None)
         self.stopping = Stopping(stop, mu)
         self.recorder = Recorder(mu, budget)
-        self.archive = Archive(archive_limit, mu, problem.n_variables, problem.n_objectives)
+        # On a noisy problem, the non-dominated evaluations would be the luckiest draws.
+        limit = 0 if problem.noisy else archive_limit
+        self.archive = Archive(limit, mu, problem.n_variables, problem.n_objectives)
         table = Evaluations(problem, budget, algorithm._rows_needed, self.failures.are_skipped)
         self.table, self.algorithm = table, algorithm._for(problem)
         self.noise_check = None if problem.noisy else NoiseCheck()
@@ -254,7 +256,7 @@ class Core:
             self._repeats.look_ahead()
 
     def _is_repeat(self, x: Floats) -> bool:
-        return self.table.allows_repeats and self.table.copies(x) > 0
+        return self.table.is_noisy and self.table.copies(x) > 0
 
     def _tell(self, stand_ins: list[Evaluation] | None = None) -> None:
         """Tell the algorithm the untold results, if they are due."""
@@ -268,10 +270,9 @@ class Core:
             self._watch()
 
     def _keep(self, rows: list[Evaluation]) -> None:
-        """Single evaluations of a noisy problem are kept from the archive, as lucky draws."""
         self.table.finished.extend(rows)
+        self.archive.add(rows)
         if self.noise_check:
-            self.archive.add(rows)
             self.noise_check.note(rows)
 
     def _population(self) -> Floats:

@@ -67,7 +67,7 @@ def _nearest(table: Evaluations, free: list[Evaluation], x: Floats, place: int) 
     space, own = table.space, "use add() for a design of your own"
     to_free, to_done = _distances(space, x, free), _distances(space, x, table.finished)
     nearest = to_free.min(initial=np.inf)
-    is_repeat = table.allows_repeats and to_done.min(initial=np.inf) == nearest
+    is_repeat = table.is_noisy and to_done.min(initial=np.inf) == nearest
     if to_done.min(initial=np.inf) <= min(nearest, _NEAR) and not is_repeat:
         number = table.finished[int(to_done.argmin())].number
         raise RowError(

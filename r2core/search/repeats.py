@@ -36,7 +36,7 @@ class RepeatFilter:
         table = self._table
         if math.isnan(x[0]):
             x = self._anywhere()
-        if table.allows_repeats:
+        if table.is_noisy:
             return x if table.copies(x) else self._allowed(x)
         for _ in range(_WALK):
             if not table.copies(design := self._allowed(x)):
@@ -51,7 +51,7 @@ class RepeatFilter:
     def look_ahead(self) -> None:
         """Where designs cannot be counted, tell the table whether any is left."""
         table, space, draws = self._table, self._space, 0
-        while not (table.is_countable or table.allows_repeats or table.is_exhausted):
+        while not (table.is_countable or table.is_noisy or table.is_exhausted):
             while self._spares and table.copies(self._spares[-1]):
                 self._spares.pop()
             if self._spares:

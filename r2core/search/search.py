@@ -17,7 +17,6 @@ from r2core.algorithms import (
     Algorithm,
     Evaluation,
     PymooAlgorithm,
-    best_within,
     default_limit,
     design_key,
 )
@@ -28,7 +27,6 @@ from r2core.search import matching
 from r2core.search.advice import Advice
 from r2core.search.core import Core
 from r2core.search.driver import Driver
-from r2core.search.failures import failures_of
 from r2core.search.feasibility import infeasibility
 from r2core.search.identity import identity
 from r2core.search.interrupts import Interrupts
@@ -37,13 +35,13 @@ from r2core.search.journal_format import Row
 from r2core.search.progress import progress_bar
 from r2core.search.replay import replay
 from r2core.search.result import (
-    Archive,
     Columns,
     IdealMovedWarning,
     Result,
     SearchError,
 )
 from r2core.search.start import Start
+from r2core.search.summary import summary
 from r2core.search.told_values import ToldValues
 from r2core.search.workers import Workers
 from r2core.text import listed
@@ -237,7 +235,7 @@ class Search:
             for row in self._told([-1] * len(X), X, F, constraints, equalities):
                 if not held[key := _key(row.x, row.outcome)]:
                     new.append(row)
-                elif table.allows_repeats:  # Replicates may well have the same values.
+                elif table.is_noisy:  # Replicates may well have the same values.
                     held[key] -= 1
             new = [row._replace(number=-table.given - i) for i, row in enumerate(new, 1)]
             self._write(new)
@@ -324,29 +322,12 @@ class Search:
 
     def result(self) -> Result:
         """Return the population as it stands. Once `done`, warn if none of it is feasible."""
-        core, table, reason = self._core, self._core.table, self._core.stop_reason
-        archive, masked, has_draws = None, table.space.masked, table.allows_repeats
-        front = None
-        if core.archive.limit and not has_draws:
-            X, F, is_complete = core.archive.points(table.untold, table.signs)
-            front, archive = (X, F), Archive(masked(X), F, is_complete, self._columns)
-            if not is_complete and self._wants_archive:
-                self._warn("the archive reached its limit and was thinned out; `archive=N` sets it")
-        X, values, ideal, messages, errors, counts = core.algorithm._standing(front, reason)
-        history = core.recorder.history(values, table.count if reason else None)
-        order = np.argsort(values[:, 0], kind="stable")
-        X, F, violation = masked(X[order]), values[order, :-1], values[order, -1]
-        if has_draws:
-            rows = np.flatnonzero(violation == 0)
-            rows = np.sort(rows[best_within(F[rows] * table.signs, len(rows))[0]])
-            archive = Archive(X[rows], F[rows], True, self._columns)
-            errors = np.full_like(F, np.nan) if errors is None else errors[order]
-            counts = np.ones(len(F), np.intp) if counts is None else counts[order]
-        result = Result(
-            *(X, F, violation, table.count, history, ideal, self._has_ideal_moved(), reason),
-            *(archive, failures_of(table), self._columns, errors, counts),
-        )
-        nearness = reason and infeasibility(result, table.least_violated, self._evaluator)
+        result, messages = summary(self._core, self._columns)
+        if self._wants_archive and result.archive and not result.archive.complete:
+            self._warn("the archive reached its limit and was thinned out; `archive=N` sets it")
+        self._warn_of_moved_ideal()
+        nearest = self._core.table.least_violated
+        nearness = result.stop_reason and infeasibility(result, nearest, self._evaluator)
         for message in filter(None, [*messages, nearness]):
             self._warn(message)
         return result
@@ -447,19 +428,18 @@ class Search:
 
     def _look(self) -> None:
         """After evaluations: see whether the search must end."""
-        self._has_ideal_moved()
+        self._warn_of_moved_ideal()
         self._warn_of_noise()
         self._core.failures.check_hope(self._core.table)
         if self._core.stopping.is_late:
             self._core.interruption = "time"
 
-    def _has_ideal_moved(self) -> bool:
-        if has_moved := self._core.algorithm._ideal_moved:
+    def _warn_of_moved_ideal(self) -> None:
+        if self._core.algorithm._ideal_moved:
             message = (
                 "a point beats the ideal point in every objective; it is estimated from now on"
             )
             self._warn(message, IdealMovedWarning)
-        return has_moved
 
     def _warn_of_outside(self, X: Any) -> None:
         rules = self._core.table.rules

@@ -133,6 +133,26 @@ def test_by_hand_in_any_order_with_few_designs_and_rules(algorithm, budget):
     assert run.counts.min() > 1
 
 
+@pytest.mark.filterwarnings("ignore:.*too good")
+def test_repeats_that_are_never_run_exactly_do_not_stick_to_one_design():
+    problem, random = reactor(1)[0], np.random.default_rng(1)
+    search, asked = Search(problem, evaluations=400, seed=1), []
+    while not search.done:
+        asked += map(tuple, X := search.ask())
+        X = (X + random.normal(0, 1e-4, X.shape)).clip(0, 1)
+        search.tell(problem.evaluate(X), X=X, numbers=search.pending.index)
+    assert max(map(asked.count, asked)) < 30
+
+
+def test_a_slightly_larger_budget_keeps_the_result_confirmed(tmp_path, recwarn):
+    problem = reactor(1)[0]
+    for budget in (600, 603, 640):
+        run = minimize(problem, evaluations=budget, seed=1, checkpoint=tmp_path / "run.csv")
+        assert len(run.F) > 10
+        assert np.median(run.counts) >= 3
+    assert not recwarn
+
+
 def test_looking_at_the_models_does_not_change_the_search(assert_same):
     def run(callback):
         return minimize(reactor(1)[0], BayesianR2(), 22, seed=1, callback=callback)

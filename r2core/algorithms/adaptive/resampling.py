@@ -58,8 +58,10 @@ class Resampling(Algorithm):
         X = []
         for asked in range(table.asked, table.asked + min(count, table.room)):
             if among := self._to_repeat(asked):
-                X.append(min(among, key=lambda each: each.tries + under_way[each.key]).x)
-                under_way[design_key(X[-1])] += 1
+                design = min(among, key=lambda d: max(d.tries + under_way[d.key], d.requests))
+                under_way[design.key] += 1
+                design.requests = max(design.requests + 1, design.tries + under_way[design.key])
+                X.append(design.x)
             else:
                 x = engine.breed(asked, 1)[0]
                 # The children of failures are likely to fail, so any design is better.
@@ -154,7 +156,8 @@ class Resampling(Algorithm):
 
     def _standing(self, front: tuple[Floats, Floats] | None, stop_reason: str | None) -> Standing:
         designs, warnings = [each for each in self._fresh.values() if each.count], []
-        if not (designs and all(each.tries for each in self._fresh.values())):
+        is_over = stop_reason or all(each.tries for each in self._fresh.values())
+        if not (is_over and 2 * len(designs) > len(self._fresh)):
             # A design's first evaluation is the one that owes most to luck.
             designs = [each.without_first() for each in self._best(self.mu)]
             is_final = stop_reason or self.evaluations.budget == MAX_EVALUATIONS
