@@ -149,7 +149,7 @@ def main(parts: list[str]) -> None:
 
 def _change(differences: np.ndarray) -> str:
     """The mean and its standard error; in bold if it is over twice that."""
-    if not differences.any():  # The part is not used on this problem.
+    if not differences.any():  # The part changes nothing on this problem.
         return ""
     mean, error = differences.mean(), differences.std(ddof=1) / np.sqrt(differences.size)
     text = f"{mean:+.1f} ± {error:.1f}".replace("-", "−")

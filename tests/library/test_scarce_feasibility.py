@@ -123,7 +123,7 @@ def test_a_function_that_raises_instead_is_told_what_to_do():
 
 @pytest.mark.filterwarnings("ignore:.*without a feasible design")
 def test_the_local_minima_of_a_violation_are_left():
-    """By the violation alone, one run in four finds a feasible design."""
+    """By the violation alone, hardly any run finds a feasible design."""
     problem = Problem.from_pymoo(get_pymoo_problem("mw1"))
     runs = (minimize(problem, AdaptiveR2(offspring=10), 6000, seed) for seed in range(8))
     assert sum(len(run.archive) > 0 for run in runs) >= 7
