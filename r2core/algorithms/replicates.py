@@ -80,8 +80,8 @@ class Replicates:
             other.add(row)
         return other
 
-    def without_first(self) -> "Replicates":
-        return self.anew(self._rows[1:]) if self.count > 1 else self
+    def halves(self) -> tuple["Replicates", "Replicates"]:
+        return self.anew(self._rows[::2]), self.anew(self._rows[1::2])
 
     def _violation(self, is_cautious: bool) -> float:
         """Where the constraints' own values do not tell, it is the mean of the violations."""

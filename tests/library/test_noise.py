@@ -83,14 +83,24 @@ def test_no_evaluation_is_spent_on_a_minute_step():
     assert minute_steps(True) == 0 < minute_steps(False)
 
 
-def test_a_search_without_a_budget_says_that_its_estimates_are_unconfirmed():
-    problem, calls = reactor(1)
-    with pytest.warns(UserWarning, match="may be a little too good"):
-        run = minimize(problem, seed=1, callback=lambda search: search.evaluations >= 400)
+def test_a_search_without_a_budget_reports_the_evaluations_that_did_not_choose(recwarn):
+    misses = []
+    for seed in range(12):
+        problem, calls = reactor(seed)
+        run = minimize(problem, seed=seed, callback=lambda search: search.evaluations >= 400)
+        misses += [*(run.F - truth(run.X)) / run.standard_errors]
+    assert (abs(np.mean(misses, axis=0)) < 0.3).all()
     for x, estimate, count in zip(run.X, run.F, run.counts, strict=True):
-        _, *later = [f for design, f in calls if (design == x).all()]
-        assert count == len(later)
-        np.testing.assert_allclose(estimate, np.mean(later, axis=0))
+        held_out = [f for design, f in calls if (design == x).all()][1::2]
+        assert count == len(held_out)
+        np.testing.assert_allclose(estimate, np.mean(held_out, axis=0))
+    assert not recwarn
+
+
+def test_a_result_of_single_draws_says_so():
+    with pytest.warns(UserWarning, match="too few designs have been evaluated again"):
+        run = minimize(reactor(1)[0], seed=1, callback=lambda search: True)
+    assert np.isnan(run.standard_errors).all()
 
 
 @pytest.mark.filterwarnings("ignore:.*too good")
@@ -144,13 +154,12 @@ def test_repeats_that_are_never_run_exactly_do_not_stick_to_one_design():
     assert max(map(asked.count, asked)) < 30
 
 
-def test_a_slightly_larger_budget_keeps_the_result_confirmed(tmp_path, recwarn):
+def test_a_slightly_larger_budget_keeps_the_evaluations_of_the_result(tmp_path):
     problem = reactor(1)[0]
     for budget in (600, 603, 640):
         run = minimize(problem, evaluations=budget, seed=1, checkpoint=tmp_path / "run.csv")
         assert len(run.F) > 10
-        assert np.median(run.counts) >= 3
-    assert not recwarn
+        assert 50 <= run.counts.sum() <= 0.15 * budget
 
 
 def test_looking_at_the_models_does_not_change_the_search(assert_same):

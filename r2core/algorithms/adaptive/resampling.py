@@ -3,12 +3,13 @@
 The search follows Fieldsend and Everson's rolling tide (2015): beside each new design, the member
 of the front with the fewest evaluations gets another. Whatever is chosen for its good values owes
 some of them to luck. So the result is chosen before the budget ends, and is reported by the
-evaluations after that, which had no say in the choice.
+evaluations after that, which had no say in the choice. A search that has not got so far chooses by
+every other evaluation of each design, and reports the rest.
 """
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -29,9 +30,9 @@ _KEPT = 400
 _PROVEN = 3
 # Small steps are lost in noise. So Gaussian steps have this size, and more steps are differences.
 _SIGMA, _DIFFERENTIAL_PROBABILITY = 0.15, 0.3
-_UNCONFIRMED = (
-    "the designs of the result were not evaluated afresh, so their estimates may be a little too "
-    "good. The search does that with the last part of its budget, if `evaluations` gives one"
+_TOO_FEW = (
+    "too few designs have been evaluated again to tell luck from merit, so the result's values may "
+    "be too good; more evaluations will mend that"
 )
 
 
@@ -100,7 +101,8 @@ class Resampling(Algorithm):
         confirming = max(int(_CONFIRMING * budget), min(2 * self.mu, budget // 4))
         if budget - asked <= confirming:
             if not self._fresh:
-                chosen = self._best(max(min(self.mu, (budget - asked) // 2), 1))
+                count = max(min(self.mu, (budget - asked) // 2), 1)
+                chosen = self._best(self._designs.values(), count, _PROVEN)
                 self._fresh = {each.key: each.anew() for each in chosen}
             return [*self._fresh.values()]
         self._fresh = {}
@@ -124,10 +126,10 @@ class Resampling(Algorithm):
                 self._inner.engine.selection, U, self._values(self._front)[:, :-1], _SIGMA
             )
 
-    def _best(self, count: int) -> list[Replicates]:
-        """The best designs by their means, of those that have been repeated most."""
-        designs = [each for each in self._designs.values() if each.cautious[-1] < math.inf]
-        for least in range(_PROVEN, 0, -1):
+    def _best(self, among: Iterable[Replicates], count: int, tries: int = 1) -> list[Replicates]:
+        """The best by their means; if there are enough, of those with so many `tries`."""
+        designs = [each for each in among if each.cautious[-1] < math.inf]
+        for least in range(tries, 0, -1):
             proven = [each for each in designs if each.count >= least]
             if 2 * len(proven) >= count and any(each.cautious[-1] == 0 for each in proven):
                 designs = proven
@@ -158,15 +160,25 @@ class Resampling(Algorithm):
         designs, warnings = [each for each in self._fresh.values() if each.count], []
         is_over = stop_reason or all(each.tries for each in self._fresh.values())
         if not (is_over and 2 * len(designs) > len(self._fresh)):
-            # A design's first evaluation is the one that owes most to luck.
-            designs = [each.without_first() for each in self._best(self.mu)]
+            designs = self._held_out()
+        if not designs:
+            designs = self._best(self._designs.values(), self.mu)
             is_final = stop_reason or self.evaluations.budget == MAX_EVALUATIONS
-            warnings = [_UNCONFIRMED] if is_final and designs else []
+            warnings = [_TOO_FEW] if is_final and self._front else []
         if not designs:
             return Standing(*self._members(self.evaluations.untold))
         errors = standard_errors(designs, [*self._designs.values()])
         counts = np.array([each.count for each in designs])
         return Standing(*self._arrays(designs), None, warnings, errors, counts)
+
+    def _held_out(self) -> list[Replicates]:
+        """The best designs by one half of their evaluations, with only the other half."""
+        halves = {key: each.halves() for key, each in self._designs.items() if each.count > 1}
+        repeated = sum(each.key in halves for each in self._front)
+        if 2 * repeated <= len(self._front) and 2 * len(halves) < self.mu:
+            return []
+        chosen = self._best((first for first, _ in halves.values()), self.mu)
+        return [halves[each.key][1] for each in chosen]
 
     def _arrays(self, designs: Sequence[Replicates]) -> tuple[Floats, Floats]:
         values = np.array([each.estimate for each in designs])
