@@ -13,7 +13,7 @@ from r2core.text import quoted, unknown
 # A sum may miss its limit by this part of its terms' sizes, which is rounding.
 _TOLERANCE = 1e-13
 # Rounding to the steps of discrete variables is random, and is tried so often.
-_ROUNDINGS, _ACTIVE_SETS = 40, 12
+_ATTEMPTS, _ACTIVE_SETS = 40, 12
 _SOLVER_SECONDS = 10
 
 
@@ -86,12 +86,13 @@ class LinearSystem:
         values = np.append((self._least - sums)[rows], (sums - self._most)[rows])
         return values[np.isfinite(values)].tolist()
 
-    def projected(self, X: Floats, random: np.random.Generator) -> Floats:
+    def projected(
+        self, X: Floats, random: np.random.Generator, attempts: int = _ATTEMPTS
+    ) -> Floats:
         """Move rows to designs nearby that keep the rules. For some, that may fail."""
         space, X, rows = self._space, X.copy(), np.arange(len(X))
-        is_summed = self._A.any(axis=0)
-        is_mixed = (is_summed & ~space.is_discrete).any()
-        for attempt in range(_ROUNDINGS if (is_summed & space.is_discrete).any() else 4 * is_mixed):
+        has_reals = (self._A.any(axis=0) & ~space.is_discrete).any()
+        for attempt in range(attempts if self.rules else 0):
             is_off = self.broken(X[rows])
             if attempt == 0:  # Even a miss by rounding would spoil a user's `sqrt(1 - a - b)`.
                 is_off |= (self._excess(X) != 0) & ~self.is_equality
@@ -100,12 +101,15 @@ class LinearSystem:
             is_free = space.applies(X[rows])
             if attempt < 2:  # An ingredient that was left out stays out, if the others will do.
                 is_free &= X[rows] > space.lower
-            if is_mixed and attempt % 2:  # The real variables make up for the rounding.
+            is_all_free = attempt >= 2 and not (has_reals and attempt % 2)
+            if has_reals and attempt % 2:  # The real variables make up for the rounding.
                 is_free &= ~space.is_discrete
             moved = self._moved(X[rows], is_free)
-            X[rows] = space.nearest(
-                moved + space.steps * random.uniform(-0.499, 0.499, moved.shape)
-            )
+            if is_all_free:
+                is_moving = (moved != X[rows]).any(axis=1)
+                rows, moved = rows[is_moving], self._at_least_a_step(X[rows], moved)[is_moving]
+            jitter = space.steps * random.uniform(-0.499, 0.499, moved.shape)
+            X[rows] = space.nearest(moved + jitter)
         return X
 
     def solution(self) -> Floats | None:
@@ -149,6 +153,12 @@ class LinearSystem:
             X = moved.clip(space.lower, space.upper)
             is_free = is_free & (moved == X)
         return X
+
+    def _at_least_a_step(self, X: Floats, moved: Floats) -> Floats:
+        """Stretch the moves of discrete variables that rounding would nearly always undo."""
+        is_discrete, steps = self._space.is_discrete, self._space.steps
+        length = abs((moved - X)[:, is_discrete] / steps[is_discrete]).sum(axis=1, keepdims=True)
+        return np.where(is_discrete, X + (moved - X) / length.clip(1e-9, 1), moved)
 
     def _solved(self, rules: list[int]) -> tuple[Floats | None, bool]:
         """A mixed-integer program, in which a conditional variable may be anything down to 0."""

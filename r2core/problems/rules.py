@@ -137,7 +137,7 @@ class Rules:
             X = x[None].copy()
             X[0, variables] = values
             X = self.space.nearest(X)
-            X = self.linear.projected(X, random) if self.linear.is_equality.any() else X
+            X = self.linear.projected(X, random, attempts=4 if self.linear.is_equality.any() else 0)
             return X[0] if self.hold(X)[0] else None
 
         groups = [random.permutation(np.flatnonzero(x != wanted))]

@@ -149,6 +149,13 @@ def test_a_limit_is_kept_whatever_the_ranges():
     assert set(Search(large, seed=1).ask(50).sum(axis=1)) == {10**14}
 
 
+def test_a_step_is_taken_where_the_real_variables_cannot_make_up():
+    variables = {"a": Real(0, 1, step=0.25), "b": Real(0, 3)}
+    problem = Problem.from_variables(None, variables, rules=Linear({"a": 1, "b": 1}, equals=0.499))
+    X = problem.rules.linear.projected(np.tile([0.5, 0], (50, 1)), np.random.default_rng(0), 4)
+    np.testing.assert_allclose(X, [[0.25, 0.249]] * 50)
+
+
 def test_a_broken_function_changes_little_of_a_design():
     rule = lambda d: sum(d.values()) <= 20  # noqa: E731
     problem = Problem.from_variables(None, {f"x{j}": Choice([0, 1]) for j in range(40)}, rules=rule)
