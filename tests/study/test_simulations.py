@@ -125,6 +125,7 @@ def test_noise_rules_and_conditions_reach_the_tables(bench, algorithm):
     assert (designs.hours.isna() == ~designs.stirred).all()
     assert designs.yield_se.between(1e-4, 0.1).all()
     assert (designs["count"] >= 1).all()
+    assert list(designs)[3:10] == ["hours", "stirred", "a", "b", "yield", "cost", "yield_se"]
     assert set(designs.a) <= {0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8}
     np.testing.assert_allclose(designs.a + designs.b, 1)
     np.testing.assert_allclose(designs["yield"], designs.a + designs.hours.fillna(0), atol=0.1)

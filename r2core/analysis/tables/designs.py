@@ -57,20 +57,22 @@ def _designs(results: Results, problem: str, scheme: str) -> Iterator[dict[Key, 
     for design in range(1, count + 1):
         at = {"problem": problem, "scheme": scheme, "design": design}
         cells: dict[Key, Any] = {("fixed", name): label for name, label in at.items()}
-        x = results.array("problems", "design_x", **at)
-        cells |= {("variable", name): value for name, value in results.decode(problem, x).items()}
+        x = results.decode(problem, results.array("problems", "design_x", **at))
+        # A variable that does not apply to the first design must keep its place all the same.
+        names = results.names(problem, "variables") or x
+        cells |= {("variable", name): x.get(name, "") for name in names}
+        counts = results.sample("problems", "design_counts", **at)
         for kind, variable in (
             ("objective", "points"),
+            *[("error", "standard_errors")] * counts.size,
             ("weight", "weights"),
             ("least_weight", "least_weights"),
             ("most_weight", "most_weights"),
         ):
             values = results.array("problems", f"design_{variable}", **at).tolist()
             cells |= {(kind, name): values[j] for j, name in enumerate(objectives)}
-        if (evaluations := results.sample("problems", "design_counts", **at)).size:
-            errors = results.array("problems", "design_standard_errors", **at).tolist()
-            cells |= {("error", name): errors[j] for j, name in enumerate(objectives)}
-            cells["fixed", "count"] = int(evaluations[0])
+        if counts.size:
+            cells["fixed", "count"] = int(counts[0])
         cells["fixed", "share"] = results.number("problems", "design_share", **at)
         yield cells | {("fixed", "source"): results.text("problems", "design_source", **at)}
 
