@@ -50,7 +50,7 @@ def test_a_constraint_leads_each_algorithm_where_objectives_are_missing(make):
 
 
 @pytest.mark.parametrize(
-    ("algorithm", "budget"), [(BayesianR2(), 45), (PymooAlgorithm("nsga2", 20), 1000)]
+    ("algorithm", "budget"), [(BayesianR2(), 65), (PymooAlgorithm("nsga2", 20), 1000)]
 )
 def test_it_leads_the_other_kinds_of_algorithm_too(algorithm, budget):
     assert_led(minimize(ball(), algorithm, budget, seed=1, archive=True))

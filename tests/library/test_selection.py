@@ -17,6 +17,8 @@ from r2core import (
     uniform_weights,
 )
 
+# The values that are told here have nothing to do with the designs.
+pytestmark = pytest.mark.filterwarnings("ignore:two evaluations at")
 STEPS = 120
 
 

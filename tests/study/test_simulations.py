@@ -46,7 +46,7 @@ import numpy as np
 from r2core import Choice, Integer, Linear, Problem, Real
 
 def react(design):
-    noise = np.random.default_rng().normal(0, 0.01, 2)
+    noise = np.random.normal(0, 0.01, 2)
     return noise + (design["a"] + design.get("hours", 0), design["a"] ** 2 + design.get("hours", 0))
 
 def recipe(noisy):
