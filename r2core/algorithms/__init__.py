@@ -12,8 +12,8 @@ from r2core.algorithms.algorithm import (
     MAX_POPULATION,
     Algorithm,
     Standing,
+    best_by_preferences,
     best_first,
-    r2_of_preferences,
 )
 from r2core.algorithms.archive import Archive, best_within, default_limit
 from r2core.algorithms.compiled import MAX_UTILITIES, CompiledAlgorithm
@@ -48,10 +48,10 @@ __all__ = [
     "Replicates",
     "Standing",
     "Variation",
+    "best_by_preferences",
     "best_first",
     "best_within",
     "default_limit",
     "design_key",
     "far_parts",
-    "r2_of_preferences",
 ]

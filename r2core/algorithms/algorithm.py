@@ -76,6 +76,8 @@ class Algorithm(ABC):
     _rows_needed: ClassVar[int | None] = None
     # Whether the search may change its designs: for initial ones, equalities and repeats.
     _is_adjusted: ClassVar[bool] = True
+    # Whether it ranks the designs of a noisy problem by estimates.
+    _takes_noise: ClassVar[bool] = False
     # The search's `stop_reason` if `ask` returns no design.
     _last_word: ClassVar[str] = "algorithm"
 
@@ -108,7 +110,7 @@ class Algorithm(ABC):
 
     def _why_unfit(self, problem: Problem) -> str:
         """Why it cannot search a problem; empty if it can."""
-        return IGNORES_NOISE if problem.noisy else ""
+        return IGNORES_NOISE if problem.noisy and not self._takes_noise else ""
 
     def _for(self, problem: Problem) -> "Algorithm":
         """Return the object that one search of this problem asks and tells."""
@@ -117,6 +119,9 @@ class Algorithm(ABC):
                 f"{self!r} cannot search {problem.name}: {reason}. AdaptiveR2 and BayesianR2 can"
             )
         return self._copy()
+
+    def _attach(self, problem: Problem, table: Evaluations, random: np.random.Generator) -> None:
+        self.problem, self.evaluations, self.random = problem, table, random
 
     def _begin(self, initial: Floats, known: list[Evaluation]) -> None:
         """Start from the results `known`. The user wants the designs `initial` evaluated first."""
@@ -195,8 +200,14 @@ def _well_spread(front: Floats, mu: int) -> Indices:
     return best_subset(points, min(mu, len(front)), r2).indices
 
 
-def r2_of_preferences(weights: Floats | None, m: int) -> R2 | ExactR2:
-    """The indicator that a result is chosen by, once the ideal point is moved to 0."""
+def best_by_preferences(points: Floats, mu: int, weights: Floats | None) -> Indices:
+    """Return the rows for a result, of points whose ideal point is moved to 0."""
+    from r2core.optimal import best_subset
+
+    m = points.shape[1]
+    r2: R2 | ExactR2
     if weights is None and m == 2:
-        return ExactR2((0, 0))
-    return R2(sobol_weights(2048, m) if weights is None else weights, np.zeros(m))
+        r2 = ExactR2((0, 0))
+    else:
+        r2 = R2(sobol_weights(2048, m) if weights is None else weights, np.zeros(m))
+    return best_subset(points, min(mu, len(points)), r2).indices

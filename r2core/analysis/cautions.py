@@ -1,8 +1,9 @@
 """What a reader must know beside the verdict: where the comparison is unequal or fragile."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from r2core.analysis import names
 from r2core.analysis.results import Results
@@ -72,10 +73,7 @@ def _missing_problems(results: Results, contests: Mapping[str, Samples]) -> Iter
 
 
 def _unequal_budgets(results: Results, contests: Mapping[str, Samples]) -> Iterator[str]:
-    budgets = {
-        problem: {a: median(results.budgets(problem, a)) for a in samples}
-        for problem, samples in contests.items()
-    }
+    budgets = _medians(results.budgets, contests)
     if unequal := _unequal(budgets):
         problem, (short, long) = next(iter(unequal.items()))
         least, most = (budgets[problem][algorithm] for algorithm in (short, long))
@@ -98,10 +96,7 @@ def _unequal_budgets(results: Results, contests: Mapping[str, Samples]) -> Itera
 
 
 def _unequal_sizes(results: Results, contests: Mapping[str, Samples]) -> Iterator[str]:
-    sizes = {
-        problem: {a: median(results.set_sizes(problem, a)) for a in samples}
-        for problem, samples in contests.items()
-    }
+    sizes = _medians(results.set_sizes, contests)
     if unequal := _unequal(sizes):
         problem, (small, large) = next(iter(unequal.items()))
         least, most = (names.count(sizes[problem][algorithm]) for algorithm in (small, large))
@@ -112,6 +107,16 @@ def _unequal_sizes(results: Results, contests: Mapping[str, Samples]) -> Iterato
             f"{least} and {names.algorithm_name(large)} has {most} points in a typical run. Larger "
             f"sets score better; “{option}” evens that out."
         )
+
+
+def _medians(
+    of_runs: Callable[[str, str], ArrayLike], contests: Mapping[str, Samples]
+) -> dict[str, dict[str, float]]:
+    """By problem and algorithm, the median of a figure that each run has."""
+    return {
+        problem: {a: median(of_runs(problem, a)) for a in samples}
+        for problem, samples in contests.items()
+    }
 
 
 def _unequal(amounts: Mapping[str, Mapping[str, float]]) -> dict[str, tuple[str, str]]:

@@ -13,9 +13,9 @@ from r2core.algorithms import (
     Algorithm,
     Evaluation,
     Standing,
+    best_by_preferences,
     best_first,
     far_parts,
-    r2_of_preferences,
 )
 from r2core.bayesian.estimates import Estimates
 from r2core.bayesian.observations import Observations, bounded
@@ -23,8 +23,6 @@ from r2core.bayesian.proposals import Proposer
 from r2core.bayesian.scale import Scale, given_ideal, is_penalty
 from r2core.checks import Floats, Indices, as_count, frozen
 from r2core.indicators import on_front
-from r2core.optimal import best_subset
-from r2core.problems import Problem
 from r2core.weights import as_weights
 
 # With so many results within the bounds, AdaptiveR2 takes over.
@@ -71,7 +69,7 @@ class BayesianR2(Algorithm):
     True
     """
 
-    keeps_archive = True
+    keeps_archive = _takes_noise = True
     _rows_needed = AdaptiveR2._rows_needed
     _successor: Algorithm | None = None
 
@@ -120,9 +118,6 @@ class BayesianR2(Algorithm):
         if len(self._inside) >= HANDOVER + _LEAST_LEFT * is_soon_over:
             self._hand_over()
 
-    def _why_unfit(self, problem: Problem) -> str:
-        return ""
-
     def _modelled(self) -> list[Evaluation]:
         """The latest results from outside the bounds get what room the models have left."""
         return [*self._inside, *self._outside[min(len(self._inside) - HANDOVER, -1) :]]
@@ -147,8 +142,7 @@ class BayesianR2(Algorithm):
         successor = AdaptiveR2(
             self.mu, self.weights, normalise=self.normalise, offspring=self.offspring
         )._for(self.problem)
-        successor.problem, successor.evaluations = self.problem, self.evaluations
-        successor.random = self.random
+        successor._attach(self.problem, self.evaluations, self.random)
         successor._begin(np.empty((0, self.problem.n_variables)), self._estimates().rows)
         self._successor = successor
         del self._proposer, self._inside, self._outside
@@ -202,8 +196,7 @@ class BayesianR2(Algorithm):
         F = bounded(F)
         rows = np.flatnonzero(~is_penalty(F))
         rows = rows[on_front(F[rows])]
-        r2 = r2_of_preferences(self.weights, F.shape[1])
-        return rows[best_subset(self._scale(F)(F[rows]), min(mu, len(rows)), r2).indices]
+        return rows[best_by_preferences(self._scale(F)(F[rows]), mu, self.weights)]
 
     def _scale(self, F: Floats) -> Scale:
         ideal, ranges = Scale.of(F[~is_penalty(F)])

@@ -63,7 +63,7 @@ class Core:
             self.check_takes_results("initial_F")
         self._keep(known)
         own, initial = self.algorithm, start.X[len(known) :]
-        own.problem, own.evaluations, own.random = problem, table, random
+        own._attach(problem, table, random)
         own._begin(initial, known)
 
         self._initial = deque(initial if own._is_adjusted else ())

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from r2core.algorithms.adaptive import additive, breeding, learning  # noqa: F401 (they extend the loop)
 from r2core.algorithms.adaptive.resampling import Resampling
 from r2core.algorithms.adaptive.state import AdaptiveState, new_state
-from r2core.algorithms.algorithm import Algorithm, r2_of_preferences
+from r2core.algorithms.algorithm import Algorithm, best_by_preferences
 from r2core.algorithms.archive import best_within
 from r2core.algorithms.compiled import CompiledAlgorithm
 from r2core.algorithms.evaluations import Evaluation
@@ -34,7 +34,8 @@ class AdaptiveR2(CompiledAlgorithm):
 
     It keeps an archive, finds the ideal point and each objective's range, favours the operators
     that have recently improved the front, and restarts. Its result is the archive's best μ points
-    by R2. It does not plan by the budget, so a run can be extended at no loss.
+    by R2. Unless the problem is noisy it does not plan by the budget, so a run can be extended at
+    no loss.
 
     Parameters
     ----------
@@ -58,7 +59,7 @@ class AdaptiveR2(CompiledAlgorithm):
     True
     """
 
-    keeps_archive = True
+    keeps_archive = _takes_noise = True
 
     def __init__(
         self,
@@ -77,11 +78,9 @@ class AdaptiveR2(CompiledAlgorithm):
         additive.give_constraints(self.engine.selection.additive, evaluations, self.problem.rules)
         super().tell(evaluations)
 
-    def _why_unfit(self, problem: Problem) -> str:
-        return ""
-
     def _for(self, problem: Problem) -> Algorithm:
-        return Resampling(self._copy(), self.weights) if problem.noisy else self._copy()
+        own = self._copy()
+        return Resampling(own, self.weights) if problem.noisy else own
 
     def _begin(self, initial: Floats, known: list[Evaluation]) -> None:
         super()._begin(initial, known)
@@ -115,13 +114,10 @@ class AdaptiveR2(CompiledAlgorithm):
         return adaptive
 
     def _choose(self, population: Population, front: Floats, members: Floats) -> Indices:
-        from r2core.optimal import best_subset
-
         m, rows = front.shape[1], np.arange(len(front))
         points = ((front - population.anchor) * population.scale).clip(0, CEILING)
         if m > 2 and len(front) > _CANDIDATES:
             known = {member.tobytes() for member in members}
             rows = np.flatnonzero([point.tobytes() in known for point in front])
             rows = np.union1d(rows, best_within(front, _CANDIDATES)[0])
-        indicator = r2_of_preferences(self.weights, m)
-        return rows[best_subset(points[rows], min(self.mu, len(rows)), indicator).indices]
+        return rows[best_by_preferences(points[rows], self.mu, self.weights)]

@@ -15,7 +15,7 @@ import numpy as np
 
 from r2core.algorithms.adaptive.operators import DIFFERENTIAL
 from r2core.algorithms.adaptive.state import replace_elite
-from r2core.algorithms.algorithm import Algorithm, Standing, best_first, r2_of_preferences
+from r2core.algorithms.algorithm import Algorithm, Standing, best_by_preferences, best_first
 from r2core.algorithms.compiled import CompiledAlgorithm
 from r2core.algorithms.evaluations import MAX_EVALUATIONS, Evaluation, design_key
 from r2core.algorithms.replicates import Replicates, standard_errors
@@ -82,7 +82,7 @@ class Resampling(Algorithm):
 
     def _begin(self, initial: Floats, known: list[Evaluation]) -> None:
         inner = self._inner
-        inner.problem, inner.evaluations, inner.random = self.problem, self.evaluations, self.random
+        inner._attach(self.problem, self.evaluations, self.random)
         inner._begin(initial, [])
         inner.engine.go_one_by_one()
         inner.engine.selection.state["fine_from"] = np.iinfo(np.int64).max
@@ -138,12 +138,9 @@ class Resampling(Algorithm):
         return [designs[row] for row in rows]
 
     def _choose(self, F: Floats, count: int) -> Indices:
-        from r2core.optimal import best_subset
-
-        rows, m = np.flatnonzero(on_front(F)), F.shape[1]
+        rows = np.flatnonzero(on_front(F))
         points = (F[rows] - F[rows].min(axis=0)) * self._inner.engine.selection.elite.scale
-        r2 = r2_of_preferences(self._weights, m)
-        return rows[best_subset(points.clip(0, 1e100), min(count, len(rows)), r2).indices]
+        return rows[best_by_preferences(points.clip(0, 1e100), count, self._weights)]
 
     def _values(self, designs: Sequence[Replicates]) -> Floats:
         return np.reshape([each.cautious for each in designs], (-1, self.problem.n_objectives + 1))
