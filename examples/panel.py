@@ -25,7 +25,7 @@ def simulate(design: dict) -> dict:
         if ended.returncode:
             raise RuntimeError(ended.stderr.strip())
         lines = Path(folder, "output").read_text().splitlines()
-    values = {key: float(value) for key, value in map(str.split, lines)}
+    values = {key: float(value) for key, _, value in map(str.split, lines)}
     return values | {"overstress": values["stress"] / 12e6 - 1}
 
 

@@ -1,4 +1,6 @@
-"""Stands for a simulation program: panel_solver.py INPUT OUTPUT, each with lines of `key value`.
+"""Stands for a simulation program: panel_solver.py INPUT OUTPUT
+
+The input has lines of `name value`, and the output has lines of `name = value`.
 
 It bends a ribbed timber wall panel, 3 m high and 1 m wide, under wind and a load from above. Like
 the real thing it has no answer for a panel that buckles, and hangs on one that nearly does.
@@ -31,4 +33,4 @@ moment = WIND * HEIGHT**2 / 8 + LOAD * deflection
 stress = LOAD / (skin + rib_area) + moment * (skin + depth) / (2 * inertia)
 cost = price * HEIGHT * (skin + rib_area) + ribs * (4 + (glue / 1e6) ** 0.5)
 with open(sys.argv[2], "w") as file:  # noqa: PTH123
-    file.write(f"cost {cost}\ndeflection {1000 * deflection}\nstress {stress}\n")
+    file.write(f"cost = {cost}\ndeflection = {1000 * deflection}\nstress = {stress}\n")

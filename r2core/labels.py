@@ -101,6 +101,38 @@ def label_order(
     return None
 
 
+def place_among(
+    text: str,
+    among: Sequence[str | None],
+    *,
+    may_be_garbled: bool = False,
+    may_repeat: bool = False,
+) -> int | None:
+    """Find a text that a spreadsheet may have changed, as into "'=a", "TRUE" or "0,5".
+
+    If it `may_be_garbled` by a code page, "?" passes for "µ". If it `may_repeat`, the first of
+    several equal ones counts.
+    """
+
+    def tidy(word: str) -> str:
+        return " ".join(unicodedata.normalize("NFC", word).split()).lstrip("'").lower()
+
+    def as_number(word: str) -> float | str:
+        try:
+            return float(tidy(word).replace(",", "."))
+        except ValueError:
+            return word
+
+    def in_ascii(word: str) -> str:
+        return re.sub(r"[^ -~]", "?", tidy(word))
+
+    for form in (str.strip, tidy, as_number, in_ascii)[: 3 + may_be_garbled]:
+        same = [i for i, word in enumerate(among) if word is not None and form(word) == form(text)]
+        if len(same) == 1 or (same and may_repeat and form is str.strip):
+            return same[0]
+    return None
+
+
 def warn_of_guesses(match: Match, what: str) -> None:
     for label, name in match.guesses:
         warnings.warn(

@@ -1,5 +1,6 @@
-"""Keep users' text inert in spreadsheets, terminals and messages."""
+"""Users' text: its encoding, and keeping it inert in spreadsheets, terminals and messages."""
 
+import contextlib
 import difflib
 import re
 from collections.abc import Iterable
@@ -7,6 +8,29 @@ from collections.abc import Iterable
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\ud800-\udfff]")
+# Byte-order marks, of which UTF-32's begins like UTF-16's, and then text without a mark.
+_WIDE_ENCODINGS = {
+    rb"\xff\xfe\0\0": "utf-32-le",
+    rb"\0\0\xfe\xff": "utf-32-be",
+    rb"\xff\xfe|([^\0]\0){3}": "utf-16-le",
+    rb"\xfe\xff|(\0[^\0]){3}": "utf-16-be",
+}
+
+
+def wide_encoding_of(content: bytes) -> str | None:
+    """The kind of UTF-16 or UTF-32 that a file begins like, if any."""
+    return next((name for start, name in _WIDE_ENCODINGS.items() if re.match(start, content)), None)
+
+
+def encoding_of(content: bytes) -> str:
+    """The likeliest encoding of a text file. A byte-order mark is decoded as a character."""
+    if wide := wide_encoding_of(content):
+        return wide
+    for encoding in ("utf-8", "cp1252"):
+        with contextlib.suppress(UnicodeDecodeError):
+            content.decode(encoding)
+            return encoding
+    return "latin-1"
 
 
 def spreadsheet_safe(text: str) -> str:
@@ -39,8 +63,14 @@ def listed(items: Iterable[object], most: int = 12) -> str:
 
 def nearest(name: object, known: Iterable[str], cutoff: float = 0.5) -> str | None:
     """The known name that `name` is most likely a typo of, if any is as similar as `cutoff`."""
-    matches = difflib.get_close_matches(str(name).lower(), list(known), n=1, cutoff=cutoff)
-    return matches[0] if matches else None
+    spellings = {each.lower(): each for each in reversed([*known])}
+    matches = difflib.get_close_matches(str(name).lower(), spellings, n=1, cutoff=cutoff)
+    return spellings[matches[0]] if matches else None
+
+
+def plural(number: int, noun: str) -> str:
+    """Return "1 run" or "2 runs"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> ValueError:

@@ -127,9 +127,11 @@ class Evaluations:
         """How many more designs may be handed out."""
         return int(min(self.budget - self.asked, self.unseen))
 
-    def hand_out(self, x: Floats) -> Evaluation:
+    def hand_out(self, x: Floats, is_inside: bool = True) -> Evaluation:
         self.asked += 1
-        row = self.pending[self.asked] = Evaluation(self.asked, x, self._unknown)
+        row = self.pending[self.asked] = Evaluation(
+            self.asked, x, self._unknown, is_inside=is_inside
+        )
         self._note(row, 1)
         return row
 

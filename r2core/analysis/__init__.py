@@ -1,11 +1,12 @@
 """From results to what a reader sees: tables, figures and the report.
 
-Other packages use the functions below and nothing else. Imports run down this list, so what
+Other packages use the functions below and `search_report`. Imports run down this list, so what
 serves any study knows nothing of the paper's claims and numbered figures.
 
 contents            which tables and figures a study gets, and the questions that they answer
 paper               what belongs to Brockhoff, Wagner and Trautmann's paper alone
 report, summary     the page around any tables and figures; its opening sentences
+search_report       the page of a single search
 cautions            the sentences that qualify the verdict
 tables, figures     those of any study, each a function of `Results`
 drawing             the style, the layout and the axes, and pictures of any sets
@@ -13,6 +14,7 @@ geometry, standings where points lie on a front; which algorithm is ahead
 results             the merged datasets, with whatever is absent read as empty
 significance        which differences are more than chance
 statistics, names   rank tests; how things are called
+pages               the templates of the HTML pages
 
 The functions import their modules when called, so that a command which draws one plot does not
 pay for xarray and pandas.
@@ -33,6 +35,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "cautions_about",
+    "search_report",
     "write_all",
     "write_figures",
     "write_plot",

@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
+from r2core.text import plural as plural
+
 _ALGORITHMS = {
     "cmaes": "CMA-ES",
     "r2emoa": "R2-EMOA",
@@ -150,8 +152,3 @@ def listing(words: Iterable[str]) -> str:
     """
     *others, last = words
     return f"{', '.join(others)} and {last}" if others else last
-
-
-def plural(number: int, noun: str) -> str:
-    """Return "1 run" or "2 runs"."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -9,9 +9,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-import jinja2
-
 from r2core.analysis import names
+from r2core.analysis.pages import render
 from r2core.analysis.results import Results
 from r2core.analysis.tables.base import SCHEME, Table
 
@@ -40,17 +39,11 @@ def page(
     images: Mapping[str, bytes],
 ) -> str:
     """Return the report. It opens with the `sentences`, beside the first of the `plots`."""
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("r2core.analysis", "."),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
     if len(results.schemes) == 1:  # Its name in every row would only take room.
         tables = [replace(t, columns=[c for c in t.columns if c != SCHEME]) for t in tables]
     sections = [(each, rows) for each in questions if (rows := _rows(each, tables, plots[1:]))]
-    return environment.get_template("report.html.j2").render(
+    return render(
+        "report.html.j2",
         title="R2 study" if results.is_study else "R2 comparison",
         design=_design(results),
         missing=results.missing,

@@ -1,5 +1,6 @@
 """BayesianR2 as a search sees it: the first designs, the handover, and the result."""
 
+import contextlib
 import functools
 from collections.abc import Sequence
 
@@ -32,6 +33,11 @@ _LEAST_LEFT = 200
 # The first designs are the centre and two Sobol points for each variable, but at most so many.
 _MOST_SOBOL = 12
 _libraries = functools.cache(ThreadpoolController)
+
+
+def one_thread() -> contextlib.AbstractContextManager[object]:
+    """Matrices this small are slower on several threads, and would round by their number."""
+    return _libraries().limit(limits=1, user_api="blas")
 
 
 class BayesianR2(Algorithm):
@@ -101,8 +107,7 @@ class BayesianR2(Algorithm):
         seen = Observations(rows, space) if (rows := self._modelled()) else None
         U = space.to_unit(np.reshape([row.x for row in table.pending.values()], (-1, n)))
         size = min(1 if table.is_asynchronous else self.offspring, table.room)
-        # Matrices this small are slower on several threads, and would round by their number.
-        with _libraries().limit(limits=1, user_api="blas"):
+        with one_thread():
             for number in range(table.asked + 1, table.asked + size + 1):
                 U = np.vstack([U, self._next(seen, U, number)])
         return space.from_unit(U[len(table.pending) :])
@@ -127,7 +132,7 @@ class BayesianR2(Algorithm):
         rows = [row for row in (*self._inside, *untold) if row.is_inside]
         if not (self.problem.noisy and rows):
             return Estimates(rows, None, None)
-        with _libraries().limit(limits=1, user_api="blas"):
+        with one_thread():
             return Estimates.of([*self._modelled(), *untold], self.problem, self._proposer.fitted)
 
     def _next(self, seen: Observations | None, pending: Floats, number: int) -> Floats:

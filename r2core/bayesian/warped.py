@@ -92,6 +92,10 @@ class WarpedProcess:
         """
         return self._process.predict(self._seen(U), with_noise=not self._is_noisy)
 
+    def predict_measurement(self, U: Floats) -> tuple[Floats, Floats]:
+        """The same for one evaluation, with its noise."""
+        return self._process.predict(self._seen(U), with_noise=True)
+
     def estimate(self, U: Floats) -> tuple[Floats, Floats]:
         """Return the expected output in its own units, and the standard error of that."""
         warp, (mean, deviation) = self.warp, self.predict(U)

@@ -12,6 +12,8 @@ import sys
 from collections.abc import Sequence
 
 COMMANDS = {
+    "optimize": "search for the best designs with your program, here or on Slurm",
+    "suggest": "propose the next experiments from your laboratory's sheet",
     "score": "score each set of points in your files",
     "select": "keep the best k points of each set",
     "optimum": "compute a certified optimal distribution on a built-in front",
@@ -22,11 +24,13 @@ COMMANDS = {
     "doctor": "try a Slurm profile with one worker, before a study",
     "step": "run one job of the pipeline (Snakemake calls this)",
 }
+_SPELLINGS = {"optimise": "optimize"}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code: 2 for bad input, 130 after Ctrl-C."""
     words = list(sys.argv[1:] if argv is None else argv)
+    words[:1] = [_SPELLINGS.get(word, word) for word in words[:1]]
     name = words[0] if words and words[0] in COMMANDS else _overview().parse_args(words).command
     module = importlib.import_module(f"{__name__}.{name}")
     parser = argparse.ArgumentParser(

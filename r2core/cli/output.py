@@ -10,6 +10,15 @@ from contextlib import contextmanager
 
 from r2core.text import printable
 
+# The library's advice is for those who call it from Python.
+_WORDINGS = {
+    "the result's `failures`": "the report",
+    "Name another checkpoint file": "Name another folder with -o",
+    "name another checkpoint file": "name another folder with -o",
+    "so delete it if they": "so name another folder with -o if they",
+    "let it return None there": "let it report the constraints' outputs there",
+}
+
 
 def add_format_argument(parser: argparse.ArgumentParser) -> None:
     """Offer `--format`."""
@@ -28,16 +37,26 @@ def print_rows(
     """Print in UTF-8, whatever the locale."""
     from r2core.files import write_rows
 
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    _use_utf_8()
     write_rows(names, rows, form, sys.stdout)
     # A full disk or a closed pipe must fail now, while it can still be reported.
     sys.stdout.flush()
 
 
+def print_text(lines: Sequence[str]) -> None:
+    """Likewise, for lines of text."""
+    _use_utf_8()
+    print(*lines, sep="\n", flush=True)
+
+
+def _use_utf_8() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+
+
 def note(message: object) -> None:
     """Tell the user something that is no result and no error, on one line."""
-    line = printable(re.sub(r"\s*\n\s*", " ", str(message).strip()))
+    line = printable(re.sub(r"\s*\n\s*", " ", _reworded(str(message)).strip()))
     print(f"r2core: note: {line}", file=sys.stderr, flush=True)
 
 
@@ -55,3 +74,18 @@ def warnings_as_notes() -> Iterator[None]:
         warnings.simplefilter("always", UserWarning)
         warnings.showwarning = show
         yield
+
+
+@contextmanager
+def without_python() -> Iterator[None]:
+    """Word the library's errors for someone who uses a command."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(_reworded(str(error))) from None
+
+
+def _reworded(message: str) -> str:
+    for ours, theirs in _WORDINGS.items():
+        message = message.replace(ours, theirs)
+    return message

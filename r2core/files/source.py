@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from r2core.files.options import Options
-from r2core.text import printable
+from r2core.text import printable, wide_encoding_of
 
 MAX_BYTES = 512 * 2**20
 MAX_CELLS = 20_000_000
@@ -24,13 +24,6 @@ _NOT_READ = {
     rb"BZh9": "compressed with bzip2; unpack it, or use gzip or xz",
     rb"ARROW1\0\0|FEA1\0": "a Feather or Arrow file; save the table as Parquet",
     rb"Octave-1-[LB]": "in Octave's own format; save it with the option -v7",
-}
-# Byte-order marks, of which UTF-32's begins like UTF-16's, and then text without a mark.
-_ENCODINGS = {
-    rb"\xff\xfe\0\0|\0\0\xfe\xff": "utf-32",
-    rb"\xff\xfe|\xfe\xff": "utf-16",
-    rb"([^\0]\0){3}": "utf-16-le",
-    rb"(\0[^\0]){3}": "utf-16-be",
 }
 _ESCAPED_AS_CP1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
@@ -52,12 +45,21 @@ def display_name(path: Any) -> str:
 
 def load(path: str | os.PathLike[str]) -> bytes:
     """The content of a file, or of standard input for ``"-"``, decompressed."""
-    if path == STDIN:
-        data = _read_within_limit(sys.stdin.buffer.read)
-    else:
-        with Path(path).open("rb") as file:
-            check_bytes(os.fstat(file.fileno()).st_size)
-            data = _read_within_limit(file.read)
+    return decompressed(_read_within_limit(sys.stdin.buffer.read) if path == STDIN else raw(path))
+
+
+def raw(path: str | os.PathLike[str]) -> bytes:
+    """The content of a file as it is."""
+    with Path(path).open("rb") as file:
+        check_bytes(os.fstat(file.fileno()).st_size)
+        return _read_within_limit(file.read)
+
+
+def is_compressed(data: bytes) -> bool:
+    return data.startswith(tuple(_DECOMPRESSORS))
+
+
+def decompressed(data: bytes) -> bytes:
     for magic, decompress in _DECOMPRESSORS.items():
         if data.startswith(magic):
             try:
@@ -101,8 +103,7 @@ def decode(data: bytes, options: Options | None = None) -> str:
     for start, advice in _NOT_READ.items():
         if re.match(start, data):
             raise ValueError(f"this is {advice}")
-    marked = (name for start, name in _ENCODINGS.items() if re.match(start, data))
-    encoding = (options and options.encoding) or next(marked, None)
+    encoding = (options and options.encoding) or wide_encoding_of(data)
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError:

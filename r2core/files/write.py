@@ -1,9 +1,13 @@
 """Write rows as an aligned table, CSV or JSON. Points read back exactly from all three."""
 
+import contextlib
 import csv
 import json
 import math
+import os
+import shutil
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import TextIO
 
 from r2core.files.cells.values import looks_missing, looks_numeric
@@ -18,6 +22,31 @@ def write_rows(
 ) -> None:
     """Write in the form "table", "csv" or "json", with every digit that a number needs."""
     {"table": _write_table, "csv": _write_csv, "json": _write_json}[form](names, rows, stream)
+
+
+def replace_file(path: Path, content: bytes) -> None:
+    """Give a file new content and keep its permissions. A crash leaves the old or the new one.
+
+    The caller must keep other writers away.
+    """
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.draft")
+    try:
+        with draft.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        with contextlib.suppress(OSError):
+            shutil.copymode(path, draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+    with contextlib.suppress(OSError):  # Not every system can sync a folder.
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
 
 
 def label_heading(label: str) -> str:

@@ -4,12 +4,15 @@ A `Problem` describes. Its `Space` holds the `variables` and their `conditions`,
 say which designs are allowed (`linear_rules`, `function_rules`). An `Evaluator` calls its functions
 and checks what they return; compiled code does so through `call`, on a `native` kernel or a
 `PythonKernel`. A `Front` answers users' questions, and its `Curve` holds the samples that
-certificates rest on. A `Surface` is a front of more than two objectives.
+certificates rest on. A `Surface` is a front of more than two objectives. A problem `file` states
+its constraints as `limits`, and its function as a `Program`.
 """
 
-from r2core.problems import variables
+from r2core.problems import limits, variables
 from r2core.problems.builtin import PROBLEM_NAMES, get_problem
-from r2core.problems.evaluator import Evaluator, Outcome
+from r2core.problems.evaluator import Evaluator, Outcome, UnusableError
+from r2core.problems.file.expressions import Expression
+from r2core.problems.file.program import Program
 from r2core.problems.front import Front
 from r2core.problems.linear_rules import Linear
 from r2core.problems.native import call
@@ -25,17 +28,21 @@ __all__ = [
     "ROUNDING",
     "Choice",
     "Evaluator",
+    "Expression",
     "Front",
     "Integer",
     "Linear",
     "Outcome",
     "Problem",
+    "Program",
     "PythonKernel",
     "Real",
     "Rules",
     "Space",
     "Surface",
+    "UnusableError",
     "call",
     "get_problem",
+    "limits",
     "variables",
 ]

@@ -35,8 +35,12 @@ class Outcome(NamedTuple):
     cause: BaseException | None = None
 
 
-class _FailureError(ValueError):
+class FailureError(ValueError):
     """A design has no value, as opposed to a function that is written wrongly."""
+
+
+class UnusableError(ValueError):
+    """The function can evaluate no design at all, so the search must stop."""
 
 
 @dataclass(eq=False)
@@ -80,7 +84,7 @@ class Evaluator:
                     [self._numbers(f, "function", x) for f, x in zip(F, X, strict=True)]
                 )
             return np.array([self._numbers(self._call("function", x), "function", x) for x in X])
-        except _FailureError as failure:
+        except FailureError as failure:
             raise ValueError(str(failure)) from failure.__cause__
 
     def outcomes(self, X: Floats) -> Iterable[Outcome]:
@@ -89,7 +93,7 @@ class Evaluator:
             return map(self._outcome, X)
         try:
             return self._batch(X)
-        except _FailureError as failure:
+        except FailureError as failure:
             if len(X) == 1:
                 return [self.failure(str(failure), failure.__cause__)]
         # Only one at a time shows which row is to blame.
@@ -194,7 +198,7 @@ class Evaluator:
         began = time.perf_counter()
         try:
             outcome = self.conclude(x, self._call("function", x))
-        except _FailureError as failure:
+        except FailureError as failure:
             outcome = self.failure(str(failure), failure.__cause__)
         return outcome._replace(seconds=time.perf_counter() - began)
 
@@ -202,7 +206,7 @@ class Evaluator:
         """Check what the function returned, and evaluate the constraints."""
         try:
             objectives = self._numbers(returned, "function", x)
-        except _FailureError as failure:
+        except FailureError as failure:
             return self._infeasible(x, returned) or self.failure(str(failure))
         except ValueError:
             is_mapping = isinstance(returned, Mapping)
@@ -212,7 +216,7 @@ class Evaluator:
             raise
         try:
             return self.judge(objectives, *self._sides(x, returned))
-        except _FailureError as failure:
+        except FailureError as failure:
             return self.failure(str(failure), failure.__cause__)
 
     def _sides(self, x: Floats, returned: Any) -> list[Sequence[float]]:
@@ -243,7 +247,7 @@ class Evaluator:
         for row, x in enumerate(X):
             try:
                 outcome = self.judge(*(self._numbers(t[row], r, x) for r, t in tables.items()))
-            except _FailureError as failure:
+            except FailureError as failure:
                 sides = (tables[role][row].tolist() for role in _ROLES[1:])
                 outcome = self.without_objectives(*sides) or self.failure(str(failure))
             outcomes.append(outcome._replace(seconds=seconds))
@@ -255,8 +259,12 @@ class Evaluator:
         argument = decode(x) if self.takes_names else x.copy()
         try:
             return getattr(self, role)(argument)
+        except UnusableError:
+            raise
+        except FailureError as failure:  # A program words its own.
+            raise FailureError(f"{failure} ({self.place(x)})") from None
         except Exception as error:
-            raise _FailureError(self._raised(role, x, error)) from error
+            raise FailureError(self._raised(role, x, error)) from error
 
     def _side(self, role: str, x: Floats, returned: Any) -> Any:
         """The constraints or the equalities: from their function, or by name from the other's."""
@@ -288,7 +296,7 @@ class Evaluator:
         if fits and is_finite:
             return numbers
         # A lone None or NaN also says that there is no value.
-        kind = _FailureError if (fits or array.ndim == 0) and not is_finite else ValueError
+        kind = FailureError if (fits or array.ndim == 0) and not is_finite else ValueError
         raise kind(self._returned(role, x, returned, f"{size or 'a list of'} finite numbers"))
 
     def _rows(self, returned: Any, role: str, X: Floats) -> Floats:

@@ -1,7 +1,9 @@
 """An optimization problem: a function, its bounds, and what is known about its optimum."""
 
 import copy
+import os
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,7 @@ from r2core.checks import Floats, as_count, as_flags, as_floats, as_rows, as_vec
 from r2core.labels import by_labels, labels_of, match_labels
 from r2core.problems.evaluator import Evaluator, Function
 from r2core.problems.front import Front
+from r2core.problems.limits import Limit
 from r2core.problems.linear_rules import Linear
 from r2core.problems.pymoo_problem import PymooFunctions, declared_variables
 from r2core.problems.rules import Rules
@@ -61,6 +64,9 @@ class Problem:
     >>> problem.evaluate([[0], [1]]).tolist()
     [[0.0, 4.0], [1.0, 1.0]]
     """
+
+    # A problem file's constraints, which are limits on its outputs.
+    limits: tuple[Limit, ...] = ()
 
     def __init__(
         self,
@@ -169,6 +175,32 @@ class Problem:
         """
         problem = _declared(function, variables, keywords)
         problem.takes_names = True
+        return problem
+
+    @staticmethod
+    def from_file(path: str | os.PathLike[str]) -> "Problem":
+        """Read a problem file, which states a problem in YAML and names the program to run.
+
+        Without a `command` in the file, the problem serves `Search`'s ask and tell. There, the
+        `constraints` are the outputs as they were measured, and the file's limits apply to them.
+
+        Parameters
+        ----------
+        path
+            The file. The paths in it are relative to its folder.
+
+        Examples
+        --------
+        >>> problem = Problem.from_file("examples/reaction.yaml")  # doctest: +SKIP
+        """
+        from r2core.problems.file.schema import read_problem_file
+
+        program, variables, limits, keywords = read_problem_file(Path(path).expanduser())
+        try:
+            problem = Problem.from_variables(program, variables, **keywords)
+        except ValueError as error:
+            raise ValueError(f"{path}: {error}") from None
+        problem.limits = limits
         return problem
 
     @staticmethod

@@ -4,14 +4,14 @@ import functools
 import logging
 
 # A budget up to this is small, and an evaluation of so many seconds is slow.
-_SMALL_BUDGET, _SLOW_SECONDS = 500, 1.0
+SMALL_BUDGET, _SLOW_SECONDS = 500, 1.0
 
 
 class Advice:
     """It waits for two slow evaluations in a row, since the first often loads or compiles."""
 
     def __init__(self, budget: int) -> None:
-        self._is_small, self._was_slow = budget <= _SMALL_BUDGET, False
+        self._is_small, self._was_slow = budget <= SMALL_BUDGET, False
 
     def note(self, seconds: float) -> None:
         is_slow = seconds >= _SLOW_SECONDS

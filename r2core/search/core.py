@@ -177,6 +177,13 @@ class Core:
             self._repeats.change_stream()
         self._look_ahead()
 
+    def add_pending(self, x: Floats) -> None:
+        """Take a design that is under way, but was not asked for."""
+        self.go_asynchronous()
+        self.table.hand_out(x, self.table.rules.admit(x))
+        self.algorithm._change_stream()
+        self._look_ahead()
+
     def change(self, number: int, x: Floats) -> None:
         """Put another design in the place of a pending one."""
         self.table.change(number, x)

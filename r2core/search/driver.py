@@ -65,7 +65,10 @@ class Driver:
             self.look()
 
     def run_on(self, workers: Workers, asynchronous: bool) -> None:
-        """After an error, a stop or Ctrl-C nothing starts, and what is under way is waited for."""
+        """After an error, a stop or Ctrl-C nothing starts, and what is under way is waited for.
+
+        Ctrl-C ends it instead, if the workers can do that.
+        """
         core, interrupts = self.core, self.interrupts
         errors: dict[int, BaseException] = {}
         is_announced = False
@@ -80,7 +83,9 @@ class Driver:
                 workers.drop_unstarted()
             if not len(workers):
                 break
-            if interrupts.is_waiting and not is_announced:
+            if interrupts.is_waiting and workers.cancel:
+                workers.cancel()
+            elif interrupts.is_waiting and not is_announced:
                 is_announced = True
                 advice = "Press Ctrl-C again to give them up."
                 print(f"Waiting for the evaluations under way. {advice}", file=sys.stderr)
@@ -109,6 +114,8 @@ class Driver:
             workers.queue(core.generation())
         if not self.interrupts.is_waiting:
             workers.start()
+        if workers.while_busy and len(workers):
+            workers.while_busy()
 
     def _finish(self, number: int, outcome: Outcome) -> None:
         core, table = self.core, self.core.table

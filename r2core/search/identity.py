@@ -8,7 +8,7 @@ from urllib.parse import quote
 import numpy as np
 
 from r2core.algorithms import Algorithm, CompiledAlgorithm
-from r2core.problems import Choice, Problem
+from r2core.problems import Choice, Expression, Problem, Program
 from r2core.search.start import Start
 
 # Fixed, so that attributes which a later release adds leave earlier journals valid.
@@ -28,7 +28,10 @@ def identity(problem: Problem, algorithm: Algorithm, start: Start) -> dict[str, 
     linear = [(sorted(r.coefficients.items()), r.least, r.most) for r in rules.linear.rules]
     functions = problem.function, problem.constraints, problem.equalities
     senses = " ".join("max" if flag else "min" for flag in problem.maximise)
-    limits = problem.constraints is not None, problem.equalities is not None, problem.tolerance
+    limits: tuple[Any, ...] = (problem.constraints is not None, problem.equalities is not None)
+    limits += (problem.tolerance,)
+    if problem.limits:  # The journal holds what each is exceeded by.
+        limits += (*map(tuple, problem.limits),)
     own_code = [*map(_code, functions)]
     code = _digest(own_code + [_code(rule.function) for rule in rules.functions])
     sizes = f"mu {algorithm.mu} offspring {algorithm.offspring}"
@@ -76,6 +79,8 @@ def _plain(value: Any) -> Any:
 
 
 def _code(function: Any) -> Any:
+    if isinstance(function, Program | Expression):
+        return function.source
     code = function if isinstance(function, CodeType) else getattr(function, "__code__", None)
     if code is None:
         return None

@@ -3,13 +3,13 @@
 import contextlib
 import csv
 import os
-import shutil
 import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
+from r2core.files import replace_file
 from r2core.problems import Problem
 from r2core.search.journal_format import Layout, Row, Text, split
 from r2core.search.lock import locked
@@ -71,7 +71,17 @@ class Journal:
         self.replayed_seconds = sum(
             row.outcome.seconds for row in self.rows.values() if row.outcome
         )
+        return self.seed
+
+    @property
+    def seed(self) -> int:
         return int(self._facts["seed"])
+
+    def algorithm_name(self) -> str | None:
+        """The class of the algorithm that has begun the file, if it can be read."""
+        with contextlib.suppress(OSError, ValueError, KeyError, csv.Error):
+            return split(self.path.read_bytes()).facts["algorithm"].partition(" ")[0]
+        return None
 
     @contextlib.contextmanager
     def locked(self) -> Iterator[None]:
@@ -172,7 +182,11 @@ class Journal:
         """The file is closed each time, which hands it to a network file system's server."""
         assert self._signature is not None
         try:
-            _save(self.path, "ab", content, sync)
+            with self.path.open("ab") as file:
+                file.write(content)
+                if sync:
+                    file.flush()
+                    os.fsync(file.fileno())
         except OSError:
             self._can_append = False
             os.truncate(self.path, self._signature[0])
@@ -184,21 +198,7 @@ class Journal:
     def _rewrite(self, newer: dict[int, str] | None = None) -> None:
         newer = newer or {}
         older = (line for number, line in self._lines.items() if number not in newer)
-        self.path.parent.mkdir(parents=True, exist_ok=True)
-        draft = self.path.with_name(f".{self.path.name}.draft")
-        try:
-            _save(draft, "wb", "".join([self._head, *older, *newer.values()]).encode(), sync=True)
-            with contextlib.suppress(OSError):
-                shutil.copymode(self.path, draft)
-            draft.replace(self.path)
-        finally:
-            draft.unlink(missing_ok=True)
-        with contextlib.suppress(OSError):  # Not every system can sync a folder.
-            folder = os.open(self.path.parent, os.O_RDONLY)
-            try:
-                os.fsync(folder)
-            finally:
-                os.close(folder)
+        replace_file(self.path, "".join([self._head, *older, *newer.values()]).encode())
         self._signature, self._outdated = self._stat(), 0
         self._can_append, self._is_behind = True, False
 
@@ -274,11 +274,3 @@ def _is_copy(row: Row, other: Row) -> bool:
     if not (row.outcome and other.outcome and np.array_equal(row.x, other.x)):
         return False
     return np.array_equal(row.outcome.objectives, other.outcome.objectives, equal_nan=True)
-
-
-def _save(path: Path, mode: str, content: bytes, sync: bool) -> None:
-    with path.open(mode) as file:
-        file.write(content)
-        if sync:
-            file.flush()
-            os.fsync(file.fileno())

@@ -4,7 +4,6 @@ import csv
 import io
 import math
 import re
-import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -14,6 +13,7 @@ import numpy as np
 from r2core.algorithms import Evaluations
 from r2core.checks import Floats
 from r2core.files import decode
+from r2core.labels import place_among
 from r2core.problems import Choice, Outcome, Problem
 from r2core.search.told_values import TOLD_FAILURE
 from r2core.text import printable, quoted, spreadsheet_safe, unknown
@@ -139,7 +139,11 @@ class Layout:
         places = []
         for place, name in enumerate(self._names):
             is_absent = text.version == 1 and place == len(self._names) - 3
-            found = width if is_absent else _position(name, free, repeats=True)
+            found = (
+                width
+                if is_absent
+                else place_among(name, free, may_be_garbled=True, may_repeat=True)
+            )
             if found is None:
                 raise ValueError(f"lacks the column {quoted(name)}; put its heading back")
             places.append(found)
@@ -222,31 +226,9 @@ def _number(cell: str) -> float:
 
 
 def _option(cell: str, labels: Sequence[str]) -> float:
-    if (position := _position(cell, labels)) is None and cell:
+    if (position := place_among(cell, labels, may_be_garbled=True)) is None and cell:
         raise unknown("option", cell, labels)
     return math.nan if position is None else position
-
-
-def _position(text: str, among: Sequence[str | None], repeats: bool = False) -> int | None:
-    """Find a text that a spreadsheet may have changed: "'=a", "TRUE", "0,5", or "?" for "µ"."""
-
-    def tidy(word: str) -> str:
-        return unicodedata.normalize("NFC", word).strip().lstrip("'").lower()
-
-    def as_number(word: str) -> float | str:
-        try:
-            return float(tidy(word).replace(",", "."))
-        except ValueError:
-            return word
-
-    def in_ascii(word: str) -> str:
-        return re.sub(r"[^ -~]|\?", "?", tidy(word))
-
-    for form in (str.strip, tidy, as_number, in_ascii):
-        same = [i for i, word in enumerate(among) if word is not None and form(word) == form(text)]
-        if len(same) == 1 or (same and repeats and form is str.strip):
-            return same[0]
-    return None
 
 
 def _cell(text: str) -> str:

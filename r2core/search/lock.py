@@ -8,12 +8,13 @@ from collections.abc import Iterator
 from pathlib import Path
 
 _PATIENCE_SECONDS = 3.0
+_SEARCHING = "a search that is running; wait for it to end, or name another checkpoint file"
 # The system's locks belong to a whole process, so they do not keep its own searches apart.
 _holders: dict[Path, object] = {}
 
 
 @contextlib.contextmanager
-def locked(path: Path) -> Iterator[None]:
+def locked(path: Path, refusal: str = _SEARCHING) -> Iterator[None]:
     """Hold the lock of `path`. It ends with its process, and forked workers do not inherit it."""
     lock, deadline = path.with_name(f".{path.name}.lock"), time.monotonic() + _PATIENCE_SECONDS
     while True:
@@ -24,10 +25,7 @@ def locked(path: Path) -> Iterator[None]:
                     yield
                     return
         if time.monotonic() > deadline:
-            raise ValueError(
-                f"{path} is in use by a search that is running; wait for it to end, or name "
-                "another checkpoint file"
-            )
+            raise ValueError(f"{path} is in use by {refusal}")
         time.sleep(0.02)
 
 

@@ -276,7 +276,9 @@ class Search:
             raise ValueError(
                 "nothing would end this search: give `evaluations`, `stop` or `callback`"
             )
-        pool = None if executor is None else Workers(executor, workers, evaluator)
+        pool = executor
+        if not (executor is None or isinstance(executor, Workers)):
+            pool = Workers(executor, workers, evaluator)
         size = self._core.algorithm.offspring
         if pool is not None and not asynchronous and size < pool.count:
             warnings.warn(

@@ -6,8 +6,9 @@ import numpy as np
 
 from r2core.checks import Floats, RowError, as_floats
 from r2core.labels import rows_by_labels
-from r2core.problems import Evaluator, Outcome, Problem
+from r2core.problems import Evaluator, Outcome, Problem, limits
 from r2core.search.failures import ADVICE
+from r2core.text import listed
 
 TOLD_FAILURE = "no finite value was told"
 
@@ -17,6 +18,7 @@ class ToldValues:
 
     def __init__(self, problem: Problem, skips_failures: bool) -> None:
         self._names, self._skips = problem.objectives, skips_failures
+        self._limits = problem.limits
         self.due = {
             "constraints": problem.constraints is not None,
             "equalities": problem.equalities is not None,
@@ -28,6 +30,8 @@ class ToldValues:
         """Return an outcome for each of the designs `X`."""
         objectives = self._objectives(F, len(X))
         has_failed = _lacks_values(objectives, "F", len(X))
+        if self._limits:
+            constraints, equalities = self._excesses(constraints, equalities, len(X))
         if evaluator.constraint_names:
             constraints = rows_by_labels(constraints, evaluator.constraint_names, "constraints")
         if evaluator.equality_names:
@@ -58,6 +62,20 @@ class ToldValues:
         evaluator.warn_of_conditions(constraints)
         self.due = due
         return outcomes
+
+    def _excesses(self, outputs: Any, equalities: Any, count: int) -> list[Floats | None]:
+        """A problem file's constraints are told as the outputs that it limits."""
+        names = limits.limited_outputs(self._limits)
+        if equalities is not None:
+            raise ValueError(f"tell {listed(names)} as `constraints`, as in the problem file")
+        if outputs is None:
+            return [None, None]
+        values = as_floats(rows_by_labels(outputs, names, "constraints"), "constraints")
+        if values.ndim < 2:
+            values = values.reshape((1, -1) if count == 1 else (-1, 1))
+        if values.shape[1:] != (len(names),):
+            raise ValueError(f"constraints must have a value for each of {listed(names)}")
+        return [each if each.shape[1] else None for each in limits.excesses(self._limits, values)]
 
     def _objectives(self, F: Any, count: int) -> Floats:
         m, rows = len(self._names), rows_by_labels([F] if F is None else F, self._names, "F")

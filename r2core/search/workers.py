@@ -1,20 +1,25 @@
 """Evaluating on a `concurrent.futures` executor or a Dask client, whose workers may die."""
 
+import functools
 import inspect
 import os
 import traceback
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent import futures
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any, NamedTuple
 
 from r2core.algorithms import Evaluation
 from r2core.checks import Floats, as_count
-from r2core.problems import Evaluator, Outcome
+from r2core.problems import Evaluator, Outcome, Program, UnusableError
 
 _ATTEMPTS = 3
 _POOL_SETTINGS = {"mp_context", "context", "initializer", "initargs", "env"}
+
+
+class WorkerLostError(Exception):
+    """An executor has given up a design, since its workers kept dying under it."""
 
 
 class _Job(NamedTuple):
@@ -24,9 +29,32 @@ class _Job(NamedTuple):
 
 
 class Workers:
-    """The evaluations under way. `count` is how many can run at once."""
+    """The evaluations under way. `count` is how many can run at once.
 
-    def __init__(self, executor: Any, count: int | None, evaluator: Evaluator) -> None:
+    Parameters
+    ----------
+    evaluate
+        What a worker calls with a design's number and its row; by default `evaluate_design`.
+    cancel
+        Ends the evaluations under way, after Ctrl-C. Without it, they are waited for.
+    while_busy
+        Is called again and again, at moments when every worker has been given work.
+    """
+
+    def __init__(
+        self,
+        executor: Any,
+        count: int | None,
+        evaluator: Evaluator,
+        evaluate: Callable[[int, Floats], Outcome | ValueError] | None = None,
+        cancel: Callable[[], None] | None = None,
+        while_busy: Callable[[], None] | None = None,
+    ) -> None:
+        is_threaded = isinstance(executor, futures.ThreadPoolExecutor)
+        if cancel is None and is_threaded and isinstance(evaluator.function, Program):
+            cancel = evaluator.function.cancel
+        self._evaluate = evaluate or functools.partial(evaluate_design, evaluator)
+        self.cancel, self.while_busy = cancel, while_busy
         self._client = executor if hasattr(executor, "get_executor") else None
         self._executor = executor.get_executor(pure=False) if self._client else executor
         if not hasattr(self._executor, "submit"):
@@ -64,7 +92,7 @@ class Workers:
         while self._waiting and len(self._running) < most:
             job, executor = self._waiting[0], self._next_executor()
             try:
-                self._running[executor.submit(_evaluate, self._evaluator, job.x)] = job, executor
+                self._running[executor.submit(self._evaluate, job.number, job.x)] = job, executor
                 self._waiting.popleft()
             except BrokenProcessPool:
                 self._give_up(executor)
@@ -83,8 +111,11 @@ class Workers:
                 self._spares.append(executor)
             if error is None:
                 yield job.number, future.result()
-            elif isinstance(error, KeyboardInterrupt):
+            elif isinstance(error, KeyboardInterrupt | UnusableError):
                 yield job.number, error
+            elif isinstance(error, WorkerLostError):
+                place = self._evaluator.place(job.x)
+                yield job.number, self._evaluator.failure(f"the evaluation {error} {place}")
             elif not (losses := _losses(error)):
                 yield job.number, self._unable(error)
             elif job.losses + losses < _ATTEMPTS:
@@ -132,7 +163,7 @@ class Workers:
         causes = {
             None: "they cannot start: the pool's initializer fails, or the script lacks `if "
             '__name__ == "__main__":`',
-            self._evaluator: f"they cannot load the function of {name}. Define it in a module that "
+            self._evaluate: f"they cannot load the function of {name}. Define it in a module that "
             "they can import, not in a notebook or in `python -c`",
         }
         with self._new_spare() as spare:
@@ -156,7 +187,7 @@ class Workers:
         return unable
 
 
-def _evaluate(evaluator: Evaluator, x: Floats) -> Outcome | ValueError:
+def evaluate_design(evaluator: Evaluator, number: int, x: Floats) -> Outcome | ValueError:
     """Runs on a worker. The user's exception may not survive pickling, so it travels as text."""
     try:
         (outcome,) = evaluator.outcomes(x[None])

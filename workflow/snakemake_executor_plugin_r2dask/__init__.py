@@ -2,7 +2,8 @@
 
 In Snakemake's process, `executor` takes the jobs, `preparation` makes a `task` of each, and
 `dispatch` feeds those to one of the `clusters`, which may be on `slurm`. On a worker, `attempt`
-gives a task to a `runner`, which keeps a `warm` process. `doctor` sends a `probe` the same way.
+gives a task to a `runner`, which keeps a `warm` process. `doctor` sends a `probe` the same way,
+and the `pool` of `r2core optimize` its `calls`. Both take their settings from `profiles`.
 
 Every start of Snakemake imports this package, so Dask is loaded only once there is a job to run.
 """

@@ -66,7 +66,7 @@ def _attempt(run: str, task: Task, is_wanted: Callable[[], bool]) -> Outcome:
         runner = _pool.take(run)
         try:
             code = runner.call(task, is_wanted)
-            output = runner.output()
+            output = runner.output(task.output_bytes)
             if runner.stopped:
                 raise InterruptedError("the task was cancelled")
             if code == 0:
@@ -83,4 +83,5 @@ def _attempt(run: str, task: Task, is_wanted: Callable[[], bool]) -> Outcome:
         crashes = crashes + 1 if progress == before else 1
     if task.is_done():
         return Outcome()
-    return task.fail(f"crashed its worker {ATTEMPTS} times ({runner.cause_of_death()})", output)
+    reason = f"crashed its worker {ATTEMPTS} times ({runner.cause_of_death()})"
+    return task.fail(reason, output, is_lost=True)

@@ -19,9 +19,6 @@ from .attempt import run_task, stop_runners
 from .clusters import Cluster, Demand
 from .task import ATTEMPTS, STARTS, Outcome, Task
 
-# Enough tasks in flight that no core waits for a round trip to the scheduler.
-_TASKS_PER_CORE = 4
-
 
 class Dispatcher:
     """Opens a cluster, and feeds it jobs, highest priority first, until `stop`.
@@ -34,6 +31,8 @@ class Dispatcher:
         Called just before a job goes to Dask, and once it has ended.
     abort
         Called with the error if the run cannot go on. The cluster is closed by then.
+    tasks_per_core
+        How many are with Dask at a time. With 4, no core waits for a round trip to the scheduler.
     """
 
     def __init__(
@@ -42,7 +41,9 @@ class Dispatcher:
         prepare: Callable[[Any], Awaitable[Task]],
         report: Callable[[Any, Outcome], Awaitable[None]],
         abort: Callable[[Exception], None],
+        tasks_per_core: int = 4,
     ) -> None:
+        self._tasks_per_core = tasks_per_core
         self._open, self._prepare, self._report, self._abort = cluster, prepare, report, abort
         self._run = uuid.uuid4().hex
         self._numbers = itertools.count()
@@ -99,7 +100,7 @@ class Dispatcher:
                 group.create_task(self._handle(cluster, job))
 
     async def _wait_for_room(self, cluster: Cluster) -> None:
-        while self._in_flight >= _TASKS_PER_CORE * cluster.cores():
+        while self._in_flight >= self._tasks_per_core * cluster.cores():
             self._room.clear()
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(0.1):  # New workers make room too.
@@ -139,7 +140,8 @@ class Dispatcher:
                 lost.append(worker)
             if len(lost) >= ATTEMPTS - 1:  # No sooner than it matters: the answer takes a while.
                 lost = [worker for worker in lost if not await cluster.is_excused(worker)]
-        return task.fail(f"lost its worker {ATTEMPTS} times (out of memory, or past the walltime?)")
+        reason = f"lost its worker {ATTEMPTS} times (out of memory, or past the walltime?)"
+        return task.fail(reason, is_lost=True)
 
     async def _submit(self, cluster: Cluster, task: Task, key: str) -> Outcome | None:
         """The task's outcome, or None if its worker was lost."""

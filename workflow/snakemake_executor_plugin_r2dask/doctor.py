@@ -2,7 +2,6 @@
 
 import argparse
 import asyncio
-import dataclasses
 import logging
 import shlex
 import sys
@@ -12,11 +11,8 @@ from concurrent.futures import Future
 from pathlib import Path
 
 from snakemake_interface_common.exceptions import ApiError
-from snakemake_interface_executor_plugins.registry import ExecutorPluginRegistry
 
-from r2core.study.workflow import Internals
-
-from . import probe
+from . import probe, profiles
 from .clusters import open_cluster
 from .dispatch import Dispatcher
 from .interrupts import take_over_interrupts
@@ -24,10 +20,6 @@ from .settings import ExecutorSettings
 from .slurm.trouble import Stage, Trouble
 from .task import STATE, Outcome, Task
 
-_FLAGS = {
-    field.name: f"--r2dask-{field.name.replace('_', '-')}"
-    for field in dataclasses.fields(ExecutorSettings)
-}
 _WORKS = {
     Stage.SUBMITTING: "Slurm has started a worker with the profile's settings.",
     Stage.FOLDER: "The node reads and writes this folder.",
@@ -39,14 +31,7 @@ _WORKS = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--profile", default="slurm", help="as for snakemake (default: slurm)")
-    for field in dataclasses.fields(ExecutorSettings):
-        parser.add_argument(
-            _FLAGS[field.name],
-            dest=field.name,
-            nargs=field.metadata.get("nargs", 1),
-            metavar="VALUE",
-            help=field.metadata["help"],
-        )
+    profiles.add_flags(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -71,15 +56,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _settings(args: argparse.Namespace) -> tuple[ExecutorSettings, float]:
-    words = [f"--profile={args.profile}"]
-    for name, flag in _FLAGS.items():
-        if values := getattr(args, name):
-            words += [flag, *values] if len(values) > 1 else [f"{flag}={values[0]}"]
-    given = Internals(None).arguments(words)
-    try:
-        settings = ExecutorPluginRegistry().get_plugin("r2dask").get_settings(given)
-    except ApiError as error:
-        raise ValueError(str(error)) from None
+    settings, given = profiles.read_profile(args)
     if settings.cluster != "slurm" or settings.address:
         raise ValueError(f"the profile {args.profile} starts no Dask workers on Slurm")
     return settings, given.latency_wait

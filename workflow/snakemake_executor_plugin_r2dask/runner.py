@@ -18,7 +18,6 @@ from collections.abc import Callable
 from .task import Task
 
 _IDLE_SECONDS = 60
-_OUTPUT_BYTES = 20_000
 _ONE_THREAD = dict.fromkeys(
     (
         "OMP_NUM_THREADS",
@@ -76,8 +75,8 @@ class Runner:
     def is_alive(self) -> bool:
         return self._process.poll() is None
 
-    def output(self) -> str:
-        self._output.seek(max(0, self._output.seek(0, os.SEEK_END) - _OUTPUT_BYTES))
+    def output(self, size: int) -> str:
+        self._output.seek(max(0, self._output.seek(0, os.SEEK_END) - size))
         return self._output.read().decode(errors="replace").strip()
 
     def cause_of_death(self) -> str:

@@ -17,10 +17,14 @@ ATTEMPTS = 3
 
 @dataclass(frozen=True)
 class Outcome:
-    """Why a task failed (None if it did not), and what it printed outside its log."""
+    """Why a task failed (None if it did not), and what it printed outside its log.
+
+    It `is_lost` if it never came to an end, since its process or its worker kept dying.
+    """
 
     failure: str | None = None
     output: str = ""
+    is_lost: bool = False
 
 
 @dataclass(frozen=True)
@@ -30,11 +34,14 @@ class Task:
     Attributes
     ----------
     shell
-        Whether the command needs a shell. If not, it is `PYTHON -m r2core step ...`.
+        Whether the command needs a shell. If not, it is `PYTHON -m r2core step ...`, or one of
+        `calls`.
     proof
         Files whose presence shows that the task is done.
     inputs, latency
         Files that it reads, and the seconds that a shared file system may take to show them.
+    output_bytes
+        How much of the end of what it prints is kept.
     """
 
     command: str
@@ -44,6 +51,7 @@ class Task:
     proof: tuple[str, ...] = ()
     inputs: tuple[str, ...] = ()
     latency: float = 0
+    output_bytes: int = 20_000
 
     def is_done(self) -> bool:
         return bool(self.proof) and all((self.folder / file).exists() for file in self.proof)
@@ -55,13 +63,13 @@ class Task:
     def logged_failure(self) -> str | None:
         return logged_failure(self.folder / self.log) if self.log else None
 
-    def fail(self, reason: str, output: str = "") -> Outcome:
+    def fail(self, reason: str, output: str = "", *, is_lost: bool = False) -> Outcome:
         """End the log in a `FAILED:` line, unless the task has given its own reason there."""
         if logged := self.logged_failure():
             return Outcome(logged, output)
         if self.log:
             record_failure(self.folder / self.log, reason, output)
-        return Outcome(reason, "" if self.logged_failure() else output)
+        return Outcome(reason, "" if self.logged_failure() else output, is_lost)
 
 
 def logged_failure(log: Path) -> str | None:

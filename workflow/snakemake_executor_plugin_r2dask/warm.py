@@ -1,7 +1,7 @@
 """A warm process: reads commands from standard input, and answers each with its exit code.
 
-It never runs a user's code itself. A step that does gets a fork, which starts with the libraries
-loaded and takes all that the code changed with it when it ends.
+A study's step that runs a user's code gets a fork, which starts with the libraries loaded and takes
+all that the code changed with it when it ends. The `calls` of a single search share the process.
 """
 
 import contextlib
@@ -15,6 +15,8 @@ import subprocess
 import sys
 from typing import NoReturn, TextIO
 
+from . import calls
+
 
 def main() -> None:
     # Move the conversation to private descriptors, out of reach of the jobs' own reads and prints.
@@ -26,6 +28,8 @@ def main() -> None:
         os.chdir(folder)
         if shell:
             code = subprocess.call(command, shell=True)
+        elif command.startswith(calls.PREFIX):
+            code = calls.answer(command)
         elif ".py:" in command:  # It names a problem or an algorithm as FILE.py:NAME.
             code = _step_in_fork(command, requests, replies)
         else:

@@ -1,6 +1,6 @@
 """Reading a study's config.
 
-`yaml_text` reads the files, `load` lays them over each other and checks them against the keys in
+`load` reads the files, lays them over each other and checks them against the keys in
 `schema`, whose lists hold `entries` and whose values are `fields`. `stable` keeps new keys out
 of old fingerprints.
 """
@@ -15,7 +15,7 @@ from r2core.study.config.fields import Section
 from r2core.study.config.load import format_config, load_config, parse_config, validate_config
 from r2core.study.config.schema import Baseline, Config, Emoa
 from r2core.study.config.stable import stable_dump
-from r2core.study.config.yaml_text import format_yaml, parse_setting
+from r2core.yaml_text import format_yaml, parse_setting
 
 __all__ = [
     "AlgorithmEntry",

@@ -1,5 +1,6 @@
 """The entries of a config's lists: problems, schemes, algorithms and external results."""
 
+from pathlib import PurePath
 from typing import Any, Literal, Self
 
 from pydantic import Field, JsonValue, model_validator
@@ -19,6 +20,7 @@ from r2core.text import unknown
 PLAIN_SCHEMES = ("weight", "angle")
 # The paper's algorithms are stored under their own names, and all others under `rival`.
 _PAPERS = ("cmaes", "r2emoa", "smsemoa")
+_YAML = (".yaml", ".yml")
 _DATASETS = ("problems", "optimum", "baseline", "comparison", "atlas", "cmaes_sigmas")
 
 
@@ -38,6 +40,8 @@ class _Named(Section):
         name = entry.get("name")
         if not isinstance(name, str):
             return entry
+        if name.strip().lower().endswith(_YAML):
+            return {"label": PurePath(name.strip()).stem, **entry}
         name = name.strip() if ".py:" in name else name.strip().lower()
         return {"label": name.rpartition(":")[2] or name, **entry, "name": name}
 
@@ -45,7 +49,7 @@ class _Named(Section):
 class ProblemEntry(_Named):
     name: Text = Field(
         description="A built-in problem, a pymoo problem (`pymoo:NAME` if both have the name), "
-        "or `FILE.py:NAME`."
+        "a problem file (`FILE.yaml`), or `FILE.py:NAME`."
     )
     label: Label = Field(default="", description="Its name in the results; by default NAME.")
     n_variables: Whole | None = Field(
@@ -58,7 +62,7 @@ class ProblemEntry(_Named):
         default={}, description="Keyword arguments for a pymoo problem or for your function."
     )
     depends: Entries[Text] = Field(
-        default=(), description="Data files that `FILE.py` reads; editing one reruns the problem."
+        default=(), description="Data files that your code reads; editing one reruns the problem."
     )
     ideal: Vector | None = Field(
         default=None, description="The utopian point; by default the problem's."
@@ -81,6 +85,10 @@ class ProblemEntry(_Named):
     stop: Literal["stalled"] | None = Field(
         default=None, description="With `stalled`, a search ends when its R2 no longer improves."
     )
+
+    @property
+    def is_problem_file(self) -> bool:
+        return self.name.lower().endswith(_YAML)
 
 
 class SchemeEntry(Section):

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from r2core.study.config.schema import Config
 from r2core.study.config.stable import stable_dump
-from r2core.study.config.yaml_text import format_yaml, parse_yaml, read_yaml, with_types
+from r2core.yaml_text import format_yaml, parse_yaml, read_yaml, with_types
 
 _NAME_LISTS = ("problems", "schemes", "algorithms", "n_weights", "n_weights_disconnected")
 _WORDING = {

@@ -1,4 +1,4 @@
-"""From a config's problem entry to the problem: built in, from pymoo, or from a user's file."""
+"""From a config's problem entry to the problem: built in, from pymoo, or from a user's files."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import copy
 import importlib.util
 import inspect
 import re
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -28,6 +29,8 @@ def is_builtin(entry: ProblemEntry) -> bool:
 def source_digest(entry: ProblemEntry) -> str:
     """A hash of the user's files that a problem's entry names; empty if there are none."""
     depends = entry.depends if entry.file else ()
+    if entry.is_problem_file:
+        depends = entry.name, *map(str, _from_problem_file(entry).function.files), *entry.depends
     return files_digest(entry.file, [*depends, entry.initial] if entry.initial else depends)
 
 
@@ -94,6 +97,9 @@ def _load(entry: ProblemEntry) -> Problem:
     if entry.file:
         _refuse(entry, "n_variables", "n_objectives", why="pass it in `parameters`")
         problem = _from_file(UsersFile(entry.file), entry)
+    elif entry.is_problem_file:
+        _refuse(entry, "n_variables", "n_objectives", "parameters", why="the file states all")
+        problem = _from_problem_file(entry)
     elif is_builtin(entry):
         _refuse(entry, "parameters", "depends", why="a built-in problem has none")
         problem = r2core.get_problem(entry.name, entry.n_variables, entry.n_objectives)
@@ -126,6 +132,18 @@ def _refuse(entry: ProblemEntry, *keys: str, why: str) -> None:
     for key in keys:
         if getattr(entry, key):
             raise ValueError(f"`{key}` does not apply: {why}")
+
+
+def _from_problem_file(entry: ProblemEntry) -> Any:
+    if not Path(entry.name).is_file():
+        raise ValueError(f"there is no file {entry.name!r}")
+    problem = r2core.Problem.from_file(entry.name)
+    if problem.function is None:
+        raise ValueError(
+            f"{entry.name} has no `command` that would evaluate a design. For experiments that you "
+            "do yourself, use `r2core suggest`"
+        )
+    return problem
 
 
 def _from_file(file: UsersFile, entry: ProblemEntry) -> Problem:

@@ -1,5 +1,6 @@
 """A sheet of any workbook format, and the table that it shows, with all digits."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -45,10 +46,23 @@ class Sheet:
             self.notices.append(f"{message} ({listed(addresses, 5)})")
 
 
+class Percentage(float):
+    """A number that its cell shows with a percent sign: 45 where 0.45 is stored."""
+
+
+def as_formatted(value: object, number_format: str | None) -> object:
+    """The value, or its `Percentage` if the format makes it one. A quoted % is only a label."""
+    is_percent = "%" in re.sub(r'"[^"]*"|\\.', "", number_format or "")
+    if is_percent and isinstance(value, int | float):
+        return Percentage(f"{100 * value:.15g}")
+    return value
+
+
 class CellStore:
     """Holds a workbook's cells within the size limits. A repeated text is kept only once."""
 
-    def __init__(self) -> None:
+    def __init__(self, keeps_percentages: bool = False) -> None:
+        self.keeps_percentages = keeps_percentages
         self._texts: dict[str, str] = {}
         self._cells = self._characters = 0
 
@@ -110,7 +124,7 @@ def _sort_rows(
     sheet: Sheet, width: int, options: Options
 ) -> tuple[dict[int, list[str]], dict[int, str]]:
     """The rows that hold cells, and the blank rows and comments, both by their numbers from 1."""
-    covered = _fill_merged(sheet)
+    covered = fill_merged(sheet)
     rows, others, has_begun = {}, {}, False
     for number, values in enumerate(sheet.rows[options.skip :], options.skip + 1):
         if not values:
@@ -145,7 +159,7 @@ def _cell(value: str | float, decimal: str | None) -> str:
     return to_cell(value, decimal).removesuffix(f"{decimal or '.'}0")
 
 
-def _fill_merged(sheet: Sheet) -> set[int]:
+def fill_merged(sheet: Sheet) -> set[int]:
     """Repeat the value of each merged cell in the filled rows that it covers; return all it covers.
 
     It is not repeated sideways, where it would turn a title into a header.

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from r2core.files.formats.excel.sheet import CellStore, Entry, Sheet
+from r2core.files.formats.excel.sheet import CellStore, Entry, Sheet, as_formatted
 
 MAGIC = b"\xd0\xcf\x11\xe0"
 
@@ -33,6 +33,9 @@ def _load(source: Any, store: CellStore) -> Sheet:
                 return xlrd.xldate_as_datetime(cell.value, source.book.datemode)
             except OverflowError:
                 return "#VALUE!"
+        if cell.ctype == xlrd.XL_CELL_NUMBER and store.keeps_percentages:
+            key = source.book.xf_list[cell.xf_index].format_key
+            return as_formatted(cell.value, source.book.format_map[key].format_str)
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
     sheet = Sheet(

@@ -14,7 +14,7 @@ from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from r2core.files.cells.table import SUMMARY_FORMULA, UNSAVED_FORMULA
-from r2core.files.formats.excel.sheet import CellStore, Entry, Sheet
+from r2core.files.formats.excel.sheet import CellStore, Entry, Sheet, as_formatted
 from r2core.files.source import RefusedError, check_bytes, refusing_damage
 
 MAGIC = b"PK\x03\x04"
@@ -69,7 +69,10 @@ def sheets(data: bytes) -> Iterator[Entry]:
 
 def _load(source: Any, archive: ZipFile, path: str, is_stale: bool, store: CellStore) -> Sheet:
     source.reset_dimensions()  # Some programs state too few rows, and the rest would be lost.
-    sheet = Sheet(store.rows(source.iter_rows(values_only=True)))
+    rows = source.iter_rows(values_only=not store.keeps_percentages)
+    if store.keeps_percentages:
+        rows = ([as_formatted(cell.value, cell.number_format) for cell in row] for row in rows)
+    sheet = Sheet(store.rows(rows))
     with archive.open(path) as xml:
         unsaved, zero, other, summaries = _scan(xml, sheet)
     # XlsxWriter saves 0 for a formula, and asks Excel to calculate the workbook on opening it.

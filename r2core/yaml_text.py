@@ -1,16 +1,19 @@
 """YAML as people write and save it."""
 
-import codecs
+import contextlib
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from r2core.text import encoding_of
+
 _INT = re.compile(r"[-+]?\d+(_\d+)*$")
 _FLOAT = re.compile(r"[-+]?(\d[\d_]*\.?\d*|\.\d+)([eE][-+]?\d+)?$|[-+]?\.(inf|Inf|INF)$")
 _WORDS = {"true": True, "false": False, "null": None, "none": None}
-_MAX_VALUES = 100_000
+_MAX_VALUES, _MAX_BYTES = 100_000, 16 * 2**20
 
 
 class _Loader(yaml.SafeLoader):
@@ -43,13 +46,8 @@ _Loader.add_constructor("tag:yaml.org,2002:int", lambda _, node: int(node.value)
 
 def parse_yaml(text: str, source: str) -> dict[str, Any]:
     """The mapping in `text`; errors name `source` and the line."""
-    try:
+    with _errors_by_line(source):
         data = yaml.load(text, _Loader)
-    except yaml.MarkedYAMLError as error:
-        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise ValueError(f"{source}{line}: {error.problem}") from None
-    except (yaml.YAMLError, ValueError, RecursionError) as error:
-        raise ValueError(f"{source}: not YAML: {str(error).splitlines()[0]}") from None
     if data is not None and not isinstance(data, dict):
         raise ValueError(f"{source}: expected `key: value` lines")
     _refuse_endless(data, source)
@@ -58,13 +56,14 @@ def parse_yaml(text: str, source: str) -> dict[str, Any]:
 
 def read_yaml(path: str | Path) -> dict[str, Any]:
     """The mapping in a file saved as UTF-8, UTF-16 or Windows-1252."""
-    raw = Path(path).read_bytes()
-    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = raw.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = raw.decode("cp1252", errors="replace")
-    return parse_yaml(text, str(path))
+    return parse_yaml(_text_of(path), str(path))
+
+
+def read_nodes(path: Path) -> yaml.Node | None:
+    """The tree of such a file, in which each value is still the text that was typed."""
+    text = _text_of(path)
+    with _errors_by_line(str(path)):
+        return yaml.compose(text, _Loader)
 
 
 def format_yaml(data: dict[str, Any]) -> str:
@@ -96,6 +95,28 @@ def with_types(value: Any) -> Any:
     if _INT.match(value) or _FLOAT.match(value):
         return yaml.load(value, _Loader)
     return _WORDS.get(value.lower(), value)
+
+
+def _text_of(path: str | Path) -> str:
+    with Path(path).open("rb") as file:
+        content = file.read(_MAX_BYTES + 1)
+    if len(content) > _MAX_BYTES:
+        raise ValueError(f"{path} is larger than {_MAX_BYTES // 2**20} MiB, the limit for YAML")
+    return content.decode(encoding_of(content), "replace").removeprefix("\ufeff")
+
+
+@contextlib.contextmanager
+def _errors_by_line(source: str) -> Iterator[None]:
+    try:
+        yield
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        hint = "; indent with spaces, not with tabs" * ("'\\t'" in str(error.problem))
+        if re.search("expected ',' or .*but got '{'", str(error.problem)):
+            hint = "; put a word that holds braces in quotes, such as '--heat={heat}'"
+        raise ValueError(f"{source}{line}: {error.problem}{hint}") from None
+    except (yaml.YAMLError, ValueError, RecursionError) as error:
+        raise ValueError(f"{source}: not YAML: {str(error).splitlines()[0]}") from None
 
 
 def _refuse_endless(data: Any, source: str) -> None:
