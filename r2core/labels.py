@@ -115,7 +115,7 @@ def place_among(
     """
 
     def tidy(word: str) -> str:
-        return " ".join(unicodedata.normalize("NFC", word).split()).lstrip("'").lower()
+        return " ".join(unicodedata.normalize("NFKC", word).split()).lstrip("'").lower()
 
     def as_number(word: str) -> float | str:
         try:

@@ -63,8 +63,10 @@ def listed(items: Iterable[object], most: int = 12) -> str:
 
 def nearest(name: object, known: Iterable[str], cutoff: float = 0.5) -> str | None:
     """The known name that `name` is most likely a typo of, if any is as similar as `cutoff`."""
-    spellings = {each.lower(): each for each in reversed([*known])}
-    matches = difflib.get_close_matches(str(name).lower(), spellings, n=1, cutoff=cutoff)
+    word, spellings = str(name).lower(), {each.lower(): each for each in reversed([*known])}
+    matches = difflib.get_close_matches(word, spellings, n=5, cutoff=cutoff)
+    # Swapped letters are the likeliest typo.
+    matches.sort(key=lambda match: sorted(match) != sorted(word))
     return spellings[matches[0]] if matches else None
 
 

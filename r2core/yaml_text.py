@@ -61,7 +61,8 @@ def read_yaml(path: str | Path) -> dict[str, Any]:
 
 def read_nodes(path: Path) -> yaml.Node | None:
     """The tree of such a file, in which each value is still the text that was typed."""
-    text = _text_of(path)
+    # What was pasted from a web page may have its fences, and spaces that do not break.
+    text = re.sub(r"(?m)^```\w*", "", _text_of(path)).replace("\N{NO-BREAK SPACE}", " ")
     with _errors_by_line(str(path)):
         return yaml.compose(text, _Loader)
 

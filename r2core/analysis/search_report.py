@@ -95,7 +95,9 @@ def _front(state: SearchState) -> dict[str, Any]:
     values = "These are estimates of their true values. " * problem.noisy
     caption = f"No feasible design is better than one of these in every objective. {values}"
     if m > _MOST_PAIRED:
-        figure = draw_sets({"": [state.front]}, problem.objectives, "parallel", [*problem.maximise])
+        figure = draw_sets(
+            {"": [state.front]}, problem.objectives, "parallel", problem.maximise.tolist()
+        )
         return _image(figure, "The front", f"{caption}Each line is a design.", is_wide=True)
     pairs = list(itertools.combinations(range(m), 2))
     panels = [Panel("", functools.partial(_draw_pair, state, list(pair))) for pair in pairs]

@@ -16,6 +16,9 @@ from r2core.checks import Floats
 _LEAST_RESULTS = 5
 # The share of the measurements that an interval is meant to hold.
 COVERAGE = 0.9
+# Models that were fitted to n results are too sure of the designs that they favour. So an interval
+# is widened by this number over n, which was chosen on eight problems.
+_WIDENING = 15
 
 
 class Prediction(NamedTuple):
@@ -64,7 +67,5 @@ class PredictingR2(BayesianR2):
         model = WarpedProcess(Inputs(self.problem.space), self.problem.noisy)
         model.update(known, y, origin)
         mean, deviation = model.predict_measurement(U)
-        # Student's quantile allows for hyperparameters that were fitted to few results.
-        freedom = max(len(y) - self.problem.n_variables - 2, 2)
-        reach = special.stdtrit(freedom, (1 + COVERAGE) / 2) * deviation * sign
+        reach = special.ndtri((1 + COVERAGE) / 2) * (1 + _WIDENING / len(y)) * deviation * sign
         return Prediction(*(sign * model.warp.inverse(mean + k * reach) for k in (0, -1, 1)))

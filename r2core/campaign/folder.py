@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -59,20 +60,23 @@ class Folder:
         write_rows(*table, "csv", text)
         # Without the mark, Excel takes UTF-8 for the system's code page.
         encoding = "utf-8" if text.getvalue().isascii() else "utf-8-sig"
-        page = search_report.page(self._state(result, table, status, settings))
-        for name, content in ((DESIGNS, text.getvalue().encode(encoding)), (REPORT, page.encode())):
-            try:
-                with replacing(self.path / name) as draft:
-                    draft.write_bytes(content)
-            except OSError as error:
-                warnings.warn(
-                    f"{self.path / name} is not up to date: {error.strerror}", stacklevel=2
-                )
+        self._replace(DESIGNS, lambda: text.getvalue().encode(encoding))
+        state = self._state(result, table, status, settings)
+        self._replace(REPORT, lambda: search_report.page(state).encode())
 
     def forget_delivered(self) -> None:
         for kept in (self.path / UNDELIVERED).glob("[0-9]*.json"):
             if (row := self.journal.rows.get(int(kept.stem))) and row.outcome:
                 kept.unlink(missing_ok=True)
+
+    def _replace(self, name: str, content: Callable[[], bytes]) -> None:
+        """A spreadsheet may have locked the file, and a picture may not hold values near 1e308."""
+        try:
+            with replacing(self.path / name) as draft:
+                draft.write_bytes(content())
+        except (OSError, ValueError, ArithmeticError) as error:
+            reason = getattr(error, "strerror", None) or error
+            warnings.warn(f"{self.path / name} is not up to date: {reason}", stacklevel=3)
 
     def _state(
         self, result: Result, table: Table, status: str, settings: str

@@ -155,11 +155,8 @@ def _rows_of_workbook(
 
 
 def _rows_of_text(text: str, names: Sequence[str]) -> tuple[str, Rows]:
-    lines = split_lines(text.rstrip("\x1a"), 0)
-    numbered = sorted(
-        [*zip(lines.numbers.tolist(), lines.rows, strict=True), *lines.others.items()]
-    )
-    numbered = [(number, line) for number, line in numbered if line.strip(' \t,;"')]
+    lines = split_lines(text.rstrip("\x1a"), 0, comments_are_rows=True)
+    numbered = [*zip(lines.numbers.tolist(), lines.rows, strict=True)]
 
     def cut(delimiter: str, count: int | None = None) -> Rows:
         return [

@@ -286,3 +286,25 @@ def test_the_worked_example_runs_as_a_study(bench, root):
     runs = data["adaptiver2"]
     assert np.isfinite(runs.value).all()
     assert json.loads(runs.attrs["names"])["panel"]["objectives"] == ["cost", "deflection"]
+
+
+def test_a_problem_file_is_a_studys_problem(bench, root):
+    shutil.copytree(root / "examples", "My Examples")
+    entry = {"name": "My Examples/panel_problem.yaml", "on_failure": "skip", "normalise": True}
+    settings = {"problems": [entry], "evaluations": 15, "seeds": 1, "algorithms": ["adaptiver2"]}
+    runs = bench.merged(**settings)["adaptiver2"]
+    assert np.isfinite(runs.value).all()
+    assert json.loads(runs.attrs["names"])["panel_problem"]["objectives"] == ["cost", "deflection"]
+
+    for name, is_read in (
+        ("panel.py", 0),
+        ("panel.in", 1),
+        ("panel_solver.py", 1),
+        ("panel_problem.yaml", 1),
+    ):
+        path = Path("My Examples", name)
+        path.write_text(f"{(text := path.read_text())}\n")
+        assert len(bench.plan(**settings).run_faults()) == is_read, name
+        path.write_text(text)
+    with pytest.raises(ValueError, match="has no `command`"):
+        bench.plan(problems=["My Examples/reaction.yaml"])

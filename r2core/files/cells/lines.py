@@ -16,9 +16,10 @@ from r2core.files.source import check_cells
 
 # A spreadsheet's error value, such as #N/A or #DIV/0!, is a bad cell and no comment.
 _COMMENT = re.compile(r"\s*(#(?!N/A|NV\b|[A-ZÄ/0]+[!?])|%|//|```)")
-_NO_ROW = re.compile(rf'([\s,;]|"")*+$|{_COMMENT.pattern}')
-_OPENS_CELL = re.compile(r'(^|[,;\t]) *"([^"]|"")*$')
-_CLOSES_CELL = re.compile(r'([^"]|"")*"\s*([,;\t]|$)')
+_BLANK = re.compile(r'([\s,;]|"")*+$')
+_NO_ROW = re.compile(f"{_BLANK.pattern}|{_COMMENT.pattern}")
+_OPENS_CELL = re.compile(r'(^|[,;\t|]) *"([^"]|"")*$')
+_CLOSES_CELL = re.compile(r'([^"]|"")*"\s*([,;\t|]|$)')
 
 
 @dataclass(frozen=True)
@@ -38,12 +39,13 @@ class Lines:
         return map(cells, self.numbers, self.rows)
 
 
-def split_lines(text: str, skip: int) -> Lines:
+def split_lines(text: str, skip: int, comments_are_rows: bool = False) -> Lines:
     """Sort the lines after the first `skip` into rows and others."""
     check_cells(text.count("\n"))
     lines = text.split("\n")[skip:]
     numbers = np.arange(len(lines)) + skip + 1
-    is_row = np.array([_NO_ROW.match(line) is None for line in lines], dtype=bool)
+    no_row = _BLANK if comments_are_rows else _NO_ROW
+    is_row = np.array([no_row.match(line) is None for line in lines], dtype=bool)
     continued = _join_broken_cells(lines, is_row) if '"' in text else []
     is_row[continued] = True
     others = {int(numbers[index]): lines[index].strip() for index in np.flatnonzero(~is_row)}

@@ -18,7 +18,7 @@ _LOG_BYTES, _LOG_LINES, _LOG_CHARACTERS = 8192, 5, 400
 # Fortran writes 1.0D+03, and 1.0-100 where the exponent has three digits. A unit may follow.
 _NUMBER = re.compile(
     r"(?P<digits>[+-]?(\d+(\.\d*|,\d+)?|\.\d+))([eEdD](?P<power>[+-]?\d+)|(?P<bare>[+-]\d{3}))?"
-    r"(\s*[%°].*|[,;]?(\s+[^\s\d.,*/×+-].*)?)"
+    r"(\s*[%°].*|[,;]?(\s+(?![eEdD][+-]?\d|x\s*\d)[^\s\d.,*/×+-].*)?)"
 )
 
 
