@@ -11,7 +11,7 @@ from pathlib import Path
 SECTIONS = (
     *("search", "simulations", "engineering", "coco", "mixint", "textbook"),
     *("constraints", "noise"),
-    *("bayesian", "rough", "laboratory", "competitors"),
+    *("bayesian", "rough", "laboratory", "competitors", "suggestions", "workers", "slurm"),
     *("indicators", "exact", "subsets", "surfaces", "startup", "files", "pipeline"),
 )
 RESULTS = Path(__file__).parents[1] / "docs/benchmarks.md"

@@ -1,5 +1,5 @@
 # A reaction that is run by hand, a few experiments at a time:
-#   r2core suggest examples/reaction.yaml examples/reaction.csv -n 4
+#   r2core suggest examples/reaction.yaml lab.csv -n 4 --append
 variables:
   heat: {lower: 20, upper: 90, step: 0.5} # In °C.
   hours: {lower: 1, upper: 24, step: 0.5}

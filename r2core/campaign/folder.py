@@ -94,6 +94,8 @@ class Folder:
             headings=table.headings,
             designs=table.rows,
             failures=[
-                (n, folder_of(self.path, n), each.error) for n, each in outcomes if each.error
+                (n, folder_of(self.path, n), each.error)
+                for n, each in sorted(outcomes)
+                if each.error
             ],
         )

@@ -191,7 +191,12 @@ class Problem:
 
         Examples
         --------
-        >>> problem = Problem.from_file("examples/reaction.yaml")  # doctest: +SKIP
+        >>> import tempfile
+        >>> text = "variables: {salt: [NaCl, KBr]}\\nobjectives: {yield: maximise, cost: minimise}"
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     _ = Path(folder, "brine.yaml").write_text(text)
+        ...     Problem.from_file(Path(folder, "brine.yaml"))
+        Problem('brine', 1 variables, 2 objectives)
         """
         from r2core.problems.file.schema import read_problem_file
 
