@@ -7,7 +7,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 unexport PYTHONDONTWRITEBYTECODE
 test test-lowest test-slurm: export PYTHONPATH := $(CURDIR)/tests/startup
 
-.PHONY: install run quick test test-lowest test-slurm lint bench install-peers findings
+.PHONY: install run quick test test-lowest test-slurm lint lint-scripts bench install-peers findings
 
 install: .venv/.installed
 
@@ -39,6 +39,10 @@ lint: install
 	$(BIN)/lint-imports
 	$(BIN)/snakefmt --check Snakefile workflow/rules
 	$(BIN)/snakemake --lint --configfile workflow/presets/quick.yaml
+
+# The explorer's JavaScript and CSS. This needs npm.
+lint-scripts:
+	npx --yes @biomejs/biome@2.6.11 ci --error-on-warnings
 
 bench: install
 	$(SYNC) --group bench

@@ -12,7 +12,7 @@ SECTIONS = (
     *("search", "simulations", "engineering", "coco", "mixint", "textbook"),
     *("constraints", "noise"),
     *("bayesian", "rough", "laboratory", "competitors", "suggestions", "workers", "slurm"),
-    *("indicators", "exact", "subsets", "surfaces", "startup", "files", "pipeline"),
+    *("indicators", "exact", "subsets", "surfaces", "explorer", "startup", "files", "pipeline"),
 )
 RESULTS = Path(__file__).parents[1] / "docs/benchmarks.md"
 

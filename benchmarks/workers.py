@@ -40,7 +40,7 @@ def rows(place: str = "on this machine", *words: str) -> Iterator[Row]:
         command = [sys.executable, "-m", "r2core", "optimize", "p.yaml", "--seed", "1", "-o", "out"]
         command += ["--evaluations", str(EVALUATIONS), "--workers", str(WORKERS), *words]
         began = time.time()
-        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+        subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
         ended = time.time()
         times = np.array([np.loadtxt(file) for file in Path(folder).glob("out/runs/*/times")])
 

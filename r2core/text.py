@@ -3,7 +3,7 @@
 import contextlib
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
@@ -68,6 +68,13 @@ def nearest(name: object, known: Iterable[str], cutoff: float = 0.5) -> str | No
     # Swapped letters are the likeliest typo.
     matches.sort(key=lambda match: sorted(match) != sorted(word))
     return spellings[matches[0]] if matches else None
+
+
+def free_name(name: str, taken: Container[str]) -> str:
+    """The name of a new column, with underscores added while it is taken."""
+    while name in taken:
+        name += "_"
+    return name
 
 
 def plural(number: int, noun: str) -> str:

@@ -7,14 +7,14 @@ contents            which tables and figures a study gets, and the questions tha
 paper               what belongs to Brockhoff, Wagner and Trautmann's paper alone
 report, summary     the page around any tables and figures; its opening sentences
 search_report       the page of a single search
+explorers           the page of each problem on which to choose a design
 cautions            the sentences that qualify the verdict
 tables, figures     those of any study, each a function of `Results`
-drawing             the style, the layout and the axes, and pictures of any sets
+drawing             the layout and the axes of a figure
 geometry, standings where points lie on a front; which algorithm is ahead
 results             the merged datasets, with whatever is absent read as empty
 significance        which differences are more than chance
 statistics, names   rank tests; how things are called
-pages               the templates of the HTML pages
 
 The functions import their modules when called, so that a command which draws one plot does not
 pay for xarray and pandas.
@@ -58,14 +58,19 @@ def write_tables(data_dir: str | PathLike[str], out_dir: str | PathLike[str]) ->
 
 
 def write_figures(data_dir: str | PathLike[str], out_dir: str | PathLike[str]) -> None:
-    """Write every figure that the datasets in `data_dir` support, as PNG and PDF."""
+    """Write every figure that the datasets in `data_dir` support, as PNG and PDF.
+
+    Each of the user's own problems also gets the page on which to choose a design.
+    """
     from r2core.analysis.contents import all_plots
+    from r2core.analysis.explorers import write_explorers
     from r2core.analysis.results import Results
 
     results = Results.load(Path(data_dir))
     Path(out_dir).mkdir(parents=True, exist_ok=True)
     for plot in all_plots(results):
         plot.write(Path(out_dir))
+    write_explorers(results, Path(out_dir))
 
 
 def write_report(results_dir: str | PathLike[str], out_file: str | PathLike[str]) -> None:
@@ -104,8 +109,8 @@ def write_plot(
     title: str = "",
 ) -> None:
     """Draw named series of runs as "attainment", "scatter" or "parallel", into one file."""
-    from r2core.analysis.drawing.sets import draw_sets
-    from r2core.analysis.drawing.style import house_style, save
+    from r2core.drawing.sets import draw_sets
+    from r2core.drawing.style import house_style, save
 
     with house_style():
         save(draw_sets(series, objectives, kind, maximise, front, title), path)

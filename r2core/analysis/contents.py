@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from r2core.analysis.explorers import explorer_files
 from r2core.analysis.report import Question, page
 from r2core.analysis.results import Results
 from r2core.analysis.summary import summary
@@ -82,7 +83,11 @@ def report(results: Results, figures: Path) -> str:
     findings = [finding for t in tables if t.name != "claims" for finding in t.findings]
     sentences = summary(results) or findings[: _MOST_FINDINGS - len(claims)]
     images = {plot.name: (figures / f"{plot.name}.png").read_bytes() for plot in plots}
-    return page(results, [*sentences, *claims], QUESTIONS, tables, plots, images)
+    pages = explorer_files(results).items()
+    links = {
+        problem: f"{figures.name}/{name}" for problem, name in pages if (figures / name).exists()
+    }
+    return page(results, [*sentences, *claims], QUESTIONS, tables, plots, images, links)
 
 
 def _numbered(plot: "Plot") -> "Plot":

@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from r2core.analysis import names
-from r2core.analysis.pages import render
 from r2core.analysis.results import Results
 from r2core.analysis.tables.base import SCHEME, Table
+from r2core.drawing.pages import render
 
 if TYPE_CHECKING:
     from r2core.analysis.drawing.sheet import Plot
@@ -37,19 +37,24 @@ def page(
     tables: Sequence[Table],
     plots: Sequence[Plot],
     images: Mapping[str, bytes],
+    explorers: Mapping[str, str],
 ) -> str:
-    """Return the report. It opens with the `sentences`, beside the first of the `plots`."""
+    """Return the report. It opens with the `sentences`, beside the first of the `plots`.
+
+    `explorers` has the link to each problem's page for choosing a design.
+    """
     if len(results.schemes) == 1:  # Its name in every row would only take room.
         tables = [replace(t, columns=[c for c in t.columns if c != SCHEME]) for t in tables]
     sections = [(each, rows) for each in questions if (rows := _rows(each, tables, plots[1:]))]
     return render(
-        "report.html.j2",
+        "analysis/report.html.j2",
         title="R2 study" if results.is_study else "R2 comparison",
         design=_design(results),
         missing=results.missing,
         sentences=sentences,
         opening=plots[:1],
         sections=sections,
+        explorers=explorers,
         images={name: base64.b64encode(png).decode() for name, png in images.items()},
         settings=results.attrs["config" if results.is_study else "command"],
         is_study=results.is_study,

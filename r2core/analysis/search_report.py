@@ -1,4 +1,4 @@
-"""The report of one search: its front, its progress and its failures, on one page."""
+"""The report of one search: its front, its progress, the explorer and its failures."""
 
 import base64
 import functools
@@ -11,11 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from r2core.analysis.drawing import style
-from r2core.analysis.drawing.sets import draw_sets
 from r2core.analysis.drawing.sheet import Panel, Plot, columns_for
-from r2core.analysis.pages import render
 from r2core.checks import Floats
+from r2core.choosing import FrontTable, explorer
+from r2core.drawing import style
+from r2core.drawing.pages import render
+from r2core.drawing.sets import draw_sets
 from r2core.indicators import on_front
 from r2core.problems import Problem
 from r2core.weights import sobol_weights
@@ -37,8 +38,8 @@ class SearchState:
         A sentence on how far the search has come, and a line on how it is set up.
     F, violation
         Those of each evaluation, in the order in which they have ended.
-    front, headings, designs
-        The objectives of the best designs, and the table of those.
+    designs, continuation
+        The front, and how the search goes on with the preferences that are set on the page.
     failures
         The number, the folder and the error of each design that has failed.
     """
@@ -48,10 +49,13 @@ class SearchState:
     settings: str
     F: Floats
     violation: Floats
-    front: Floats
-    headings: Sequence[str]
-    designs: Sequence[Sequence[Any]]
+    designs: FrontTable
+    continuation: explorer.Continuation
     failures: Sequence[tuple[int, str, str]]
+
+    @property
+    def front(self) -> Floats:
+        return self.designs.F
 
     @property
     def signs(self) -> Floats:
@@ -69,12 +73,11 @@ def page(state: SearchState) -> str:
     if len(state.front):
         with style.house_style():
             figures = {"front": _front(state), "progress": _progress(state)}
-    shown = np.linspace(0, len(state.designs) - 1, min(len(state.designs), _MOST_ROWS))
     return render(
-        "search_report.html.j2",
+        "analysis/search_report.html.j2",
         state=state,
         figures=figures,
-        designs=[state.designs[place] for place in shown.round().astype(int)],
+        explorer=explorer.explorer(state.designs, state.continuation) if figures else None,
         failures=state.failures[:_MOST_ROWS],
         infeasible=int(((state.violation > 0) & np.isfinite(state.violation)).sum()),
     )

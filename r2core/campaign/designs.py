@@ -10,6 +10,7 @@ import numpy as np
 from r2core.algorithms import design_key
 from r2core.checks import Floats, Indices
 from r2core.problems import Choice, Problem, limits
+from r2core.text import free_name
 
 Cell = str | int | float
 
@@ -89,9 +90,3 @@ def output_values(problem: Problem, outcomes: Sequence[Any]) -> dict[str, float]
         size = max(abs(value), abs(limit.bound))
         values[limit.output] = round(value, 14 - math.ceil(math.log10(size))) if size else 0.0
     return values
-
-
-def free_name(name: str, taken: Sequence[str]) -> str:
-    while name in taken:
-        name += "_"
-    return name

@@ -6,14 +6,17 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from r2core.analysis import search_report
-from r2core.campaign.designs import Table, free_name, table_of
+from r2core.campaign.designs import Table, table_of
 from r2core.campaign.evaluation import UNDELIVERED, folder_of
+from r2core.choosing import FrontTable, explorer
 from r2core.files import write_rows
 from r2core.problems import Problem, Program
 from r2core.search import Journal, Result, Row
 from r2core.study.store import discard, replacing
+from r2core.text import free_name
 
 JOURNAL, DESIGNS, REPORT = "journal.csv", "designs.csv", "report.html"
 
@@ -21,9 +24,10 @@ JOURNAL, DESIGNS, REPORT = "journal.csv", "designs.csv", "report.html"
 class Folder:
     """It refuses a folder that holds such files, but no search."""
 
-    def __init__(self, path: Path, problem: Problem) -> None:
+    def __init__(self, path: Path, problem: Problem, continuation: explorer.Continuation) -> None:
         self.path, self._problem = path.expanduser().resolve(), problem
-        self.journal = Journal(self.path / JOURNAL)
+        self._continuation = continuation
+        self.journal = Journal(self.path / JOURNAL, takes_new_weights=True)
         if self.path.exists() and not self.path.is_dir():
             raise ValueError(f"{path} is a file; -o names the folder for the results")
         if not self.journal.path.exists():
@@ -61,7 +65,7 @@ class Folder:
         # Without the mark, Excel takes UTF-8 for the system's code page.
         encoding = "utf-8" if text.getvalue().isascii() else "utf-8-sig"
         self._replace(DESIGNS, lambda: text.getvalue().encode(encoding))
-        state = self._state(result, table, status, settings)
+        state = self._state(table, status, settings)
         self._replace(REPORT, lambda: search_report.page(state).encode())
 
     def forget_delivered(self) -> None:
@@ -78,21 +82,20 @@ class Folder:
             reason = getattr(error, "strerror", None) or error
             warnings.warn(f"{self.path / name} is not up to date: {reason}", stacklevel=3)
 
-    def _state(
-        self, result: Result, table: Table, status: str, settings: str
-    ) -> search_report.SearchState:
+    def _state(self, table: Table, status: str, settings: str) -> search_report.SearchState:
         problem = self._problem
         outcomes = [(row.number, row.outcome) for row in self.journal.rows.values() if row.outcome]
-        assert result.archive is not None
+        cells = [[None if cell == "" else cell for cell in row] for row in table.rows]
+        frame = pd.DataFrame(cells, columns=table.headings).set_index(table.headings[0])
+        names, n, m = [*frame], problem.n_variables, problem.n_objectives
         return search_report.SearchState(
             problem=problem,
             status=status,
             settings=settings,
             F=np.reshape([each.objectives for _, each in outcomes], (-1, problem.n_objectives)),
             violation=np.array([each.violation for _, each in outcomes]),
-            front=result.archive.F,
-            headings=table.headings,
-            designs=table.rows,
+            designs=FrontTable(frame, names[n : n + m], problem.maximise.tolist(), names[:n]),
+            continuation=self._continuation,
             failures=[
                 (n, folder_of(self.path, n), each.error)
                 for n, each in sorted(outcomes)

@@ -1,11 +1,13 @@
 """One search, with many evaluations side by side, in a folder that it can go on from."""
 
 import contextlib
+import shlex
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import r2core
 from r2core.algorithms import Algorithm
@@ -13,6 +15,7 @@ from r2core.campaign.evaluation import UNDELIVERED, Evaluate, PythonProblem, fol
 from r2core.campaign.folder import DESIGNS, REPORT, Folder
 from r2core.campaign.pools import Pool, local_pool
 from r2core.campaign.progress import Throttle, display
+from r2core.choosing import explorer, preferences
 from r2core.problems import Problem, Program
 from r2core.search import SMALL_BUDGET, Result, Search, SearchError, Workers
 from r2core.study.config import AlgorithmEntry, Emoa, ProblemEntry
@@ -22,6 +25,8 @@ from r2core.text import plural
 __all__ = ["Pool", "Request", "optimize"]
 
 _MU, _REPORT_SECONDS = 20, 5
+# With priorities, the weights are all that are at least this part of them, as in the explorer.
+_FOCUS = 0.8
 _ENDINGS = {
     "budget": "Finished",
     "exhausted": "Finished, since no other design is possible,",
@@ -31,7 +36,10 @@ _ENDINGS = {
 
 @dataclass(frozen=True)
 class Request:
-    """What the user has asked for. `problem` and `algorithm` are named as in a study's config."""
+    """What the user has asked for. `problem` and `algorithm` are named as in a study's config.
+
+    `priorities` are as for `Result.best`, and `flags` has the command's other words, to repeat it.
+    """
 
     problem: str
     evaluations: int
@@ -39,14 +47,18 @@ class Request:
     algorithm: str | None = None
     seed: int | None = None
     workers: int = 1
+    priorities: Any = None
+    flags: Sequence[str] = ()
 
 
 def optimize(request: Request, cluster: Callable[[Problem], Pool] | None = None) -> None:
     """Run the search, or go on with it. The workers are local, unless `cluster` gives them."""
     entry = ProblemEntry.model_validate(request.problem)
     problem = _problem(entry)
-    folder, evaluator = Folder(request.folder, problem), problem.evaluator()
+    folder, evaluator = Folder(request.folder, problem, _continuation(request)), problem.evaluator()
     algorithm, reason = _algorithm(request, problem, folder.journal.algorithm_name())
+    if request.priorities is not None:
+        algorithm = _with_priorities(algorithm, request.priorities, problem)
     is_program = isinstance(problem.function, Program)
     source = evaluator if is_program else PythonProblem(entry.name, source_digest(entry))
     pool = cluster(problem) if cluster else local_pool(problem, request.workers)
@@ -59,6 +71,8 @@ def optimize(request: Request, cluster: Callable[[Problem], Pool] | None = None)
             search.extend(budget - request.evaluations)
         name = getattr(algorithm, "name", type(algorithm).__name__)
         _say(f"Searching {problem.name} with {name}{reason}, on {plural(pool.size, 'worker')}.")
+        if request.priorities is not None:
+            _say("The new designs will lie near the best one for your priorities.")
         if search.evaluations:
             _say(
                 f"Going on from the {plural(search.evaluations, 'evaluation')} in {request.folder}."
@@ -116,6 +130,23 @@ def _algorithm(request: Request, problem: Problem, earlier: str | None) -> tuple
     except ValueError:
         return r2core.AdaptiveR2(), ", since the variables are too many for BayesianR2"
     return r2core.BayesianR2(), f", since the budget is at most {SMALL_BUDGET}"
+
+
+def _with_priorities(algorithm: Algorithm, priorities: Any, problem: Problem) -> Algorithm:
+    if type(algorithm) not in (r2core.BayesianR2, r2core.AdaptiveR2):
+        raise ValueError("--priorities is for the algorithms bayesianr2 and adaptiver2")
+    wanted = preferences.weights_of(priorities, problem.objectives)
+    weights = r2core.sobol_weights(256, problem.n_objectives)
+    return type(algorithm)(weights=r2core.restrict_weights(weights, _FOCUS * wanted / wanted.sum()))  # type: ignore[call-arg]
+
+
+def _continuation(request: Request) -> explorer.Continuation:
+    words = ["r2core", "optimize", request.problem, "-o", str(request.folder), *request.flags]
+    text = (
+        f"{shlex.join(words)} --evaluations {2 * request.evaluations} --priorities {{priorities}}"
+    )
+    sentence = "This doubles the budget, and spends the new evaluations near the star."
+    return explorer.Continuation(sentence, text)
 
 
 def _say(sentence: str) -> None:

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from r2core.campaign import cells
-from r2core.campaign.designs import design_cells, free_name, further_outputs
+from r2core.campaign.designs import design_cells, further_outputs
 from r2core.checks import Floats
 from r2core.files import SUMMARY_FORMULA, FileNotice, Record, read_named_table
 from r2core.labels import place_among
 from r2core.problems import Choice, Outcome, Problem, limits
-from r2core.text import listed, printable, quoted
+from r2core.text import free_name, listed, printable, quoted
 
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|median)\W*", re.IGNORECASE)
 

@@ -14,6 +14,7 @@ from collections.abc import Sequence
 COMMANDS = {
     "optimize": "search for the best designs with your program, here or on Slurm",
     "suggest": "propose the next experiments from your laboratory's sheet",
+    "explore": "write a page on which to choose one design from a front",
     "score": "score each set of points in your files",
     "select": "keep the best k points of each set",
     "optimum": "compute a certified optimal distribution on a built-in front",

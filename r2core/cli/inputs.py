@@ -106,9 +106,9 @@ def word_list(text: str) -> list[str]:
     return [] if text == "none" else words
 
 
-def read_inputs(args: argparse.Namespace) -> list[Input]:
+def read_inputs(args: argparse.Namespace, variables: bool = False) -> list[Input]:
     """All sets of all files; they must have the same objectives."""
-    inputs = read_files(args)
+    inputs = read_files(args, variables)
     check_same_objectives(inputs)
     return inputs
 
@@ -122,7 +122,7 @@ def note_objectives(args: argparse.Namespace, inputs: Sequence[Input]) -> None:
         warnings.warn(f"the objectives are taken to be {listed(names, 99)}{advice}", stacklevel=1)
 
 
-def read_files(args: argparse.Namespace) -> list[Input]:
+def read_files(args: argparse.Namespace, variables: bool = False) -> list[Input]:
     """All sets of all files."""
     from r2core.files import read_sets
 
@@ -147,6 +147,7 @@ def read_files(args: argparse.Namespace) -> list[Input]:
             header=args.header and args.header == "yes",
             skip=args.skip,
             encoding=args.encoding,
+            variables=variables,
         )
     ]
 

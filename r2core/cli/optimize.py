@@ -9,6 +9,7 @@ After any interruption the same command goes on, and a larger budget extends a f
 """
 
 import argparse
+import contextlib
 import functools
 import logging
 import signal
@@ -19,6 +20,7 @@ from typing import Any
 from snakemake_executor_plugin_r2dask import profiles
 
 from r2core.checks import as_count
+from r2core.cli.inputs import word_list
 from r2core.cli.output import note, warnings_as_notes, without_python
 
 _MOST_WORKERS = 10_000
@@ -40,6 +42,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="bayesianr2, adaptiver2, another of a study, or FILE.py:NAME (default: by the budget)",
     )
+    add(
+        "--priorities",
+        type=_priorities,
+        metavar="LIST",
+        help="search near the design that these prefer: cost=1,mass=3, or 1,3",
+    )
     add("--seed", type=int, metavar="N", help="for the random numbers (default: a new one)")
     add("--profile", help="evaluate on the Dask workers of this profile, such as slurm")
     profiles.add_flags(parser)
@@ -53,10 +61,23 @@ def run(args: argparse.Namespace) -> None:
     if (flags := profiles.given_flags(args)) and not args.profile:
         raise ValueError(f"{flags[0].partition('=')[0]} needs --profile")
     settings = args.problem, args.evaluations, args.output, args.algorithm, args.seed, workers
+    given = {"--workers": args.workers, "--algorithm": args.algorithm, "--profile": args.profile}
+    repeated = [*(f"{flag}={value}" for flag, value in given.items() if value), *flags]
     with warnings_as_notes(), without_python():
         _end_as_on_ctrl_c()
         cluster = functools.partial(_cluster, args) if args.profile else None
-        optimize.optimize(optimize.Request(*settings), cluster)
+        optimize.optimize(optimize.Request(*settings, args.priorities, repeated), cluster)
+
+
+def _priorities(text: str) -> dict[str, float] | list[float]:
+    pairs = [word.rpartition("=")[::2] for word in word_list(text)]
+    with contextlib.suppress(ValueError):
+        named = {name.strip(): float(number) for name, number in pairs}
+        if [*named] == [""]:
+            return [float(number) for _, number in pairs]
+        if "" not in named and len(named) == len(pairs):
+            return named
+    raise argparse.ArgumentTypeError(f"expected a list such as cost=1,mass=3, not {text!r}")
 
 
 def _cluster(args: argparse.Namespace, problem: Any) -> Any:

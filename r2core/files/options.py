@@ -23,6 +23,7 @@ class Options:
     header: bool | None
     skip: int
     encoding: str | None
+    variables: bool = False
 
     def __post_init__(self) -> None:
         self.notices: list[str] = []

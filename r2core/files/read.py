@@ -35,6 +35,7 @@ def read_sets(
     header: bool | None = None,
     skip: int = 0,
     encoding: str | None = None,
+    variables: bool = False,
 ) -> list[PointSet]:
     """Read the sets of objective vectors in a file or a DataFrame.
 
@@ -56,6 +57,8 @@ def read_sets(
         Whether the first row holds the columns' names, and how many lines to pass over before it.
     encoding
         Such as ``"cp1251"``. UTF-8, UTF-16 and UTF-32 need not be named.
+    variables
+        Whether each set also gets the table's other columns, as its `variables`.
 
     Returns at least one set, in the file's order. A `ValueError` names a bad cell, or the option
     that settles an ambiguous file, spelled as a flag (``--group-by``). A `FileNotice` warns when
@@ -64,7 +67,7 @@ def read_sets(
     name = source.display_name(path)
     conditions = {column: str(value) for column, value in (where or {}).items()}
     choices = _words(columns), _words(group_by), conditions
-    options = Options(name, *choices, delimiter, decimal, header, skip, encoding)
+    options = Options(name, *choices, delimiter, decimal, header, skip, encoding, variables)
     with _reading(options):
         if isinstance(path, str | os.PathLike):
             sets = _read(source.load(path), options)

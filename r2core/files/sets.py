@@ -18,6 +18,7 @@ from r2core.files.meaning.rows import (
     wanted_label,
     wanted_rows,
 )
+from r2core.files.meaning.variables import variables_of
 from r2core.files.names import (
     Role,
     counts_evaluations,
@@ -50,6 +51,8 @@ class PointSet:
         Which objectives are maximised, if the file says so.
     evaluations
         At which evaluation each point was found, if the file says so.
+    variables
+        If they were asked for, the table's other columns by name, as numbers or as texts.
     """
 
     points: Floats
@@ -58,6 +61,7 @@ class PointSet:
     lines: Indices = field(repr=False)
     maximise: tuple[bool, ...] | None = None
     evaluations: Floats | None = field(default=None, repr=False)
+    variables: dict[str, np.ndarray] = field(default_factory=dict, repr=False)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -101,9 +105,11 @@ def table_to_sets(table: Table, options: Options) -> list[PointSet]:
         options.notice("every set has a single point; --group-by none makes them one set")
     members = np.split(np.argsort(groups, kind="stable"), np.cumsum(sizes)[:-1])
     counts, sets = _evaluations(table, decimal), []
+    variables = variables_of(table, decimal) if options.variables else {}
     for rows, label in zip(members, labels, strict=False):
         own = None if counts is None else counts[rows]
-        sets.append(PointSet(points[rows], label, names, table.lines[rows], maximise, own))
+        designs = {name: values[rows] for name, values in variables.items()}
+        sets.append(PointSet(points[rows], label, names, table.lines[rows], maximise, own, designs))
     return wanted_sets(sets, on_labels)
 
 

@@ -30,16 +30,24 @@ _MOST_MISSING = 100_000
 class Journal:
     """The file at `path`. With `if_slow`, a cheap search does without it.
 
+    If it `takes_new_weights`, a search may go on from it with other settings of its algorithm.
+
     `rows` are by number, in the order of their last change. `readings` counts how often they were
     taken from the file.
     """
 
-    def __init__(self, path: str | os.PathLike[str], *, if_slow: bool = False) -> None:
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        if_slow: bool = False,
+        takes_new_weights: bool = False,
+    ) -> None:
         if not isinstance(path, str | os.PathLike):
             raise ValueError(f"checkpoint must be a file's path, not {path!r}")
         # The problem's function may change directory.
         self.path, self._if_slow = Path(path).expanduser().resolve(), if_slow
-        self.is_wanted, self._is_locked = True, False
+        self.is_wanted, self._is_locked, self._takes_new_weights = True, False, takes_new_weights
         self.replayed_seconds = 0.0
         self._trial: list[float] = []
 
@@ -226,7 +234,9 @@ class Journal:
         if not theirs.get("seed", "").isdecimal():
             raise ValueError("is not a journal as r2core wrote it: its line `# seed:` is missing")
         for name, ours in self._facts.items():
-            if name != "code" and theirs.get(name) != ours:
+            # The last word is a hash of the algorithm's settings.
+            words = -1 if name == "algorithm" and self._takes_new_weights else None
+            if name != "code" and theirs.get(name, "").split()[:words] != ours.split()[:words]:
                 raise ValueError(
                     f"is another search's journal: it has {name} {theirs.get(name)!r}, not "
                     f"{ours!r}. Name another checkpoint file"

@@ -10,10 +10,10 @@ from r2core import R2, Hypervolume, get_problem, uniform_weights
 from r2core.analysis.contents import all_plots
 from r2core.analysis.drawing.axes import LogScale
 from r2core.analysis.drawing.sheet import Panel, Plot
-from r2core.analysis.drawing.style import house_style
 from r2core.analysis.figures.atlas import relative_density
 from r2core.analysis.paper.figures.flat_optimum import third_point_curve
 from r2core.analysis.paper.sweeps import neighbour_sweeps
+from r2core.drawing.style import house_style
 
 
 def drawn(study, name):

@@ -17,8 +17,8 @@ import xarray as xr
 
 from r2core.analysis import write_all
 from r2core.analysis.contents import QUESTIONS, all_plots, all_tables
-from r2core.analysis.drawing.style import house_style
 from r2core.analysis.results import Results
+from r2core.drawing.style import house_style
 from r2core.study.config import validate_config
 from r2core.study.merge import merge_finished
 from r2core.study.plan import Study

@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 import pytest
 
-from r2core.analysis.drawing import style
-from r2core.analysis.drawing.sets import attainment_surface
+from r2core.drawing import style
+from r2core.drawing.sets import attainment_surface
 
 RUNS = "algorithm,run,cost,mass\nx,1,1,3\nx,1,3,1\nx,2,2,2\ny,1,4,4\ny,2,5,5\n"
 

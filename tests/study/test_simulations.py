@@ -1,6 +1,7 @@
 """Mixed variables, failures, archives, warm starts and journals, through to the stored results."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -8,11 +9,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+import yaml
 
 from r2core import BayesianR2, Problem, get_problem, minimize, read_sets
-from r2core.analysis import write_figures, write_tables
+from r2core.analysis import write_all, write_figures, write_tables
 from r2core.analysis.drawing.axes import objective_names
 from r2core.analysis.results import Results
+from r2core.cli import main
 from r2core.study.config import ProblemEntry
 from r2core.study.plan import starting_designs
 from r2core.study.workflow import warning_lines
@@ -308,3 +311,31 @@ def test_a_problem_file_is_a_studys_problem(bench, root):
         path.write_text(text)
     with pytest.raises(ValueError, match="has no `command`"):
         bench.plan(problems=["My Examples/reaction.yaml"])
+
+
+def test_the_report_links_to_an_explorer_for_each_problem_of_the_users(bench, root):
+    shutil.copytree(root / "examples", "examples")
+    entry = {"name": "examples/panel_problem.yaml", "on_failure": "skip", "normalise": True}
+    settings = {"problems": ["zdt1", entry], "evaluations": 15, "seeds": 1}
+    data = bench.merged(**settings)["problems"].sel(problem="panel_problem")
+    write_all("results")
+    (link,) = re.findall('href="(figures/.*?)"', Path("results/report.html").read_text())
+
+    def front_in(path):
+        page = json.loads(re.search('id="front">(.*?)</script>', Path(path).read_text())[1])
+        columns = page["columns"][:7]
+        values = {
+            c["name"]: [c["options"][v] if "options" in c else v for v in c["values"]]
+            for c in columns
+        }
+        return pd.DataFrame(values).sort_values("cost", ignore_index=True), page["continuation"]
+
+    front, scheme = front_in(f"results/{link}")
+    assert np.array_equal(front[["cost", "deflection"]], data.best_front.dropna("front_point"))
+    assert np.array_equal(Problem.from_file(entry["name"]).evaluate(front), front.iloc[:, 5:])
+    preferred = yaml.safe_load(scheme.replace("{lower}", "[0.6, 0.2]"))
+    assert any("preferred" in name for name in bench.plan(**settings | preferred).experiments)
+
+    (stored,) = Path("results/runs").glob("r2emoa/panel_problem/**/*.nc")
+    assert main(["explore", str(stored), "-o", "run.html"]) == 0
+    pd.testing.assert_frame_equal(front_in("run.html")[0], front, check_dtype=False)

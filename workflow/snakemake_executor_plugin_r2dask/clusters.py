@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import importlib.util
 import logging
 import shutil
 import warnings
@@ -180,8 +179,6 @@ async def _scheduler(
         )
     if port:
         logger.info(f"Dask dashboard: http://127.0.0.1:{scheduler.http_server.port}/status")
-        if importlib.util.find_spec("bokeh") is None:
-            logger.warning("The dashboard's plots need bokeh: pip install bokeh")
     else:
         scheduler.http_server.stop()
     await scheduler

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from numpy.typing import ArrayLike
 
-from r2core.analysis.drawing.style import BLACK, GREY, PALE, RED, series, shorten
 from r2core.analysis.results import Results
 from r2core.checks import Floats
+from r2core.drawing.style import BLACK, GREY, PALE, RED, series, shorten
 from r2core.problems import Front
 
 RUNS: dict[str, Any] = {"ls": "", "marker": "o", "ms": 2.8, "mew": 0, "color": "#808080"}

@@ -13,7 +13,7 @@ from typing import Any
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from r2core.analysis.drawing.style import house_style, save, shorten
+from r2core.drawing.style import house_style, save, shorten
 
 _WIDTH = 7.2
 _MOST_ROWS = 6

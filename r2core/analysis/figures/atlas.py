@@ -10,10 +10,10 @@ from matplotlib.axes import Axes
 from r2core.analysis import names
 from r2core.analysis.drawing.axes import joined, position_axis
 from r2core.analysis.drawing.sheet import Panel, Plot
-from r2core.analysis.drawing.style import BLUE, LINES, PALE
 from r2core.analysis.geometry import along
 from r2core.analysis.results import Results
 from r2core.checks import Floats
+from r2core.drawing.style import BLUE, LINES, PALE
 from r2core.problems import Front
 
 _CURVES = 4

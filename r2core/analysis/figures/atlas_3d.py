@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 
 from r2core.analysis import names
 from r2core.analysis.drawing.sheet import Panel, Plot
-from r2core.analysis.drawing.style import BLUE
 from r2core.analysis.results import Results
 from r2core.checks import Floats
+from r2core.drawing.style import BLUE
 from r2core.problems import Surface, get_problem
 
 # Where each objective's axis points on the page.

@@ -9,12 +9,12 @@ from matplotlib.colors import ListedColormap, to_rgba
 
 from r2core.analysis import names
 from r2core.analysis.drawing.axes import objective_space
-from r2core.analysis.drawing.sets import attainment_surface
 from r2core.analysis.drawing.sheet import Panel, Plot
-from r2core.analysis.drawing.style import BLUE, RED
 from r2core.analysis.results import Results
 from r2core.analysis.statistics import median
 from r2core.checks import Floats
+from r2core.drawing.sets import attainment_surface
+from r2core.drawing.style import BLUE, RED
 
 _PANELS, _PIXELS = 6, 400
 _LEVELS = {"up to ⅓": 0.25, "up to ⅔": 0.6, "more": 1.0}

@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 
 from r2core.analysis import names
 from r2core.analysis.drawing.axes import joined, objective_names, objective_space
-from r2core.analysis.drawing.sets import parallel_axes
 from r2core.analysis.drawing.sheet import Panel, Plot
-from r2core.analysis.drawing.style import BLUE, GREY, shorten
 from r2core.analysis.results import Results
 from r2core.checks import Floats
+from r2core.drawing.sets import parallel_axes
+from r2core.drawing.style import BLUE, GREY, shorten
 
 _MOST_LINES = 300
 # Numbers nearer to each other than this part of the axes would overlap.

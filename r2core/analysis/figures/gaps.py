@@ -10,11 +10,11 @@ from matplotlib.axes import Axes
 from r2core.analysis import names
 from r2core.analysis.drawing.axes import LogScale, algorithm_look
 from r2core.analysis.drawing.sheet import Panel, Plot, columns_for, room_for
-from r2core.analysis.drawing.style import BLACK, series, shorten
 from r2core.analysis.results import Results
 from r2core.analysis.standings import TARGETS_ARE, targets_reached
 from r2core.analysis.statistics import quartiles
 from r2core.checks import Floats
+from r2core.drawing.style import BLACK, series, shorten
 
 _ENDS = "Gaps of zero or less are drawn at “≤ 0”, and runs with no feasible point at “∞”."
 

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from r2core.analysis import names
 from r2core.analysis.drawing.axes import BEST, OPTIMUM, RUNS, algorithm_look, objective_space
 from r2core.analysis.drawing.sheet import Panel, Plot, columns_for
-from r2core.analysis.drawing.style import BLUE
 from r2core.analysis.results import Results
 from r2core.checks import Floats
+from r2core.drawing.style import BLUE
 
 
 def preferences(results: Results) -> Iterator[Plot]:

@@ -9,7 +9,6 @@ from matplotlib.axes import Axes
 from r2core.analysis import names
 from r2core.analysis.drawing.axes import LogScale, algorithm_look, power_of_ten
 from r2core.analysis.drawing.sheet import Panel, Plot, room_for
-from r2core.analysis.drawing.style import BLACK, PALE, shorten
 from r2core.analysis.results import Results
 from r2core.analysis.significance import on_problem
 from r2core.analysis.standings import (
@@ -23,6 +22,7 @@ from r2core.analysis.standings import (
     shared_scores,
 )
 from r2core.analysis.statistics import level_groups, median, quartiles
+from r2core.drawing.style import BLACK, PALE, shorten
 
 _MOST_PROBLEM_ROWS = 8
 

@@ -2,6 +2,7 @@
 
 import io
 import json
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -35,10 +36,20 @@ def read(data: bytes, options: Options) -> list[PointSet]:
         raise damaged from None
 
 
-def _objective_names(dataset: Any) -> dict[str, list[str]]:
-    """By problem, if they were named."""
+def _names(dataset: Any) -> dict[str, dict[str, Any]]:
+    """Those of each problem's objectives, variables and choices, if it has any."""
     named = json.loads(dataset.attrs.get("names", "{}")) if "fingerprint" in dataset.attrs else {}
-    return {as_label(problem): each["objectives"] for problem, each in named.items()}
+    return {as_label(problem): each for problem, each in named.items()}
+
+
+def _variables(X: np.ndarray, named: dict[str, Any]) -> dict[str, np.ndarray]:
+    """A choice is stored as its position, and what does not apply or is padding as NaN."""
+    names = named.get("variables") or [f"x{number}" for number in range(1, X.shape[1] + 1)]
+    found = {n: x for n, x in zip(names, X.T, strict=False) if not np.isnan(x).all()}
+    for name in found.keys() & named.get("choices", ()):
+        options = np.array([*named["choices"][name], None], object)
+        found[name] = options[np.nan_to_num(found[name], nan=-1).astype(int)]
+    return found
 
 
 def _dataset_to_sets(dataset: Any, options: Options) -> list[PointSet]:
@@ -68,7 +79,7 @@ def _dataset_to_sets(dataset: Any, options: Options) -> list[PointSet]:
         is_run = is_run | hopeless.set_dims({d: points.sizes[d] for d in outer}).values
     fixed = {str(name): as_label(str(c.values)) for name, c in points.coords.items() if not c.ndim}
     ticks = [[as_label(str(tick)) for tick in points[name].values] for name in outer]
-    sets, names = [], _objective_names(dataset)
+    sets, names = [], _names(dataset)
     filled = ~np.isnan(values)
     for found in np.argwhere(filled.any(axis=(-2, -1)) | is_run):
         cell = tuple(found)
@@ -77,9 +88,13 @@ def _dataset_to_sets(dataset: Any, options: Options) -> list[PointSet]:
         width = values.shape[-1] - np.argmax(filled[cell].any(axis=0)[::-1])
         labels = fixed | {str(d): tick[i] for d, tick, i in zip(outer, ticks, cell, strict=True)}
         senses = None if maximise is None else maximise[cell][:width] == 1
-        own = names.get(labels.get("problem", as_label(str(dataset.attrs.get("problem")))), ())
-        own = own if len(own) == width else ()
+        named = names.get(labels.get("problem", as_label(str(dataset.attrs.get("problem")))), {})
+        own = named["objectives"] if len(named.get("objectives", ())) == width else ()
         sets.append(array_to_set(values[cell][rows, :width], rows, labels, options, senses, own))
+        if options.variables and "x" in dataset and dataset["x"].dims[:-1] == points.dims[:-1]:
+            sets[-1] = replace(
+                sets[-1], variables=_variables(dataset["x"].values[cell][rows], named)
+            )
     if count := int(infeasible.sum()):
         options.notice(f"left out {count:,} infeasible point{'s' * (count > 1)}")
     if "missing" in dataset and (count := int((dataset["missing"] == 1).sum())):

@@ -82,15 +82,13 @@ class Finding:
 
 
 def findings(found: Sequence[Finding], axes: Mapping[str, Sequence]) -> xr.Dataset:
-    """The variables `best_front`, `pooled_front`, `stray_*` and `design_*`."""
-    fronts = [
-        [_thinned(p, each.stick.maximise) for p in (each.runs.best.points, each.runs.pooled.front)]
-        for each in found
-    ]
+    """The variables `best_front*`, `pooled_front`, `stray_*` and `design_*`."""
+    bests = [e.runs.best.take(_thinned(e.runs.best.points, e.stick.maximise)) for e in found]
+    pooled = [e.runs.pooled.front[_thinned(e.runs.pooled.front, e.stick.maximise)] for e in found]
     most = max(min(each.mu, len(each.runs.best.points)) * bool(each.measures) for each in found)
     cube = Cube(
         **axes,
-        front_point=counted(max(len(points) for both in fronts for points in both)),
+        front_point=counted(max(map(len, [*(best.points for best in bests), *pooled]))),
         stray=counted(max(1, *(len(each.runs.strays.points) for each in found))),
         design=counted(max(1, most)),
     )
@@ -102,10 +100,18 @@ def findings(found: Sequence[Finding], axes: Mapping[str, Sequence]) -> xr.Datas
     cube.declare(design_weights=vector, design_least_weights=vector, design_most_weights=vector)
     if any(np.isfinite(each.runs.best.precision).any() for each in found):
         cube.declare(design_standard_errors=vector, design_counts=design)
+        cube.declare(best_front_standard_errors=front)
+    if any(each.measures for each in found):
+        cube.declare(best_front_x=(*front[:2], "variable"))
+        cube.declare("", best_front_source=front[:2])
     cube.declare("", stray_source=stray, design_source=design)
-    for each, (best, pooled) in zip(found, fronts, strict=True):
+    for each, best, without_strays in zip(found, bests, pooled, strict=True):
         key, strays = {"problem": each.stick.label}, each.runs.strays
-        cube.put(key, best_front=best, pooled_front=pooled)
+        cube.put(key, best_front=best.points, pooled_front=without_strays)
+        if each.measures:
+            cube.put(key, best_front_x=best.x, best_front_source=best.sources)
+        if np.isfinite(best.precision).any():
+            cube.put(key, best_front_standard_errors=best.precision[:, :-1])
         cube.put(key, stray_points=strays.points, stray_source=strays.sources)
         for scheme, size in each.measures:
             rows = each.stick.best_rows(each.runs.best.points, each.mu, scheme, size)
@@ -113,10 +119,10 @@ def findings(found: Sequence[Finding], axes: Mapping[str, Sequence]) -> xr.Datas
     return cube.dataset()
 
 
-def _thinned(front: Points, maximise: np.ndarray) -> Points:
+def _thinned(front: Points, maximise: np.ndarray) -> Indices:
     if len(front) <= _MOST_POINTS:
-        return front
-    return front[np.sort(best_within(np.where(maximise, -front, front), _MOST_POINTS)[0])]
+        return np.arange(len(front))
+    return np.sort(best_within(np.where(maximise, -front, front), _MOST_POINTS)[0])
 
 
 def _put_designs(

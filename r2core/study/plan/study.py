@@ -12,7 +12,7 @@ from r2core.study.plan.grid import list_experiments
 from r2core.study.plan.problems import is_builtin
 from r2core.study.store import Layout, data_fault, path_part, run_fault
 
-MERGE_REVISION = 4
+MERGE_REVISION = 5
 """Raise this when the merged datasets change: they are then made again."""
 
 SEARCHES = ("r2emoa", "smsemoa", "rival", "external")

@@ -10,10 +10,10 @@ from matplotlib.markers import CARETDOWN
 from r2core.analysis import names
 from r2core.analysis.drawing.axes import BEST, LogScale, joined, position_axis
 from r2core.analysis.drawing.sheet import Panel, Plot
-from r2core.analysis.drawing.style import BLUE, ORANGE, RED
 from r2core.analysis.paper.sweeps import Sweep, neighbour_sweeps, weakest_sweep
 from r2core.analysis.results import Results
 from r2core.checks import Floats
+from r2core.drawing.style import BLUE, ORANGE, RED
 from r2core.problems import Front
 
 # Every curve falls to zero at the neighbours; this is how far below the peaks it is followed.

@@ -10,10 +10,10 @@ from matplotlib.ticker import MaxNLocator
 from r2core.analysis import names
 from r2core.analysis.drawing.axes import objective_space
 from r2core.analysis.drawing.sheet import Panel, Plot
-from r2core.analysis.drawing.style import BLACK, GREY, series
 from r2core.analysis.geometry import along
 from r2core.analysis.results import Results
 from r2core.checks import Floats
+from r2core.drawing.style import BLACK, GREY, series
 
 _PER_PAGE = 3
 

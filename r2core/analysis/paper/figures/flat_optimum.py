@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 
 from r2core.analysis.drawing.axes import BEST, joined
 from r2core.analysis.drawing.sheet import Panel, Plot
-from r2core.analysis.drawing.style import BLACK, BLUE, GREY, RED
 from r2core.analysis.results import Results
 from r2core.checks import Floats
+from r2core.drawing.style import BLACK, BLUE, GREY, RED
 from r2core.indicators import R2
 
 _WEIGHTS = np.array([[1, 6], [3, 4], [4, 3], [6, 1]]) / 7

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from r2core.analysis import names
 from r2core.analysis.drawing.axes import BEST, OPTIMUM, RUNS, position_axis
 from r2core.analysis.drawing.sheet import Panel, Plot, columns_for
-from r2core.analysis.drawing.style import BLACK
 from r2core.analysis.results import Results
 from r2core.checks import Floats
+from r2core.drawing.style import BLACK
 
 _MARKS = (
     "Grey dots are the runs, black dots the run with the best R2, and rings the certified "

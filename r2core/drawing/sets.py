@@ -14,9 +14,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from numpy.typing import ArrayLike
 
-from r2core.analysis import names
-from r2core.analysis.drawing import style
 from r2core.checks import Floats
+from r2core.drawing import style
+from r2core.text import plural
 
 if TYPE_CHECKING:
     from r2core.problems import Front
@@ -64,17 +64,16 @@ def draw_sets(
         raise ValueError(f"{kind} plots show at most {most} objectives, not {len(objectives)}")
     if not any(len(run) for runs in series.values() for run in runs):
         raise ValueError("there are no points to draw")
-    titles = [
-        style.shorten(name) + " (max)" * maximised
-        for name, maximised in zip(objectives, maximise, strict=True)
-    ]
+    titles = titles_of(objectives, maximise)
     figure = Figure(figsize=(6, 4.4), layout="constrained")
     if kind == "attainment":
         legend = _attainment(figure, series, titles, maximise, front)
     elif kind == "scatter":
-        legend = _scatter(figure, series, titles, maximise, front)
+        axes = figure.add_subplot(projection="3d" if len(titles) == 3 else None)
+        legend = scatter(axes, series, titles, maximise, front)
     else:
-        legend = _parallel(figure, series, titles)
+        figure.set_figwidth(max(6, 0.7 * len(titles)))
+        legend = parallel(figure.add_subplot(), series, titles)
     if front is not None:
         legend.append((Line2D([], [], color=style.BLACK, linewidth=0.7), "Pareto front"))
     if legend := [(handle, label) for handle, label in legend if label]:
@@ -84,6 +83,12 @@ def draw_sets(
     if title:
         figure.suptitle(style.shorten(title, 90))
     return figure
+
+
+def titles_of(objectives: Sequence[str], maximise: Sequence[bool]) -> list[str]:
+    """The objectives' names as the labels of axes."""
+    pairs = zip(objectives, maximise, strict=True)
+    return [style.shorten(name) + " (max)" * bool(maximised) for name, maximised in pairs]
 
 
 def _attainment(
@@ -114,7 +119,7 @@ def _attainment(
         band = np.concatenate([best, worst[::-1] if len(worst) else [worst_end]])
         axes.fill(*band.T, color=look["color"], alpha=0.2, linewidth=0)
         (line,) = axes.plot(*median.T, color=look["color"], linestyle=look["linestyle"], zorder=3)
-        label = names.plural(len(runs), "run")
+        label = plural(len(runs), "run")
         label = f"{style.shorten(name)} ({label})" if name else label
         if apart:
             axes.set_title(label)
@@ -136,14 +141,14 @@ def _attainment(
     return legend
 
 
-def _scatter(
-    figure: Figure,
+def scatter(
+    axes: Any,
     series: Series,
     titles: list[str],
     maximise: Sequence[bool],
-    front: "Front | None",
+    front: "Front | None" = None,
 ) -> Legend:
-    axes: Any = figure.add_subplot(projection="3d" if len(titles) == 3 else None)
+    """A marker per point. Three objectives need three-dimensional axes."""
     legend: Legend = []
     for index, (name, runs) in enumerate(series.items()):
         points, label = _thinned(runs, name, _MOST_MARKERS // len(series))
@@ -162,10 +167,8 @@ def _scatter(
     return legend
 
 
-def _parallel(figure: Figure, series: Series, titles: list[str]) -> Legend:
+def parallel(axes: Axes, series: Series, titles: list[str]) -> Legend:
     """A line per point across an axis per objective, each with its own range."""
-    figure.set_figwidth(max(6, 0.7 * len(titles)))
-    axes = figure.add_subplot()
     everything = np.concatenate([run for runs in series.values() for run in runs])
     low, high = everything.min(axis=0), everything.max(axis=0)
     places = np.arange(len(titles))
