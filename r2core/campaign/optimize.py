@@ -63,8 +63,10 @@ def optimize(request: Request, cluster: Callable[[Problem], Pool] | None = None)
     source = evaluator if is_program else PythonProblem(entry.name, source_digest(entry))
     pool = cluster(problem) if cluster else local_pool(problem, request.workers)
     with pool.executor, folder.journal.locked():
-        options = {"on_failure": "skip", "archive": True, "checkpoint": folder.journal}
-        search = Search(problem, algorithm, request.evaluations, request.seed, **options)  # type: ignore[arg-type]
+        options: dict[str, Any] = {"on_failure": "skip", "checkpoint": folder.journal}
+        search = Search(
+            problem, algorithm, request.evaluations, request.seed, archive=True, **options
+        )
         # With a smaller budget than before, no evaluation must be left out of the files.
         budget = max(request.evaluations, *folder.journal.rows, 0)
         if budget > request.evaluations:
@@ -100,6 +102,8 @@ def optimize(request: Request, cluster: Callable[[Problem], Pool] | None = None)
 
 
 def _problem(entry: ProblemEntry) -> Problem:
+    if Path(entry.name).is_file() and not (entry.is_problem_file or entry.name.endswith(".py")):
+        raise ValueError(f"the name of a problem file must end in .yaml, unlike {entry.name}")
     try:
         problem = load_problem(entry)
     except ValueError as error:
@@ -133,11 +137,12 @@ def _algorithm(request: Request, problem: Problem, earlier: str | None) -> tuple
 
 
 def _with_priorities(algorithm: Algorithm, priorities: Any, problem: Problem) -> Algorithm:
-    if type(algorithm) not in (r2core.BayesianR2, r2core.AdaptiveR2):
+    kind: Any = type(algorithm)
+    if kind not in (r2core.BayesianR2, r2core.AdaptiveR2):
         raise ValueError("--priorities is for the algorithms bayesianr2 and adaptiver2")
     wanted = preferences.weights_of(priorities, problem.objectives)
     weights = r2core.sobol_weights(256, problem.n_objectives)
-    return type(algorithm)(weights=r2core.restrict_weights(weights, _FOCUS * wanted / wanted.sum()))  # type: ignore[call-arg]
+    return kind(weights=r2core.restrict_weights(weights, _FOCUS * wanted / wanted.sum()))
 
 
 def _continuation(request: Request) -> explorer.Continuation:

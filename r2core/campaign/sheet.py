@@ -73,34 +73,25 @@ class Sheet:
         warnings.warn(f"{self.name}: {message}", FileNotice, stacklevel=3)
 
     def _is_experiment(self, record: Record) -> bool:
-        """Pass over comments, units, remarks and totals."""
-        variables = self._problem.variables
-        usable = sum(_is_value(record.cells[name], each) for name, each in variables.items())
-        filled = sum(not cells.is_blank(record.cells[name]) for name in variables)
-        everything = [*record.cells.values(), *record.others]
-        is_summary = SUMMARY_FORMULA in everything or any(
-            isinstance(cell, str) and _SUMMARY.fullmatch(cell) for cell in record.others[:1]
-        )
-        # A name such as #12 in the first column begins no comment, and neither does an option.
-        first = next((name for name, at in self.table.columns.items() if at == 0), None)
-        if record.is_comment and first in variables and isinstance(variables[first], Choice):
-            is_comment = not _is_value(record.cells[first], variables[first])
-        else:
-            is_comment = record.is_comment and (
-                first is not None or not re.match(r"#\w", str(record.others[0]))
-            )
-        has_results = any(_is_value(record.cells[name], None) for name in self._outputs.values())
-        if (
-            is_comment
-            or is_summary
-            or (not usable and not (has_results and filled == len(variables)))
-        ):
-            if has_results or usable:
-                self._notes["left out what looks like a comment, a total or a remark"].append(
-                    record.line
-                )
-            return False
-        return True
+        """Pass over comments, units, remarks and totals. A mistyped design is still one."""
+        variables, own = self._problem.variables, record.cells
+        has_values = any(_is_value(own[name], each) for name, each in variables.items())
+        has_results = any(_is_value(own[name], None) for name in self._outputs.values())
+        is_filled = not any(cells.is_blank(own[name]) for name in variables)
+        is_design = has_values or (has_results and is_filled)
+        if is_design and not (self._is_comment(record) or _is_summary(record)):
+            return True
+        if has_values or has_results:
+            self._notes["left out what looks like a comment or a total"].append(record.line)
+        return False
+
+    def _is_comment(self, record: Record) -> bool:
+        """A name such as #12 in the first column begins none, and neither does an option."""
+        first = next((name for name, place in self.table.columns.items() if place == 0), None)
+        if first is None:
+            return record.is_comment and not re.match(r"#\w", str(record.others[0]))
+        variable = self._problem.variables.get(first)
+        return record.is_comment and not _is_value(record.cells[first], variable)
 
     def _experiment(self, record: Record) -> Experiment:
         space, variables = self._problem.space, self._problem.variables
@@ -162,12 +153,17 @@ class Sheet:
         )
 
 
+def _is_summary(record: Record) -> bool:
+    is_named = any(_SUMMARY.fullmatch(str(cell)) for cell in record.others[:1])
+    return is_named or SUMMARY_FORMULA in (*record.cells.values(), *record.others)
+
+
 def _is_text(variable: object) -> bool:
     return isinstance(variable, Choice) and isinstance(variable.options[0], str)
 
 
 def _is_value(cell: cells.Cell, variable: object) -> bool:
     """Whether the cell is one of the variable's options, or else begins like a number."""
-    if _is_text(variable):
-        return place_among(str(cell), variable.labels) is not None  # type: ignore[attr-defined]
+    if isinstance(variable, Choice) and _is_text(variable):
+        return place_among(str(cell), variable.labels) is not None
     return not isinstance(cell, str) or bool(re.match(r"['$€£¥+\-−– ]*[.,]?\d", cell))

@@ -21,7 +21,7 @@ from r2core.labels import match_labels
 from r2core.text import encoding_of, listed, nearest, printable, quoted, spreadsheet_safe
 
 _DELIMITERS = (",", ";", "\t", "|", WHITESPACE)
-_HEADER_ROWS = 200
+_HEADER_ROWS, _MOST_ROWS = 200, 100_000
 _UNIT = re.compile(r"\s*(?:[(\[]([^()\[\]]*)[)\]]|(?:/|,| in )\s*(\S+)|[ _](%|°\w?))\s*$")
 _NOT_TEXT = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers", ".parquet", ".json", ".gz", ".xz")
 
@@ -156,6 +156,7 @@ def _rows_of_workbook(
 
 def _rows_of_text(text: str, names: Sequence[str]) -> tuple[str, Rows]:
     lines = split_lines(text.rstrip("\x1a"), 0, comments_are_rows=True)
+    _check_length(len(lines.rows))
     numbered = [*zip(lines.numbers.tolist(), lines.rows, strict=True)]
 
     def cut(delimiter: str, count: int | None = None) -> Rows:
@@ -184,6 +185,7 @@ def _columns(row: list[Cell], names: Sequence[str]) -> dict[str, int]:
 
 
 def _take_rows(table: NamedTable, rows: Rows, names: Sequence[str]) -> None:
+    _check_length(len(rows))
     count, start = _best_header(rows, names)
     if count < len(names):
         raise _lacking(table, *rows[start], names)
@@ -205,6 +207,11 @@ def _take_header(table: NamedTable, row: list[Cell], columns: dict[str, int]) ->
     for name, place in columns.items():
         if unit := _UNIT.search(table.headings[place]):
             table.units[name] = next(filter(None, unit.groups()), "").strip()
+
+
+def _check_length(count: int) -> None:
+    if count > _MOST_ROWS:
+        raise ValueError(f"{count:,} rows are far too many for a sheet that is kept by hand")
 
 
 def _check_width(table: NamedTable, line: int, row: list[Cell]) -> None:

@@ -231,6 +231,8 @@ def test_importing_the_package_loads_nothing_heavy():
 def test_the_docs_name_the_files_that_are_written(awkward):
     docs = (Path(__file__).parents[2] / "docs/report.md").read_text(encoding="utf-8")
     written = {path.stem for path in (*awkward.glob("tables/*"), *awkward.glob("figures/*"))}
+    assert "`figures/explorer_1.html`" in docs
+    written = {name for name in written if not name.startswith("explorer_")}
     assert {name for name in written if f"`{name}`" not in docs} == set()
 
 

@@ -210,6 +210,7 @@ def test_the_workers_of_a_profile(with_solver, start, examples):
     assert (running.returncode, "Finished after 9 of 9" in said) == (0, True), said
     rows = table("journal").set_index("design")
     assert "exit code 1" in rows.error[1]
+    assert "\0" not in said
     assert rows.cost.drop(1).equals(rows.a.drop(1))
 
 
@@ -257,6 +258,8 @@ def test_searches_that_find_nothing_say_so(with_solver, optimize):
 def test_what_cannot_work_is_refused_at_once(with_solver, problem_of, optimize, examples):
     problem_of()
     assert "has no `command`" in optimize(5, code=2)
+    Path("p.txt").touch()
+    assert "must end in .yaml" in optimize(5, problem="p.txt", code=2)
     problem_of(command="./solve")
     assert "cannot start" in optimize(5, "--profile", "slurm", code=2)
     with_solver(RESULTS)

@@ -191,6 +191,8 @@ def test_many_results_stay_with_the_models_up_to_a_limit(
     assert proposals().b[0] < 0.1
     plane(1000).to_csv("lab.csv")
     assert "would pass the limit of 1,000" in suggest(code=2).err
+    Path("lab.csv").write_text("a,b,cost,gain\n" + "0,0,1,1\n" * 100_000)
+    assert "100,001 rows are far too many" in suggest(code=2).err
 
 
 def test_two_calls_never_append_at_once(problem_of, suggest, monkeypatch):

@@ -56,7 +56,8 @@ class Runner:
         """The task's exit code, or None if the process ended first."""
         requests, replies = self._process.stdin, self._process.stdout
         assert requests and replies
-        self._output.truncate(0)
+        self._output.seek(0)  # The process shares this position, and would leave a gap of zeros.
+        self._output.truncate()
         with contextlib.suppress(BrokenPipeError):
             requests.write(
                 json.dumps([str(task.folder), task.command, task.shell]).encode() + b"\n"
