@@ -122,7 +122,9 @@ def test_the_page_is_whole_and_refers_to_nothing_outside(awkward):
         "optima",
         "setting",
     ]
-    assert {link.removeprefix("#") for link in page.values("href", of="a")} <= {*page.values("id")}
+    explorers = {f"figures/{path.name}" for path in awkward.glob("figures/*.html")}
+    links = {link.removeprefix("#") for link in page.values("href", of="a")}
+    assert links - {*page.values("id")} == explorers
     assert page.values("href", of="link") == ["data:,"]
     embedded = {base64.b64decode(src.split(",")[1]) for src in page.values("src")}
     figures = [path for path in awkward.glob("figures/*.png") if "figure_02" not in path.name]

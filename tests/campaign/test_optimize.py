@@ -87,7 +87,7 @@ def test_the_panel_example(optimize, examples, monkeypatch):
         )
 
     page, failed = Path("out/report.html").read_text(), journal[journal.state == "failed"]
-    assert page.count("data:image/png") == 2
+    assert page.count("<figure") == 2
     assert len(failed) and sorted(map(int, re.findall(r'href="runs/(\d+)', page))) == sorted(
         failed.index
     )
@@ -228,14 +228,14 @@ def test_a_noisy_search_lists_estimates(with_solver, optimize):
 
 @pytest.mark.parametrize("count", [3, 6])
 def test_users_text_stays_text_with_any_objectives(with_solver, optimize, count):
-    names = ["<script>", "$x^$", *(f"f{i}" for i in range(count - 2))]
+    names = ["<u>", "$x^$", *(f"f{i}" for i in range(count - 2))]
     script = 'if [ "$2" = "=1+1" ]; then echo "<b>bold" >&2; exit 1; fi\n'
     script += "".join(f"echo '{name}' = {'-' * (i % 2)}$1\n" for i, name in enumerate(names))
     variables = {"a": {"lower": 0, "upper": 1e300}, "b": ["=1+1", "@ü"]}
     with_solver(script, variables=variables, objectives=dict.fromkeys(names, "min"), name="<i>")
     optimize(7)
     page = Path("out/report.html").read_text()
-    assert not re.search("<(script|b|i)>", page)
+    assert not re.search("<[ubi]>", re.sub("(?s)<script(>| type=.module).*?</script>", "", page))
     assert "&lt;b&gt;bold" in page
     assert Path("out/designs.csv").read_bytes().startswith(b"\xef\xbb\xbf")
     assert set(table("designs").b) == {"'@ü"}

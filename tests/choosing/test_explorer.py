@@ -26,6 +26,9 @@ PLACE = """([name, x, y]) => {
   const box = view.el.getBoundingClientRect();
   return [box.x + view.frame.x_scale.compute(x), box.y + view.frame.y_scale.compute(y)];
 }"""
+# Bokeh paints by a shorter timer and then a frame, so it comes first however slow the machine is.
+PAINTED = """() => new Promise((done) =>
+  setTimeout(() => requestAnimationFrame(() => requestAnimationFrame(done)), 50))"""
 SOURCE = """([plot, name]) => Bokeh.documents.find((each) => each.get_model_by_name(plot))
   .get_model_by_name(name).data"""
 
@@ -36,7 +39,7 @@ class Explorer:
 
     def place(self, plot, x, y):
         self.page.locator(f"#{plot}").scroll_into_view_if_needed()
-        self.page.evaluate("Promise.all(Object.values(Bokeh.index).map((view) => view.ready))")
+        self.page.evaluate(PAINTED)
         return self.page.evaluate(PLACE, [plot, float(x), float(y)])
 
     def drag(self, plot, start, end):

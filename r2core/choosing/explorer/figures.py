@@ -14,6 +14,7 @@ from bokeh.resources import Resources
 _WITHIN, _OUTSIDE, _CHOSEN, _INK = "#0072B2", "#BBBBBB", "#E69F00", "#1C1C1C"
 _AXIS_PIXELS = 92
 _TEXT: dict[str, Any] = {"text_color": _INK, "text_font": value("system-ui, sans-serif")}
+_TEXT["background_fill_color"] = "#FFFFFFD9"
 
 
 def library() -> list[str]:
@@ -83,8 +84,7 @@ def _parallel(n_axes: int) -> Any:
     plot.multi_line(color=_CHOSEN, line_width=3.5, **chosen)
     labels = _source("labels", ("x", "y", "label", "style"))
     look = {"text_align": "center", "text_baseline": "middle", "text_font_size": "12px"}
-    look |= {"text_font_style": "style", "background_fill_color": "#FFFFFFD9"}
-    plot.text("x", "y", "label", source=labels, **look, **_TEXT)
+    plot.text("x", "y", "label", text_font_style="style", source=labels, **look, **_TEXT)
     return plot
 
 

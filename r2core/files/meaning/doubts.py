@@ -74,7 +74,12 @@ def account_for_unused(table: Table, groups: Indices, options: Options) -> None:
             continue
         unused.append(column)
         may_divide = role is Role.COUNTER or not holds_numbers(cells)
-        if may_divide and len(distinct) < len(table) and options.group_by is None:
+        if (
+            may_divide
+            and len(distinct) < len(table)
+            and options.group_by is None
+            and not options.variables
+        ):
             _doubt_grouping(table, column, groups, options)
     left = [table.name(column) for column in unused if column not in table.hidden]
     if left and options.columns is None:
