@@ -129,7 +129,7 @@ export function comparison(front, { chosen, pinned }, actions) {
   const lines = [...objectivesFirst(front)].map((column) => {
     const cells = rows.map((row) => {
       const isCompared = column.role === "objective" && row !== rows[0];
-      const change = isCompared ? ` (${difference(column, row, rows[0])})` : "";
+      const change = isCompared ? `\n(${difference(column, row, rows[0])})` : "";
       return element("td", look(row), cell(column, row), change);
     });
     return tableRow([element("td", { role: "rowheader" }, title(column)), ...cells]);
