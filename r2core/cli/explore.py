@@ -10,6 +10,8 @@ examples:
 """
 
 import argparse
+import contextlib
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 @warnings_as_notes()
 def run(args: argparse.Namespace) -> None:
+    _follow_journal(args)
     inputs = read_inputs(args, variables=True)
     if len(problems := by_problem(inputs)) > 1:
         raise ValueError(f"the points are of several problems ({listed(problems)}); see --where")
@@ -54,6 +57,17 @@ def run(args: argparse.Namespace) -> None:
     print(f"Wrote {path} with {plural(len(front.frame), 'design')}.")
 
 
+def _follow_journal(args: argparse.Namespace) -> None:
+    """The designs of `r2core optimize` have their objectives and directions in its journal."""
+    paths = [*map(Path, args.files)]
+    if args.columns is None and paths and all(path.name == "designs.csv" for path in paths):
+        with contextlib.suppress(OSError, ValueError), warnings.catch_warnings(action="ignore"):
+            (journal,) = read_sets(paths[0].with_name("journal.csv"))
+            senses = enumerate(journal.maximise or (), 1)
+            args.columns = [*journal.columns]
+            args.maximise = args.maximise or [str(number) for number, flag in senses if flag]
+
+
 def _front(inputs: list[Input], maximise: list[bool], variables_file: str | None) -> FrontTable:
     import moocore
     import pandas as pd
@@ -66,6 +80,9 @@ def _front(inputs: list[Input], maximise: list[bool], variables_file: str | None
     if variables_file:
         frame = _variables_in(variables_file, len(F)).join(frame, rsuffix="_")
     variables = [*frame]
+    is_new_result = ~pd.DataFrame(F).duplicated()
+    if variables and len(inputs) == 1 and (frame.duplicated() & is_new_result).any():
+        note("some designs come again with other values, so the front may hold lucky measurements")
 
     def add(name: str, values: Any) -> str:
         frame[name := free_name(name, [*frame])] = values

@@ -303,6 +303,8 @@ def test_the_report_of_optimize_holds_the_explorer_and_its_command_goes_on(open_
     assert main(shlex.split(explorer.text("continuation"))[1:]) == 0
     after = pd.read_csv("out/designs.csv", index_col=0)
     assert after.loc[before.index].equals(before)
+    table, roles = explore("out/designs.csv")
+    assert (len(table), [*table][-2:], roles.count("objective")) == (30, ["cost", "gain"], 2)
     assert (len(after), (abs(after.drop(before.index).x - 5 / 6) < 0.2).mean() > 0.5) == (30, True)
 
 
@@ -353,6 +355,12 @@ def test_the_command_reads_pymoos_arrays_and_pools_several_files(capsys):
     assert "X.txt has 40 rows, but there are 5 points" in capsys.readouterr().err
     assert main(["explore", "F.txt", "-o", "X.txt"]) == 2
     assert np.array_equal(np.loadtxt("X.txt"), X)
+
+
+def test_the_command_points_out_repeats_that_disagree(capsys):
+    Path("lab.csv").write_text("salt,a,b\nKBr,1.5,2.5\nNaCl,2.5,1.5\nKBr,1.25,2.5\n")
+    assert explore("lab.csv")[0].salt.to_dict() == {3: "NaCl", 4: "KBr"}
+    assert "lucky measurements" in capsys.readouterr().err
 
 
 def test_the_command_reads_a_journal_with_its_directions():
