@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from r2core.analysis import search_report
-from r2core.campaign.designs import Table, table_of
+from r2core.campaign.designs import Table, further_outputs, table_of
 from r2core.campaign.evaluation import UNDELIVERED, folder_of
 from r2core.choosing import FrontTable, explorer
 from r2core.files import write_rows
@@ -88,13 +88,14 @@ class Folder:
         cells = [[None if cell == "" else cell for cell in row] for row in table.rows]
         frame = pd.DataFrame(cells, columns=table.headings).set_index(table.headings[0])
         names, n, m = [*frame], problem.n_variables, problem.n_objectives
+        axes = [*names[:n], *further_outputs(problem)]
         return search_report.SearchState(
             problem=problem,
             status=status,
             settings=settings,
             F=np.reshape([each.objectives for _, each in outcomes], (-1, problem.n_objectives)),
             violation=np.array([each.violation for _, each in outcomes]),
-            designs=FrontTable(frame, names[n : n + m], problem.maximise.tolist(), names[:n]),
+            designs=FrontTable(frame, names[n : n + m], problem.maximise.tolist(), axes),
             continuation=self._continuation,
             failures=[
                 (n, folder_of(self.path, n), each.error)
