@@ -11,7 +11,8 @@ from r2core.choosing import FrontTable, explorer
 from r2core.text import free_name
 
 _SENTENCE = (
-    "Add this scheme to the study's config and run it again. R2-EMOA then searches near the star."
+    "Add this scheme to the study's config, and run it again. If the problem has normalise: true, "
+    "R2-EMOA then searches near the star."
 )
 _SCHEME = "schemes:\n  - {name: preferred, base: sobol, lower: {lower}}"
 

@@ -5,6 +5,7 @@ The names find its header and its separator, so it may have any empty cells, or 
 
 import os
 import re
+import statistics
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -189,13 +190,14 @@ def _take_rows(table: NamedTable, rows: Rows, names: Sequence[str]) -> None:
     count, start = _best_header(rows, names)
     if count < len(names):
         raise _lacking(table, *rows[start], names)
+    usual = statistics.mode(len(row) for _, row in rows[start:])
     for line, row in rows[start:]:
         # Tables that were pasted together have a header each, perhaps in another order.
         may_be_header = not (table.columns and any(map(_is_number, row)))
         if may_be_header and len(columns := _columns(row, names)) == len(names):
             _take_header(table, row, columns)
             continue
-        _check_width(table, line, row)
+        _check_width(table, line, row, usual)
         row = row + [""] * (len(table.headings) - len(row))
         cells = {name: row[place] for name, place in table.columns.items()}
         others = [cell for place, cell in enumerate(row) if place not in table.columns.values()]
@@ -214,20 +216,26 @@ def _check_length(count: int) -> None:
         raise ValueError(f"{count:,} rows are far too many for a sheet that is kept by hand")
 
 
-def _check_width(table: NamedTable, line: int, row: list[Cell]) -> None:
-    """A separator too many or too few would move values into other columns."""
+def _check_width(table: NamedTable, line: int, row: list[Cell], usual: int) -> None:
+    """A separator too many or too few would move values into other columns.
+
+    `usual` is the length of most rows, which may all end in a separator.
+    """
     width, last = len(table.headings), max(table.columns.values())
-    if table.delimiter is None or is_comment(str(row[0])):
+    if table.delimiter is None or (is_comment(str(row[0])) and not re.match(r"#\w", str(row[0]))):
         return
     if table.delimiter == WHITESPACE and last >= len(row):
         raise ValueError(f"line {line} has too few cells; between spaces, write - for an empty one")
-    # Unless it lies within a remark at the end.
-    is_remark = last + 1 < len(row) and row[last + 1] != "" and not _is_number(row[last + 1])
-    if any(cell != "" for cell in row[width:]) and not is_remark:
-        hint = '; a number with a decimal comma needs quotes, as in "1,5"' * (
-            table.delimiter == ","
+    # If words follow our columns, a separator too many lies within that remark.
+    following = row[last + 1] if last + 1 < len(row) else ""
+    is_overfull = any(cell != "" for cell in row[width:])
+    is_longer = len(row) > max(width, usual) and table.delimiter == ","
+    if (is_overfull and following == "") or ((is_overfull or is_longer) and _is_number(following)):
+        hint = '; a number with a decimal comma needs quotes, as in "1,5"'
+        raise ValueError(
+            f"line {line} has {len(row)} cells, but the header has {width}"
+            + hint * (table.delimiter == ",")
         )
-        raise ValueError(f"line {line} has {len(row)} cells, but the header has {width}{hint}")
 
 
 def _is_number(cell: Cell) -> bool:

@@ -162,6 +162,8 @@ def test_totals_and_comments_are_left_out_with_a_note(read, row):
         (f"{CLEAN}3O,NaCi,,", "'3O' is no number"),
         (f"{CLEAN},NO,4,5", "column 'heat': the value is missing"),
         (f"{CLEAN}30,NO,4,5,6", "line 2 has 5 cells, but the header has 4; .* needs quotes"),
+        ("heat,salt,yield,cost,note\n30,NO,4,5,6,", "line 2 has 6 cells"),
+        (f"id,{CLEAN}#1,30,NO,4,5,6", "line 2 has 6 cells"),
         (f'{CLEAN}30,NO,4,"1,234"', "'1,234' may be 1234 or 1.234; .*--decimal"),
         ("heat;salt;yield;cost\n30;NO;4;1.234", "'1.234' may be 1.234 or 1234"),
         ("heat salt yield cost\n30 NO 5", "too few cells"),
