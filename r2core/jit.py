@@ -29,7 +29,7 @@ INLINE_OPTIONS: dict[str, Any] = _UNWRAPPED | {"forceinline": True}
 _SOURCES = (
     *(f"{package}/**/*.py" for package in ("algorithms", "optimal", "indicators", "problems")),
     *("labels.py", "weights.py", "checks.py", "compiling.py", "jit.py", "references.py", "text.py"),
-    *("yaml_text.py", "bayesian/improvement.py"),
+    *("hashing.py", "yaml_text.py", "bayesian/improvement.py"),
 )
 
 

@@ -15,7 +15,7 @@ from r2core.algorithms.algorithm import (
     best_by_preferences,
     best_first,
 )
-from r2core.algorithms.archive import Archive, best_within, default_limit
+from r2core.algorithms.archive import Archive, best_within, default_limit, front_rows
 from r2core.algorithms.compiled import MAX_UTILITIES, CompiledAlgorithm
 from r2core.algorithms.emoa import MAX_SMS_OBJECTIVES, R2EMOA, SMSEMOA
 from r2core.algorithms.engine import Engine
@@ -54,4 +54,5 @@ __all__ = [
     "default_limit",
     "design_key",
     "far_parts",
+    "front_rows",
 ]

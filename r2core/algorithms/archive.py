@@ -126,6 +126,13 @@ def best_within(F: Floats, limit: int) -> tuple[Indices, bool]:
     return (rows, False) if len(rows) <= limit else (rows[_thinned(F[rows], limit)], True)
 
 
+def front_rows(F: Floats, violation: Floats, signs: Floats) -> Indices:
+    """Return the feasible non-dominated rows, by the first objective as the user sees it."""
+    rows = np.flatnonzero(violation == 0)
+    rows = rows[best_within(F[rows] * signs, len(rows))[0]]
+    return rows[np.argsort(F[rows, 0], kind="stable")]
+
+
 def _thinned(F: Floats, limit: int) -> Indices:
     """Keep each objective's best point, and one for each cell of the finest grid that fits."""
     spans = np.ptp(F, axis=0)

@@ -1,13 +1,13 @@
 """For each of the user's own problems, the page on which to choose a design."""
 
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from r2core.analysis.results import Results
-from r2core.choosing import FrontTable, explorer
+from r2core.choosing import FrontTable, add_column, explorer
 from r2core.text import free_name
 
 _SENTENCE = (
@@ -48,11 +48,7 @@ def _front(results: Results, problem: str) -> FrontTable:
     if frame.size > explorer.MOST_CELLS // 2:
         frame = frame[[]]
     variables = [*frame]
-
-    def add(name: str, values: Any) -> str:
-        frame[name := free_name(name, [*frame])] = values
-        return name
-
+    add = partial(add_column, frame)
     objectives = [*map(add, results.objectives(problem), F.T)]
     if np.isfinite(errors := stored("standard_errors")).any():
         for name, values in zip(objectives, errors.T, strict=False):

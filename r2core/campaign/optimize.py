@@ -25,8 +25,6 @@ from r2core.text import plural
 __all__ = ["Pool", "Request", "optimize"]
 
 _MU, _REPORT_SECONDS = 20, 5
-# With priorities, the weights are all that are at least this part of them, as in the explorer.
-_FOCUS = 0.8
 _ENDINGS = {
     "budget": "Finished",
     "exhausted": "Finished, since no other design is possible,",
@@ -142,7 +140,7 @@ def _with_priorities(algorithm: Algorithm, priorities: Any, problem: Problem) ->
         raise ValueError("--priorities is for the algorithms bayesianr2 and adaptiver2")
     wanted = preferences.weights_of(priorities, problem.objectives)
     weights = r2core.sobol_weights(256, problem.n_objectives)
-    return kind(weights=r2core.restrict_weights(weights, _FOCUS * wanted / wanted.sum()))
+    return kind(weights=r2core.restrict_weights(weights, explorer.FOCUS * wanted / wanted.sum()))
 
 
 def _continuation(request: Request) -> explorer.Continuation:

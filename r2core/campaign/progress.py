@@ -14,7 +14,8 @@ class Throttle:
     """Lets work be done for a new state, after a pause that grows with what that work takes."""
 
     def __init__(self, pause: float) -> None:
-        self._pause, self._due, self._state = pause, 0.0, None
+        self._pause, self._due = pause, 0.0
+        self._state: object = None
 
     def __call__(self, state: object, work: Callable[[], object]) -> None:
         if state != self._state and (began := time.monotonic()) >= self._due:
@@ -22,7 +23,7 @@ class Throttle:
             # The first time, libraries are loaded and compiled.
             seconds = 0 if self._state is None else time.monotonic() - began
             self._due = time.monotonic() + max(self._pause, min(seconds / _SHARE, 60))
-            self._state = state  # type: ignore[assignment]
+            self._state = state
 
 
 @contextlib.contextmanager

@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from r2core.algorithms import MAX_EVALUATIONS, Evaluations
+from r2core.algorithms import MAX_EVALUATIONS, Evaluations, front_rows
 from r2core.bayesian import COVERAGE, PredictingR2, Prediction
 from r2core.campaign.designs import Table, design_cells, table_of
 from r2core.campaign.sheet import Experiment, Sheet
 from r2core.checks import Floats
-from r2core.indicators import on_front
 from r2core.problems import Problem, limits, variables
 from r2core.search import Core, Start
 
@@ -127,10 +126,8 @@ def _predictions(algorithm: PredictingR2, problem: Problem, X: Floats) -> dict[s
 def _best(algorithm: PredictingR2, problem: Problem, sheet: Sheet) -> Table:
     rows, errors, counts = algorithm.estimates()
     X, values = algorithm.evaluations.arrays(rows)
-    F, best = values[:, :-1], np.flatnonzero(values[:, -1] == 0)
-    if len(best):
-        best = best[on_front(F[best] * algorithm.evaluations.signs)]
-        best = best[np.argsort(F[best, 0], kind="stable")]
+    F = values[:, :-1]
+    best = front_rows(F, values[:, -1], algorithm.evaluations.signs)
     more = () if errors is None or counts is None else (errors[best], counts[best])
     finished = [each for each in sheet.experiments if each.outcome]
     return table_of(problem, sheet.table.row_word, finished, X[best], F[best], *more)

@@ -5,6 +5,6 @@ shown as `text`, as a `plot`, or on the page of the `explorer`, which makes the 
 browser.
 """
 
-from r2core.choosing.front import FrontTable
+from r2core.choosing.front import FrontTable, add_column
 
-__all__ = ["FrontTable", "explorer", "plot", "preferences", "text"]
+__all__ = ["FrontTable", "add_column", "explorer", "plot", "preferences", "text"]

@@ -8,10 +8,16 @@ import numpy as np
 
 from r2core.checks import Floats
 from r2core.choosing.preferences import label_of, misses_of, weights_of
-from r2core.text import listed
+from r2core.text import free_name, listed
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+def add_column(frame: "pd.DataFrame", name: str, values: Any) -> str:
+    """Add a column under a name that is still free, and return that."""
+    frame[name := free_name(name, [*frame])] = values
+    return name
 
 
 @dataclass(frozen=True)

@@ -12,12 +12,13 @@ examples:
 import argparse
 import contextlib
 import warnings
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from r2core.choosing import FrontTable, explorer
+from r2core.choosing import FrontTable, add_column, explorer
 from r2core.cli.inputs import (
     Input,
     add_input_arguments,
@@ -28,7 +29,7 @@ from r2core.cli.inputs import (
     read_inputs,
 )
 from r2core.cli.output import note, warnings_as_notes
-from r2core.files import display_name, read_sets
+from r2core.files import display_name, numbered_names, read_sets
 from r2core.text import free_name, listed, plural
 
 
@@ -83,11 +84,7 @@ def _front(inputs: list[Input], maximise: list[bool], variables_file: str | None
     is_new_result = ~pd.DataFrame(F).duplicated()
     if variables and len(inputs) == 1 and (frame.duplicated() & is_new_result).any():
         note("some designs come again with other values, so the front may hold lucky measurements")
-
-    def add(name: str, values: Any) -> str:
-        frame[name := free_name(name, [*frame])] = values
-        return name
-
+    add = partial(add_column, frame)
     objectives = [*map(add, inputs[0].set.columns, F.T)]
     lines = np.concatenate([each.set.lines for each in inputs])
     if len(inputs) > 1:
@@ -110,5 +107,5 @@ def _variables_in(file: str, count: int) -> Any:
     X, names = np.vstack([each.points for each in sets]), sets[0].columns
     if len(X) != count:
         raise ValueError(f"{file} has {plural(len(X), 'row')}, but there are {count:,} points")
-    is_unnamed = names == tuple(f"f{number}" for number in range(1, len(names) + 1))
+    is_unnamed = names == numbered_names(len(names))
     return pd.DataFrame(X, columns=[f"x{name[1:]}" if is_unnamed else name for name in names])

@@ -21,7 +21,14 @@ from r2core.files.cells.table import BAD_FORMULAS, SUMMARY_FORMULA
 from r2core.files.cells.values import looks_missing, to_number
 from r2core.files.formats.excel.sheet import Percentage
 from r2core.files.named_table import Record, read_named_table
-from r2core.files.names import counts_evaluations, names_a_run, pick_columns, plain, same_objectives
+from r2core.files.names import (
+    counts_evaluations,
+    names_a_run,
+    numbered_names,
+    pick_columns,
+    plain,
+    same_objectives,
+)
 from r2core.files.options import FileNotice
 from r2core.files.read import read_columns, read_sets, read_weights
 from r2core.files.sets import PointSet
@@ -42,6 +49,7 @@ __all__ = [
     "label_heading",
     "looks_missing",
     "names_a_run",
+    "numbered_names",
     "objective_headings",
     "pick_columns",
     "plain",

@@ -28,10 +28,9 @@ def identity(problem: Problem, algorithm: Algorithm, start: Start) -> dict[str, 
     linear = [(sorted(r.coefficients.items()), r.least, r.most) for r in rules.linear.rules]
     functions = problem.function, problem.constraints, problem.equalities
     senses = " ".join("max" if flag else "min" for flag in problem.maximise)
-    limits: tuple[Any, ...] = (problem.constraints is not None, problem.equalities is not None)
-    limits += (problem.tolerance,)
-    if problem.limits:  # The journal holds what each is exceeded by.
-        limits += (*map(tuple, problem.limits),)
+    kinds = problem.constraints is not None, problem.equalities is not None
+    # A problem file's limits count, since the journal holds what each is exceeded by.
+    limits = *kinds, problem.tolerance, *map(tuple, problem.limits)
     own_code = [*map(_code, functions)]
     code = _digest(own_code + [_code(rule.function) for rule in rules.functions])
     sizes = f"mu {algorithm.mu} offspring {algorithm.offspring}"

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from r2core.algorithms import best_within
+from r2core.algorithms import front_rows
 from r2core.checks import Floats, Indices
 from r2core.choosing import FrontTable
 from r2core.problems import Problem, Space
@@ -275,9 +275,7 @@ class Result:
         return FrontTable(frame, names[n : n + F.shape[1]], self._columns.maximise, names[:n])
 
     def _front_rows(self, F: Floats, violation: Floats) -> Indices:
-        rows, signs = np.flatnonzero(violation == 0), np.where(self._columns.maximise, -1, 1)
-        rows = rows[best_within(F[rows] * signs, len(rows))[0]]
-        return rows[np.argsort(F[rows, 0], kind="stable")]
+        return front_rows(F, violation, np.where(self._columns.maximise, -1.0, 1.0))
 
     def _precision(self, rows: Indices | slice) -> dict[str, Any]:
         if self.standard_errors is None or self.counts is None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from r2core.algorithms import best_within
+from r2core.algorithms import front_rows
 from r2core.search.core import Core
 from r2core.search.failures import failures_of
 from r2core.search.result import Archive, Columns, Result
@@ -21,8 +21,7 @@ def summary(core: Core, columns: Columns) -> tuple[Result, Sequence[str]]:
     order = np.argsort(values[:, 0], kind="stable")
     X, F, violation = masked(X[order]), values[order, :-1], values[order, -1]
     if table.is_noisy:
-        rows = np.flatnonzero(violation == 0)
-        rows = np.sort(rows[best_within(F[rows] * table.signs, len(rows))[0]])
+        rows = front_rows(F, violation, table.signs)
         archive = Archive(X[rows], F[rows], True, columns)
         errors = np.full_like(F, np.nan) if errors is None else errors[order]
         counts = np.ones(len(F), np.intp) if counts is None else counts[order]

@@ -5,6 +5,7 @@ from typing import Any
 
 from r2core.analysis.results import Results
 from r2core.analysis.tables.base import PROBLEM, SCHEME, Column, Row, Table, number
+from r2core.text import free_name
 
 # What a column is, and of which variable or objective.
 Key = tuple[str, str]
@@ -83,9 +84,7 @@ def _csv_names(keys: dict[Key, None]) -> dict[Key, str]:
     for kind, name in sorted(keys, key=lambda key: key[0] not in ("variable", "objective")):
         own = f"{kind}_{name}" if kind.endswith("weight") else name
         own += "_se" * (kind == "error")
-        while own in found.values():
-            own += "_"
-        found[kind, name] = own
+        found[kind, name] = free_name(own, found.values())
     return {key: found[key] for key in keys}
 
 

@@ -20,6 +20,8 @@ from r2core.drawing.pages import render
 from r2core.text import spreadsheet_safe
 
 MOST_CELLS = 10_000_000
+# A search goes on with all weights that are at least this part of the preferred ones.
+FOCUS = 0.8
 # More variables, or more options of one, are in the table alone.
 _MOST_VARIABLE_AXES, _MOST_OPTIONS = 20, 30
 _SCRIPTS = ("choice.js", "text.js", "plots.js", "panels.js", "main.js")
@@ -97,6 +99,7 @@ def explorer(front: FrontTable, continuation: Continuation) -> Explorer:
         "columns": columns,
         "objectives": [[*front.frame].index(name) for name in front.objectives],
         "continuation": continuation.text,
+        "focus": FOCUS,
         "figures": figures.serialised(sum(each["role"] != "other" for each in columns)),
     }
     scripts = [*figures.library(), _own_script()]

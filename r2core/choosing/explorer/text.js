@@ -1,8 +1,5 @@
 // Numbers, sentences, calls and CSV as text. None of it is ever read as HTML.
 
-// The search goes on with all weights that are at least this part of the preferred ones.
-const FOCUS = 0.8;
-
 /** A number with enough digits to tell it from the others in its column. */
 export function number(value, column) {
   const span = column.most - column.least || Math.abs(value);
@@ -54,7 +51,7 @@ export function bestCall(front, priorities, limits) {
 
 export function continuation(front, weights) {
   const shares = (part) => weights.map((weight) => Number((part * weight).toFixed(3)));
-  const texts = { lower: `[${shares(FOCUS).join(", ")}]`, priorities: shares(1).join(",") };
+  const texts = { lower: `[${shares(front.focus).join(", ")}]`, priorities: shares(1).join(",") };
   return front.continuation.replace(/\{(lower|priorities)\}/g, (_, name) => texts[name]);
 }
 

@@ -1,6 +1,5 @@
 """The keys of a problem file that describe its program."""
 
-import hashlib
 import os
 import shlex
 import shutil
@@ -10,6 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path, PurePath
 from typing import Any
 
+from r2core.hashing import digest
 from r2core.problems.file.entries import Entry
 from r2core.problems.file.placeholders import PATHS, Text
 from r2core.problems.file.program import INPUT, LOG, PRINTED, Program, Template
@@ -59,7 +59,7 @@ def read_program(
     named = [*(path for path, _ in sources.values()), *filter(None, beside), *spelt_out]
     copied = [file for path in copies.values() for file in (path, *sorted(path.rglob("*")))]
     files = [path for path in (*named, *copied) if os.path.isfile(path)]  # noqa: PTH113
-    source = _digest([[word.text for word in typed], output, [*templates], [*copies]], files)
+    source = digest(files, repr([[word.text for word in typed], output, [*templates], [*copies]]))
     parts = templates, copies, output, timeout, objectives, limits, files, source
     return Program(command, here, *parts)
 
@@ -156,11 +156,3 @@ def _template(path: Path, entry: Entry, examples: Mapping[str, Any]) -> Template
                 "under `copy`"
             )
     return Template(text, encoding, stat.S_IMODE(path.stat().st_mode) | stat.S_IWUSR)
-
-
-def _digest(settings: object, files: list[Path]) -> str:
-    total = hashlib.sha256(repr(settings).encode())
-    for path in files:
-        with path.open("rb") as file:
-            total.update(hashlib.file_digest(file, "sha256").digest())
-    return total.hexdigest()[:32]

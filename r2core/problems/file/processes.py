@@ -55,13 +55,6 @@ def run_to_end(
                 _end_with_children(process)
 
 
-def signal_of(code: int) -> signal.Signals | None:
-    """The signal that an exit code stands for. A shell passes it on as 128 more."""
-    with contextlib.suppress(ValueError):
-        return signal.Signals(-code if code < 0 else code - 128)
-    return None
-
-
 @contextlib.contextmanager
 def _guard() -> Iterator[subprocess.Popen[bytes] | None]:
     if os.name != "posix":

@@ -1,5 +1,6 @@
 """An outside program as a problem's function."""
 
+import contextlib
 import errno
 import json
 import math
@@ -18,7 +19,6 @@ from typing import Any
 from r2core.problems.evaluator import FailureError, UnusableError
 from r2core.problems.file.outputs import end_of_log, read_results
 from r2core.problems.file.placeholders import Text
-from r2core.problems.file.processes import run_to_end, signal_of
 from r2core.problems.limits import Limit, limited_outputs
 from r2core.text import quoted
 
@@ -140,7 +140,7 @@ class Program:
         if code is None:
             is_late = not cancelled.is_set()
             return f"took longer than {self.timeout:g} s" if is_late else "was interrupted"
-        number = signal_of(code)
+        number = _signal_of(code)
         if number and number.name in _FROM_OUTSIDE:
             time.sleep(_OWN_TURN_SECONDS)
         if number and code < 0:
@@ -148,6 +148,8 @@ class Program:
         return f"ended with the exit code {code}" if code else ""
 
     def _exit_code(self, words: list[str], folder: Path, cancelled: threading.Event) -> int | None:
+        from r2core.problems.file.processes import run_to_end  # Only a program needs psutil.
+
         # What it prints is kept apart if it holds the results, which errors could cut into.
         printed, deadline = folder / (LOG if self.output else PRINTED), time.monotonic() + 1
         while True:
@@ -159,6 +161,13 @@ class Program:
                 if error.errno != errno.ETXTBSY or time.monotonic() > deadline:
                     raise _cannot_start(words[0], error) from None
                 time.sleep(0.05)
+
+
+def _signal_of(code: int) -> signal.Signals | None:
+    """The signal that an exit code stands for. A shell passes it on as 128 more."""
+    with contextlib.suppress(ValueError):
+        return signal.Signals(-code if code < 0 else code - 128)
+    return None
 
 
 def _cannot_start(program: str, error: OSError) -> UnusableError:

@@ -25,7 +25,7 @@ from r2core.study.plan.schemes import (
     scheme_weights,
     weights_digest,
 )
-from r2core.study.plan.sources import UsersFile, digest, working_in
+from r2core.study.plan.sources import UsersFile, working_in
 from r2core.study.plan.study import Study
 
 __all__ = [
@@ -40,7 +40,6 @@ __all__ = [
     "UsersFile",
     "algorithm_digest",
     "beyond_nadir",
-    "digest",
     "evaluations_used",
     "external_files",
     "is_builtin",

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from r2core.hashing import digest
 from r2core.study.config import Config, SchemeEntry, stable_dump
 from r2core.study.plan.algorithms import recipe
 from r2core.study.plan.design import MAX_EXPERIMENTS, MAX_HV_OBJECTIVES, Case, Design, about
@@ -14,7 +15,6 @@ from r2core.study.plan.own_algorithms import algorithm_digest
 from r2core.study.plan.problems import has_named_objectives, is_builtin, source_digest
 from r2core.study.plan.revisions import revision
 from r2core.study.plan.schemes import weights_digest
-from r2core.study.plan.sources import digest
 from r2core.study.store import path_part
 
 ATLAS_INDICATORS = ("r2_weight", "r2_angle", "r2_exact", "hv")

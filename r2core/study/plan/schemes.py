@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 import r2core
+from r2core.hashing import digest
 from r2core.study.config import SchemeEntry
-from r2core.study.plan.sources import digest
 
 if TYPE_CHECKING:
     from r2core.indicators import R2, ExactR2

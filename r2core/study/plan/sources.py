@@ -1,12 +1,11 @@
 """A user's Python file: which files it consists of, their hash, and a fresh import of it."""
 
 import ast
-import hashlib
 import importlib
 import os
 import sys
 import traceback
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import chdir, contextmanager, suppress
 from importlib.machinery import PathFinder
 from importlib.util import cache_from_source
@@ -15,16 +14,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from r2core.hashing import digest
 from r2core.text import unknown
-
-
-def digest(paths: Iterable[str | Path]) -> str:
-    """A hash of the files' contents, in order."""
-    total = hashlib.sha256()
-    for path in paths:
-        with Path(path).open("rb") as file:
-            total.update(hashlib.file_digest(file, "sha256").digest())
-    return total.hexdigest()[:32]
 
 
 def files_digest(file: str | None, data: Sequence[str]) -> str:

@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from r2core.hashing import digest
 from r2core.optimal import (
     approximate_distribution,
     optimal_distribution,
@@ -20,7 +21,7 @@ from r2core.optimal import (
     start_points,
 )
 from r2core.study.config import ExternalEntry
-from r2core.study.plan import Experiment, digest, evaluations_used, external_files, read_external
+from r2core.study.plan import Experiment, evaluations_used, external_files, read_external
 from r2core.study.run.job import Job
 from r2core.study.run.search import search
 from r2core.study.store import SET, Variables, close_journal, read_run, warning_kind, write_run
